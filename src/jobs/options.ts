@@ -1,0 +1,91 @@
+import type { Declarations, OptionsOf } from './declare.js';
+
+const ORDERS = ['be', 'le', 'cdab', 'badc'] as const;
+const BYTE_SPELLINGS = ['raw', 'hex', 'base64', 'bits'] as const;
+const VALUE_SPELLINGS = ['json', 'ndjson', 'csv', 'list', 'arrow', 'npy'] as const;
+
+export type ByteSpellingName = (typeof BYTE_SPELLINGS)[number];
+export type ValueSpellingName = (typeof VALUE_SPELLINGS)[number];
+
+/** The options that give a layout its meaning; `explain` takes just these. */
+export const LAYOUT_OPTIONS = {
+  layout: {
+    type: 'text',
+    required: true,
+    description: 'What one item is: a type, a struct, a C declaration, a Python format, a NumPy type, or @name',
+    example: 'f32',
+  },
+  order: { type: ORDERS, description: 'Byte order of every type without a suffix (default: be; for C, le)' },
+  align: { type: [1, 2, 4, 8], description: 'Pads fields and struct tails as #pragma pack(N) does (default: 1)' },
+  abi: { type: ['lp64', 'llp64', 'ilp32'], description: 'The ABI of a C declaration (default: lp64)' },
+} as const satisfies Declarations;
+
+export const BYTES_FROM = {
+  from: { type: BYTE_SPELLINGS, description: 'How the input bytes are spelled (default: raw)' },
+} as const satisfies Declarations;
+
+export const BYTES_TO = {
+  to: { type: BYTE_SPELLINGS, description: 'How the output bytes are spelled (default: raw)' },
+} as const satisfies Declarations;
+
+const FRAMING = {
+  framing: { type: 'text', description: 'How items are delimited, such as u32, varint or u16,offset=4,strip=0' },
+} as const satisfies Declarations;
+
+const SELECTION = {
+  skip: { type: 'integer', description: 'Bytes to drop from the start, such as a file header' },
+  count: { type: 'integer', description: 'Stop after this many items and ignore the rest' },
+  where: { type: 'text', description: 'Keep the items that pass every test, such as temp>20,flags&0x0c==4' },
+} as const satisfies Declarations;
+
+const OVERFLOW = {
+  overflow: {
+    type: ['error', 'clamp', 'wrap'],
+    description: 'For a number that its type cannot hold (default: error)',
+  },
+} as const satisfies Declarations;
+
+export const JOB_OPTIONS = {
+  decode: {
+    ...LAYOUT_OPTIONS,
+    ...FRAMING,
+    ...SELECTION,
+    pick: { type: 'text', description: 'Keep these top-level fields, in this order, such as id,temp' },
+    ...BYTES_FROM,
+    to: { type: VALUE_SPELLINGS, description: 'How the values are written (default: json)' },
+  },
+  encode: {
+    ...LAYOUT_OPTIONS,
+    ...FRAMING,
+    ...OVERFLOW,
+    from: { type: VALUE_SPELLINGS, description: 'How the values are spelled (default: json)' },
+    ...BYTES_TO,
+  },
+  convert: {
+    ...LAYOUT_OPTIONS,
+    layout: { ...LAYOUT_OPTIONS.layout, required: false },
+    ...FRAMING,
+    ...SELECTION,
+    into: { type: 'text', description: 'The layout of the output (default: layout)', example: 'f64le' },
+    intoOrder: { type: ORDERS, description: 'The order of the output (default: order)' },
+    reframe: { type: 'text', description: 'The framing of the output, or none (default: framing)' },
+    scale: { type: 'number', description: 'Multiplies each number' },
+    bias: { type: 'number', description: 'Is added to each number, after scale' },
+    min: { type: 'number', description: 'Raises smaller numbers to this' },
+    max: { type: 'number', description: 'Lowers larger numbers to this' },
+    fields: { type: 'text', description: 'The fields that scale, bias, min and max apply to (default: all numbers)' },
+    round: { type: ['nearest', 'trunc', 'floor'], description: 'How a number becomes an integer (default: nearest)' },
+    ...OVERFLOW,
+    ...BYTES_FROM,
+    ...BYTES_TO,
+  },
+} as const satisfies Record<string, Declarations>;
+
+export type JobName = keyof typeof JOB_OPTIONS;
+export type JobOptions<Name extends JobName> = OptionsOf<(typeof JOB_OPTIONS)[Name]>;
+
+export const JOB_SUMMARIES: Readonly<Record<JobName, string>> = {
+  decode: 'Turn bytes into values',
+  encode: 'Turn values into bytes',
+  convert: 'Turn bytes into another type, byte order, framing or spelling',
+};

@@ -1,0 +1,83 @@
+/** For the big-endian bytes AA BB CC DD: `le` is DD CC BB AA, `cdab` is CC DD AA BB, and `badc` is BB AA DD CC. */
+export type Order = 'be' | 'le' | 'cdab' | 'badc';
+
+/** How one fixed-size value lies in memory. */
+export interface Lane {
+  readonly kind: 'uint' | 'int' | 'float' | 'bfloat' | 'bool';
+  /** In bytes. */
+  readonly size: number;
+  readonly order: Order;
+}
+
+export type Overflow = 'error' | 'clamp' | 'wrap';
+export type Rounding = 'nearest' | 'trunc' | 'floor';
+
+/** `value × scale + bias` in f64, held within `min` and `max`, rounded for an integer, then `overflow`. */
+export interface CastRule {
+  readonly scale: number;
+  /** Not added when it is 0, so that -0 keeps its sign. */
+  readonly bias: number;
+  readonly min: number;
+  readonly max: number;
+  readonly round: Rounding;
+  readonly overflow: Overflow;
+}
+
+/** `count` adjacent lanes at one offset of every record, and the same lanes packed in little-endian order. */
+export interface Strand {
+  readonly offset: number;
+  readonly size: number;
+  readonly order: Order;
+  readonly count: number;
+  readonly packed: Uint8Array;
+}
+
+/** A value in a record's text, and the literal text before it. Its lane has at most 8 bytes. */
+export interface Slot {
+  readonly before: string;
+  readonly lane: Lane;
+  readonly offset: number;
+}
+
+/** The text of one fixed-size record. Kernels may cache what they derive from it, so it never changes. */
+export interface Template {
+  /** The record's size in bytes: 1 to 8,192. */
+  readonly stride: number;
+  /** 1 to 1,024 slots, whose literals add up to at most 32 KiB. */
+  readonly slots: readonly Slot[];
+  /** The text after the last slot, with the separator that follows every record, such as `},`. */
+  readonly after: string;
+  /** Whether NaN, the infinities and integers wider than 53 bits stand in double quotes, as in JSON. */
+  readonly quoted: boolean;
+}
+
+export interface Parsed {
+  readonly records: number;
+  /** Bytes of text that those records took. */
+  readonly consumed: number;
+}
+
+/** The bulk loops. Arguments may have any length and alignment, and results never depend on which twin runs. */
+export interface Kernels {
+  readonly path: 'simd' | 'plain';
+  /** Turns `size`-byte lanes from `order` to little-endian, which is also the way back. `target` may be `source`. */
+  reorder(source: Uint8Array, target: Uint8Array, size: number, order: Order): void;
+  /** For lanes that `isCastable`. Returns how many it wrote: it stops before the first value that `rule` refuses. */
+  cast(source: Uint8Array, from: Lane, target: Uint8Array, into: Lane, rule: CastRule): number;
+  /** Records into each strand's `packed`. */
+  gather(records: Uint8Array, stride: number, strands: readonly Strand[]): void;
+  /** Each strand's `packed` into records. Bytes that no strand covers become zero. */
+  scatter(records: Uint8Array, stride: number, strands: readonly Strand[]): void;
+  /** Writes the records as text and returns its length. `target` holds `longestText(template)` bytes a record. */
+  format(template: Template, records: Uint8Array, target: Uint8Array): number;
+  /**
+   * Reads text as `format` writes it, with any JSON white space between tokens, into zero-padded records. It stops
+   * when `target` is full, and before the first record that is incomplete, invalid, out of range or unusually spelled:
+   * the general reader takes that one, and words any error.
+   */
+  parse(template: Template, text: Uint8Array, target: Uint8Array): Parsed;
+  /** Combines `source` with `key`, repeated from its first byte. */
+  bitwise(operation: 'xor' | 'and' | 'or', source: Uint8Array, key: Uint8Array, target: Uint8Array): void;
+  /** The index of the first non-zero byte at or after `from`, or -1. */
+  nonzero(bytes: Uint8Array, from: number): number;
+}
