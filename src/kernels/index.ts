@@ -1,0 +1,12 @@
+import { plainKernels } from './plain/index.js';
+import type { Kernels, Lane } from './types.js';
+
+export { longestText } from './template.js';
+
+export const kernels: Kernels = plainKernels;
+
+/** Whether `kernels.cast` takes this lane, on either side. */
+export function isCastable(lane: Lane): boolean {
+  if (lane.kind === 'float') return lane.size >= 4;
+  return (lane.kind === 'int' || lane.kind === 'uint') && lane.size <= 4;
+}

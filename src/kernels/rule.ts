@@ -1,0 +1,26 @@
+import type { CastRule, Lane, Rounding } from './types.js';
+
+/** Scales, shifts and bounds a value. NaN passes through. */
+export function applyRule(value: number, rule: CastRule): number {
+  const scaled = rule.bias === 0 ? value * rule.scale : value * rule.scale + rule.bias;
+  const raised = scaled < rule.min ? rule.min : scaled;
+  return raised > rule.max ? rule.max : raised;
+}
+
+export function roundInteger(value: number, round: Rounding): number {
+  if (round === 'trunc') return Math.trunc(value);
+  if (round === 'floor') return Math.floor(value);
+  // Math.round sends ties upwards.
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+/** Whether the rule leaves every value as it is. */
+export function isNeutral(rule: CastRule): boolean {
+  return rule.scale === 1 && rule.bias === 0 && rule.min === -Infinity && rule.max === Infinity;
+}
+
+/** A cast that at most changes the byte order, and so keeps every bit. */
+export function isReordering(from: Lane, into: Lane, rule: CastRule): boolean {
+  return from.kind === into.kind && from.size === into.size && isNeutral(rule);
+}
