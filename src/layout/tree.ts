@@ -1,4 +1,5 @@
 import type { ScalarType } from '../bytes/scalars.js';
+import type { Encoding } from '../bytes/text.js';
 import type { Order } from '../kernels/types.js';
 
 /** What every syntax lowers to. Nodes are made by the functions in build.ts, and never change. */
@@ -46,7 +47,7 @@ export type Count =
   | { readonly kind: 'field'; readonly field: Field; readonly times: number; readonly plus: number }
   | { readonly kind: 'rest' };
 
-export type Encoding = 'utf8' | 'latin1' | 'ascii' | 'utf16';
+export type { Encoding };
 
 export interface TextNode extends Measure {
   readonly kind: 'text';

@@ -1,0 +1,7 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync } from 'node:fs';
+import { buildKernels } from './build-kernels.js';
+
+await buildKernels();
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+chmodSync('dist/cli/main.js', 0o755);

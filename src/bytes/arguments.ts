@@ -1,0 +1,60 @@
+import { BytelaneError, didYouMean, quote } from '../errors.js';
+import type { Order } from '../kernels/types.js';
+import { shown } from './fault.js';
+import { COMMON_SCALARS, ORDERS, parseScalar, type ScalarType } from './scalars.js';
+import { ENCODINGS, type Encoding } from './text.js';
+
+// Checks on what programs pass to the library, since not every caller is TypeScript.
+
+/** Any view, a Buffer among them, or a whole ArrayBuffer. */
+export type ByteSource = ArrayBufferView | ArrayBufferLike;
+
+/** The same memory as a plain Uint8Array: a Buffer's `slice` and `subarray` differ in meaning and in speed. */
+export function asBytes(source: ByteSource): Uint8Array {
+  if (ArrayBuffer.isView(source)) {
+    if (source.constructor === Uint8Array) return source as Uint8Array;
+    return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  }
+  if (typeof source === 'object' && typeof source?.byteLength === 'number') return new Uint8Array(source);
+  throw new BytelaneError('BAD_OPTION', `bytes must be a Uint8Array, a Buffer or an ArrayBuffer, not ${shown(source)}`);
+}
+
+function checkChoice<Choice extends string>(what: string, given: Choice, choices: readonly Choice[]): Choice {
+  if (choices.includes(given)) return given;
+  throw new BytelaneError('BAD_OPTION', `${what} must be one of ${choices.join(', ')}, not ${shown(given)}`);
+}
+
+export function checkOrder(order: Order): Order {
+  return order === 'be' ? order : checkChoice('order', order, ORDERS);
+}
+
+export function checkEncoding(encoding: Encoding): Encoding {
+  return checkChoice('encoding', encoding, ENCODINGS);
+}
+
+export function checkCount(what: string, count: number, least = 0): number {
+  if (Number.isSafeInteger(count) && count >= least) return count;
+  throw new BytelaneError('BAD_OPTION', `${what} must be a whole number from ${least}, not ${shown(count)}`);
+}
+
+const known: Record<Order, Map<string, ScalarType>> = {
+  be: new Map(),
+  le: new Map(),
+  cdab: new Map(),
+  badc: new Map(),
+};
+
+export function scalarNamed(name: string, order: Order): ScalarType {
+  const cache = known[checkOrder(order)];
+  let type = cache.get(name);
+  if (type) return type;
+  type = parseScalar(String(name), order);
+  if (!type) {
+    const advice = parseScalar(String(name), 'be')
+      ? `; ${order} needs whole 16-bit words`
+      : didYouMean(String(name), COMMON_SCALARS);
+    throw new BytelaneError('BAD_LAYOUT', `${quote(String(name))} is not a scalar type${advice}`);
+  }
+  if (cache.size < 256) cache.set(name, type);
+  return type;
+}

@@ -1,0 +1,38 @@
+const DIGITS = new TextEncoder().encode('0123456789abcdef');
+const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+const VALUES = Int8Array.from({ length: 128 }, (_, code) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
+);
+const ascii = new TextDecoder();
+
+/** Writes two lower-case digits a byte into `target` at `at`. */
+export function putHex(bytes: Uint8Array, target: Uint8Array, at: number): void {
+  for (let index = 0, out = at; index < bytes.length; index++) {
+    target[out++] = DIGITS[bytes[index] >> 4];
+    target[out++] = DIGITS[bytes[index] & 15];
+  }
+}
+
+export function toHex(bytes: Uint8Array): string {
+  if (bytes.length <= 16) return bytes.reduce((text, byte) => text + PAIRS[byte], '');
+  const digits = new Uint8Array(bytes.length * 2);
+  putHex(bytes, digits, 0);
+  return ascii.decode(digits);
+}
+
+/** The value of a hex digit's character code, or -1. */
+export function hexDigit(code: number): number {
+  return code < 128 ? VALUES[code] : -1;
+}
+
+/** Pairs of digits and nothing else; otherwise undefined. */
+export function fromHex(text: string): Uint8Array | undefined {
+  if (text.length % 2 !== 0) return undefined;
+  const bytes = new Uint8Array(text.length / 2);
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = (hexDigit(text.charCodeAt(2 * index)) << 4) | hexDigit(text.charCodeAt(2 * index + 1));
+    if (byte < 0) return undefined;
+    bytes[index] = byte;
+  }
+  return bytes;
+}
