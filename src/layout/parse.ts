@@ -1,0 +1,50 @@
+import { BytelaneError } from '../errors.js';
+import type { Order } from '../kernels/types.js';
+import { checkLength } from './syntax/limits.js';
+import { parseNative } from './syntax/native/parser.js';
+import { looksLikeNumpy, parseNumpy } from './syntax/numpy.js';
+import { looksLikePython, parsePython } from './syntax/python.js';
+import { tokenize } from './syntax/source.js';
+import type { Node } from './tree.js';
+
+export interface ParseOptions {
+  readonly order?: Order;
+  readonly align?: number;
+  /** Other syntaxes pass over it, as one job can have a C `layout` and another kind of `into`. */
+  readonly abi?: 'lp64' | 'llp64' | 'ilp32';
+}
+
+const CACHED_LAYOUTS = 64;
+const cache = new Map<string, Node>();
+
+function parseText(text: string, { order, align }: ParseOptions): Node {
+  const refuseAlign = (syntax: string, instead: string): void => {
+    if (align !== undefined) throw new BytelaneError('BAD_OPTION', `align does not apply to ${syntax}; ${instead}`);
+  };
+  if (looksLikeNumpy(text)) {
+    refuseAlign('a NumPy type', 'leave it out');
+    return parseNumpy(text);
+  }
+  if (looksLikePython(text)) {
+    refuseAlign('a Python format', 'pad with x, or write python(@…) for native alignment');
+    return parsePython(text);
+  }
+  const tokens = tokenize(text);
+  return parseNative(tokens, { order: order ?? 'be', pack: align ?? 1 });
+}
+
+/** The tree of a layout in any syntax. Whether it may match zero bytes depends on the framing, and is not checked. */
+export function parseLayout(text: string, options: ParseOptions = {}): Node {
+  const key = `${options.order} ${options.align} ${options.abi} ${text}`;
+  let node = cache.get(key);
+  if (!node) {
+    const unmarked = text.replace(/^\ufeff/, '');
+    checkLength(unmarked);
+    node = parseText(unmarked, options);
+  }
+  // A Map keeps the order of insertion, so its first key is the one least recently used.
+  cache.delete(key);
+  cache.set(key, node);
+  if (cache.size > CACHED_LAYOUTS) cache.delete(cache.keys().next().value as string);
+  return node;
+}
