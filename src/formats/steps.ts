@@ -1,0 +1,12 @@
+import { STEP } from '../bytes/limits.js';
+import type { Steps } from '../layout/values.js';
+import type { Output } from './types.js';
+
+/** Hands `bytes` to `write` a step at a time, and pauses while the output is full and more is to come. */
+export function* inSteps(bytes: Uint8Array, output: Output, write: (part: Uint8Array) => void): Steps {
+  if (bytes.length <= STEP) return write(bytes);
+  for (let at = 0; at < bytes.length; at += STEP) {
+    if (at > 0 && output.full) yield;
+    write(bytes.subarray(at, at + STEP));
+  }
+}

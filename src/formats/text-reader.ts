@@ -1,0 +1,119 @@
+import { BytelaneError, locate, quote } from '../errors.js';
+import { Utf8Transcoder } from './encoding.js';
+import type { Reader } from './types.js';
+
+export const LF = 0x0a;
+export const CR = 0x0d;
+
+export interface TextPlace {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A place in UTF-8 text that comes in pieces. CR, LF and CRLF each end a line, and a column is a character. */
+export class Cursor {
+  #line = 1;
+  #column = 1;
+  #afterReturn = false;
+
+  get place(): TextPlace {
+    return { line: this.#line, column: this.#column };
+  }
+
+  pass(text: Uint8Array): this {
+    let column = this.#column;
+    for (let at = 0; at < text.length; at++) {
+      const byte = text[at];
+      if (byte === LF || byte === CR) {
+        if (byte === CR || !(at === 0 ? this.#afterReturn : text[at - 1] === CR)) this.#line++;
+        column = 1;
+      } else if ((byte & 0xc0) !== 0x80) column++;
+    }
+    this.#column = column;
+    if (text.length > 0) this.#afterReturn = text[text.length - 1] === CR;
+    return this;
+  }
+
+  copy(): Cursor {
+    const copy = new Cursor();
+    copy.#line = this.#line;
+    copy.#column = this.#column;
+    copy.#afterReturn = this.#afterReturn;
+    return copy;
+  }
+
+  /** The place of `text[at]`, where `text` starts at the cursor. */
+  placeOf(text: Uint8Array, at: number): TextPlace {
+    return this.copy().pass(text.subarray(0, at)).place;
+  }
+}
+
+/** The part of a text reader that knows its spelling. It is given UTF-8, in pieces of whole characters. */
+export interface Scanner<Piece> {
+  /** `start` is where `text` begins, and moves on after the call. */
+  scan(text: Uint8Array, start: Cursor): Iterable<Piece>;
+  finish(end: Cursor): Iterable<Piece>;
+  readonly held: number;
+}
+
+/** Reads text in any allowed encoding with a scanner. A fault that names no place lies where the text has got to. */
+export class TextReader<Piece> implements Reader<Piece> {
+  readonly #transcoder = new Utf8Transcoder();
+  readonly #cursor = new Cursor();
+  readonly #scanner: Scanner<Piece>;
+
+  constructor(scanner: Scanner<Piece>) {
+    this.#scanner = scanner;
+  }
+
+  get held(): number {
+    return this.#transcoder.held + this.#scanner.held;
+  }
+
+  push(chunk: Uint8Array): Iterable<Piece> {
+    return this.#read(this.#transcoder.push(chunk), false);
+  }
+
+  end(): Iterable<Piece> {
+    return this.#read(this.#transcoder.end(), true);
+  }
+
+  *#read(texts: Iterable<Uint8Array>, last: boolean): Generator<Piece> {
+    try {
+      for (const text of texts) {
+        yield* this.#scanner.scan(text, this.#cursor);
+        this.#cursor.pass(text);
+      }
+      if (last) yield* this.#scanner.finish(this.#cursor);
+    } catch (error) {
+      throw error instanceof BytelaneError && error.line === undefined ? locate(error, this.#cursor.place) : error;
+    }
+  }
+}
+
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+export function stringOf(text: Uint8Array): string {
+  return decoder.decode(text);
+}
+
+/** The character that starts at `text[at]`, quoted for a message. */
+export function characterAt(text: Uint8Array, at: number): string {
+  const [character] = stringOf(text.subarray(at, at + 4));
+  return quote(character);
+}
+
+export function isBlank(byte: number): boolean {
+  return byte === 0x20 || (byte >= 0x09 && byte <= CR);
+}
+
+/** The size of the white space at `text[at]`, or 0. Text copied from a web page has no-break spaces. */
+export function blankSize(text: Uint8Array, at: number): number {
+  if (text[at] === 0xc2 && text[at + 1] === 0xa0) return 2;
+  return isBlank(text[at]) ? 1 : 0;
+}
+
+/** A BAD_TEXT fault whose detail names its line too, for those who see only the detail. */
+export function badText(what: string, place: { readonly line: number; readonly column?: number }): BytelaneError {
+  return new BytelaneError('BAD_TEXT', `line ${place.line}: ${what}`, place);
+}
