@@ -1,0 +1,75 @@
+import { BytelaneError } from '../errors.js';
+import { FrameSplitter } from './splitter.js';
+import { type FramingOptions, parseFraming } from './syntax.js';
+
+export interface FrameDecoderOptions extends FramingOptions {
+  /** Gives each frame memory of its own and keeps no chunk, so that the caller may reuse its chunks. */
+  readonly copy?: boolean;
+}
+
+/** Cuts a stream into frames, however it arrives in chunks. */
+export class FrameDecoder {
+  readonly #splitter: FrameSplitter;
+  readonly #copy: boolean;
+  #fault: BytelaneError | undefined;
+
+  constructor(framing: string, options: FrameDecoderOptions = {}) {
+    this.#copy = options.copy ?? false;
+    this.#splitter = new FrameSplitter(parseFraming(framing, options), { copy: this.#copy });
+  }
+
+  /** The fault that stopped the stream. Every later call throws it. */
+  get fault(): BytelaneError | undefined {
+    return this.#fault;
+  }
+
+  /** Bytes passed over by `resync`. */
+  get skipped(): number {
+    return this.#splitter.skipped;
+  }
+
+  /**
+   * The frames that this chunk completes, after strip and trim: views of it, unless they span chunks. Where a fault
+   * follows good frames, it returns them and leaves the fault in `fault`.
+   */
+  push(chunk: Uint8Array): Uint8Array[] {
+    if (this.#fault) throw this.#fault;
+    if (!(ArrayBuffer.isView(chunk) && chunk.BYTES_PER_ELEMENT === 1)) {
+      throw new BytelaneError('BAD_OPTION', 'a chunk is a Uint8Array; wrap an ArrayBuffer in new Uint8Array(buffer)');
+    }
+    this.#splitter.push(chunk);
+    return this.#drain();
+  }
+
+  /** Ends the input. Returns the frames that only the end reveals (`message`, `resync`); throws TRUNCATED inside one. */
+  end(): Uint8Array[] {
+    if (this.#fault) throw this.#fault;
+    this.#splitter.finish();
+    return this.#drain();
+  }
+
+  #drain(): Uint8Array[] {
+    const splitter = this.#splitter;
+    const frames: Uint8Array[] = [];
+    // Asking an array for its buffer, as `subarray` does, costs as much as the view itself.
+    let window: Uint8Array | undefined;
+    let buffer: ArrayBufferLike | undefined;
+    let base = 0;
+    try {
+      while (splitter.next()) {
+        if (splitter.bytes !== window || !buffer) {
+          window = splitter.bytes;
+          buffer = window.buffer;
+          base = window.byteOffset;
+        }
+        const frame = new Uint8Array(buffer, base + splitter.payloadStart, splitter.payloadEnd - splitter.payloadStart);
+        frames.push(this.#copy ? frame.slice() : frame);
+      }
+    } catch (error) {
+      if (!(error instanceof BytelaneError)) throw error;
+      this.#fault = error;
+      if (frames.length === 0) throw error;
+    }
+    return frames;
+  }
+}

@@ -1,0 +1,158 @@
+import { checksumOf } from '../bytes/checksums.js';
+import { putVarint, varintEnd, varintSize } from '../bytes/varint.js';
+import type { BufferWriter } from '../bytes/writer.js';
+import { BytelaneError, counted } from '../errors.js';
+import { type Places, writeField } from './field.js';
+import { type Framing, type FramingOptions, paddingAfter, parseFraming, shortestFrame } from './syntax.js';
+
+/** The payload's bytes that the framing writes itself, so that a layout's fields there may be left out. */
+export interface Fills {
+  /** From the payload's start. A varint counts as one byte. */
+  readonly ranges: readonly (readonly [start: number, end: number])[];
+  /** Bytes at its end. */
+  readonly tail: number;
+}
+
+function refuseDropped(where: string, remedy: string): never {
+  const detail = `the framing drops bytes ${where}, which cannot be known when writing; use ${remedy} and put them in the layout`;
+  throw new BytelaneError('BAD_OPTION', detail);
+}
+
+function fillsOf({ places, offset, strip, trim, sync, check }: Framing): Fills {
+  const headerEnd = offset + (places?.length ?? 1);
+  const dropped = strip ?? headerEnd;
+  const known = sync.length < offset ? sync.length : Math.max(sync.length, headerEnd);
+  if (dropped > known || (!places && strip !== null && strip > offset)) refuseDropped("at a frame's start", 'strip=0');
+  const checkSize = check?.places.length ?? 0;
+  if (trim > checkSize) refuseDropped("at a frame's end", 'trim=0');
+  const ranges = [
+    [0, sync.length - dropped],
+    [Math.max(0, offset - dropped), headerEnd - dropped],
+  ] as const;
+  return { ranges: ranges.filter(([start, end]) => end > start), tail: checkSize - trim };
+}
+
+/** Makes frames: the inverse of FrameDecoder. It writes sync, length, checksum and padding. */
+export class FrameEncoder {
+  /** @internal */
+  readonly fills: Fills;
+  readonly #framing: Framing;
+  // What `#measure` found, for `#put`.
+  #length = 0;
+  #headerEnd = 0;
+  /** The payload's index at which the bytes after the length field start; negative where they are stripped. */
+  #bodyStart = 0;
+
+  /** Throws BAD_OPTION where the framing drops bytes that it cannot know. */
+  constructor(framing: string | Framing, options?: FramingOptions) {
+    this.#framing = typeof framing === 'object' ? framing : parseFraming(framing, options);
+    this.fills = fillsOf(this.#framing);
+  }
+
+  /** The frame for which a decoder gives `payload`, but for any sync, length and checksum within that. */
+  encode(payload: Uint8Array): Uint8Array {
+    const size = this.#measure(payload);
+    const frame = new Uint8Array(size + paddingAfter(size, this.#framing.align));
+    this.#put(payload, frame, 0, size);
+    return frame;
+  }
+
+  /** The same, into a writer. It writes nothing when it throws. */
+  write(writer: BufferWriter, payload: Uint8Array): void {
+    const size = this.#measure(payload);
+    const padded = size + paddingAfter(size, this.#framing.align);
+    const target = writer.reserve(padded);
+    const at = writer.position;
+    this.#put(payload, target, at, size);
+    if (padded > size) target.fill(0, at + size, at + padded);
+    writer.advance(padded);
+  }
+
+  /** The frame's size without padding. */
+  #measure(payload: Uint8Array): number {
+    if (!(ArrayBuffer.isView(payload) && payload.BYTES_PER_ELEMENT === 1)) {
+      throw new BytelaneError('BAD_OPTION', "a payload is a Uint8Array; encode values first, or view an array's bytes");
+    }
+    const framing = this.#framing;
+    const { kind, places, offset, adjust, trim, max } = framing;
+    this.#bodyStart = this.#findBody(payload);
+    const body = payload.length - this.#bodyStart + trim;
+    if (body < 0) throw tooShort(payload);
+    if (kind === 'length') this.#length = this.#lengthFor(body, payload);
+    this.#headerEnd = offset + (places?.length ?? varintSize(this.#length));
+    const size = this.#headerEnd + body;
+    if (kind === 'fixed' && size !== adjust) {
+      const detail = `fixed:${adjust} holds ${counted(payload.length + adjust - size, 'byte')} an item, but this one has ${payload.length}`;
+      throw new BytelaneError('BAD_VALUE', `${detail}; change the item, or use a length prefix`);
+    }
+    if (size < shortestFrame(framing, this.#headerEnd)) throw tooShort(payload);
+    if (size > max) {
+      throw new BytelaneError(
+        'TOO_LARGE',
+        `the frame would have ${size} bytes, above the limit of ${max}; raise the limit`,
+      );
+    }
+    return size;
+  }
+
+  #findBody(payload: Uint8Array): number {
+    const { places, offset, strip } = this.#framing;
+    if (strip === null) return 0;
+    if (places) return offset + places.length - strip;
+    const end = offset - strip < payload.length ? varintEnd(payload, offset - strip, payload.length) : -1;
+    if (end >= 0) return end;
+    throw new BytelaneError(
+      'BAD_VALUE',
+      `the item needs a varint at its byte ${offset - strip}, for the frame's length`,
+    );
+  }
+
+  #lengthFor(body: number, payload: Uint8Array): number {
+    const { places, offset, unit, adjust, sync } = this.#framing;
+    const length = (body - adjust) / unit;
+    if (length < 0) throw tooShort(payload);
+    if (places && length >= 256 ** places.length) {
+      const detail = `the frame's length would be ${Math.ceil(length)}, but u${8 * places.length} holds at most ${256 ** places.length - 1}`;
+      throw new BytelaneError('OUT_OF_RANGE', `${detail}; use a wider length, or shorter items`);
+    }
+    if (!Number.isInteger(length)) {
+      const detail = `the frame's length counts units of ${unit} bytes, and ${body - adjust} is no multiple of that`;
+      throw new BytelaneError('BAD_VALUE', `${detail}; pad the item`);
+    }
+    if (places && sync.length > offset && !sharesSync(sync.subarray(offset), places, length)) {
+      const detail = `the frame's length would be ${length}, which does not start with the sync bytes that overlap it`;
+      throw new BytelaneError('OUT_OF_RANGE', `${detail}; check offset and sync`);
+    }
+    return length;
+  }
+
+  #put(payload: Uint8Array, target: Uint8Array, at: number, size: number): void {
+    const { places, offset, strip, sync, check } = this.#framing;
+    const headerEnd = this.#headerEnd;
+    if (places || strip === null) {
+      target.set(payload, at + (strip ?? headerEnd));
+    } else {
+      // The item's own varint may be wider or narrower than the one that replaces it.
+      target.set(payload.subarray(0, offset - strip), at + strip);
+      target.set(payload.subarray(this.#bodyStart), at + headerEnd);
+    }
+    if (places) writeField(target, at + offset, places, this.#length);
+    else putVarint(target, at + offset, this.#length);
+    for (let index = 0; index < sync.length; index++) target[at + index] = sync[index];
+    if (check) {
+      const end = at + size - check.places.length;
+      writeField(target, end, check.places, checksumOf(check.checksum, target, at + check.from, end));
+    }
+  }
+}
+
+function sharesSync(overlap: Uint8Array, places: Places, length: number): boolean {
+  const field = new Uint8Array(places.length);
+  writeField(field, 0, places, length);
+  return overlap.every((byte, index) => byte === field[index]);
+}
+
+function tooShort(payload: Uint8Array): BytelaneError {
+  const detail = `an item of ${counted(payload.length, 'byte')} is too short for this framing`;
+  return new BytelaneError('BAD_VALUE', `${detail}; it must hold every byte of the frame that strip and trim keep`);
+}

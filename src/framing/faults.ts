@@ -1,0 +1,81 @@
+import { checksumOf, checksumText } from '../bytes/checksums.js';
+import { toHex } from '../bytes/hex.js';
+import { varintValue } from '../bytes/varint.js';
+import { BytelaneError, counted, type ErrorCode } from '../errors.js';
+import { readField } from './field.js';
+import { type FrameCheck, type Framing, shortestFrame } from './syntax.js';
+
+export type Flaw = 'sync' | 'varint' | 'large' | 'short' | 'checksum' | 'cut';
+
+/** A frame that was refused. Its wording uses only bytes that every way of cutting the input has shown by then. */
+export interface Suspect {
+  readonly framing: Framing;
+  /** From its first byte on. */
+  readonly bytes: Uint8Array;
+  /** Both are 0 where its length was not reached. */
+  readonly size: number;
+  readonly headerEnd: number;
+  readonly item: number;
+  readonly offset: number;
+}
+
+function declaredLength({ framing: { places, offset }, bytes }: Suspect): bigint {
+  if (!places) return BigInt(varintValue(bytes, offset));
+  return places.reduce((value, place) => (value << 8n) | BigInt(bytes[offset + place]), 0n);
+}
+
+function wrongSync({ framing: { sync, kind }, bytes }: Suspect): string {
+  const found = toHex(bytes.subarray(0, sync.findIndex((byte, index) => byte !== bytes[index]) + 1));
+  const advice = kind === 'message' ? 'check sync' : 'check skip, or add resync=true to pass over noise';
+  return `starts with ${found}, not with the sync bytes ${toHex(sync)}; ${advice}`;
+}
+
+function tooLarge(suspect: Suspect): string {
+  const { kind, max, unit, adjust } = suspect.framing;
+  const limit = `the limit of ${counted(max, 'byte')}`;
+  if (kind === 'message') return `is longer than ${limit}; send shorter messages, or raise the limit`;
+  if (kind === 'fixed') return `has ${adjust} bytes, above ${limit}; raise the limit`;
+  const length = declaredLength(suspect);
+  const size = BigInt(suspect.headerEnd + adjust) + length * BigInt(unit);
+  return `has the length ${length}, which makes ${size} bytes, above ${limit}; check the length's type, byte order and offset, or raise the limit`;
+}
+
+function tooShort(suspect: Suspect): string {
+  const { framing, size, headerEnd } = suspect;
+  const least = `the framing needs at least ${shortestFrame(framing, headerEnd)}`;
+  if (framing.kind === 'message') return `has ${counted(size, 'byte')}, but ${least}; check strip and trim`;
+  return `has the length ${declaredLength(suspect)}, which makes ${counted(size, 'byte')}, but ${least}; check adjust, strip and trim`;
+}
+
+function wrongChecksum({ framing, bytes, size }: Suspect): string {
+  const { kind, checksum, places, from } = framing.check as FrameCheck;
+  const end = size - places.length;
+  const computed = checksumOf(checksum, bytes, from, end);
+  const stored = checksumText(checksum, readField(bytes, end, places));
+  const isReversed = kind !== 'fletcher8' && readField(bytes, end, places.toReversed()) === computed;
+  const otherOrder = places[0] === 0 ? 'le' : 'be';
+  const advice = isReversed
+    ? `its bytes are reversed, so try check=${kind}:${otherOrder}`
+    : 'check checkFrom, or resend';
+  return `carries the ${kind} ${stored}, but its bytes give ${checksumText(checksum, computed)}; ${advice}`;
+}
+
+function cutOff({ size, bytes }: Suspect): string {
+  if (size === 0) return `is cut off in its header, after ${counted(bytes.length, 'byte')}; send the rest`;
+  return `needs ${size} bytes, but the input ends after ${bytes.length}; send the rest, or check the framing`;
+}
+
+const FLAWS: Readonly<Record<Flaw, readonly [ErrorCode, (suspect: Suspect) => string]>> = {
+  sync: ['BAD_FRAME', wrongSync],
+  varint: ['BAD_FRAME', () => 'has a varint length of more than 10 bytes or 64 bits; check the framing and skip'],
+  large: ['TOO_LARGE', tooLarge],
+  short: ['BAD_FRAME', tooShort],
+  checksum: ['BAD_CHECKSUM', wrongChecksum],
+  cut: ['TRUNCATED', cutOff],
+};
+
+export function frameFault(flaw: Flaw, suspect: Suspect): BytelaneError {
+  const [code, describe] = FLAWS[flaw];
+  const { item, offset } = suspect;
+  return new BytelaneError(code, `frame ${item} at offset ${offset} ${describe(suspect)}`, { item, offset });
+}

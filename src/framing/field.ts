@@ -1,0 +1,26 @@
+import type { Order } from '../kernels/types.js';
+
+/** Where the bytes of a length or a checksum lie, from the most significant to the least. */
+export type Places = readonly number[];
+
+export function placesOf(size: number, order: Order): Places {
+  return Array.from({ length: size }, (_, rank) => {
+    const place = order === 'le' || order === 'cdab' ? size - 1 - rank : rank;
+    return size > 1 && (order === 'cdab' || order === 'badc') ? place ^ 1 : place;
+  });
+}
+
+/** Exact up to 2^53, which is beyond every limit on a frame. */
+export function readField(bytes: Uint8Array, at: number, places: Places): number {
+  let value = 0;
+  for (let rank = 0; rank < places.length; rank++) value = value * 256 + bytes[at + places[rank]];
+  return value;
+}
+
+export function writeField(bytes: Uint8Array, at: number, places: Places, value: number): void {
+  let rest = value;
+  for (let rank = places.length - 1; rank >= 0; rank--) {
+    bytes[at + places[rank]] = rest;
+    rest = Math.floor(rest / 256);
+  }
+}
