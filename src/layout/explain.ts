@@ -1,3 +1,4 @@
+import { extendPath } from '../bytes/fault.js';
 import { spanOf } from './build.js';
 import { type Node, PADDING, type StructNode, type TextNode } from './tree.js';
 
@@ -74,8 +75,8 @@ function describeFields(struct: StructNode, path: string, start: number | null):
   return struct.fields.flatMap(({ name, node }, index) => {
     if (name === PADDING) return [];
     const within = struct.offsets[index];
-    const step = struct.tuple ? `[${name}]` : path === '' ? name : `.${name}`;
-    return describe(node, path + step, start === null || within === null ? null : start + within);
+    const offset = start === null || within === null ? null : start + within;
+    return describe(node, extendPath(path, struct.tuple ? index : name), offset);
   });
 }
 

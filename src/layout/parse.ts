@@ -1,5 +1,7 @@
 import { BytelaneError } from '../errors.js';
 import type { Order } from '../kernels/types.js';
+import { looksLikeC, parseC } from './syntax/c/parser.js';
+import type { Abi } from './syntax/c/types.js';
 import { checkLength } from './syntax/limits.js';
 import { parseNative } from './syntax/native/parser.js';
 import { looksLikeNumpy, parseNumpy } from './syntax/numpy.js';
@@ -11,13 +13,13 @@ export interface ParseOptions {
   readonly order?: Order;
   readonly align?: number;
   /** Other syntaxes pass over it, as one job can have a C `layout` and another kind of `into`. */
-  readonly abi?: 'lp64' | 'llp64' | 'ilp32';
+  readonly abi?: Abi;
 }
 
 const CACHED_LAYOUTS = 64;
 const cache = new Map<string, Node>();
 
-function parseText(text: string, { order, align }: ParseOptions): Node {
+function parseText(text: string, { order, align, abi }: ParseOptions): Node {
   const refuseAlign = (syntax: string, instead: string): void => {
     if (align !== undefined) throw new BytelaneError('BAD_OPTION', `align does not apply to ${syntax}; ${instead}`);
   };
@@ -30,6 +32,10 @@ function parseText(text: string, { order, align }: ParseOptions): Node {
     return parsePython(text);
   }
   const tokens = tokenize(text);
+  if (looksLikeC(tokens)) {
+    refuseAlign('a C declaration', 'put #pragma pack(N) above it');
+    return parseC(tokens, { abi: abi ?? 'lp64', order: order ?? 'le' });
+  }
   return parseNative(tokens, { order: order ?? 'be', pack: align ?? 1 });
 }
 

@@ -1,3 +1,4 @@
+import type { IntegerRange } from '../../bytes/numbers.js';
 import { fail, type Token } from './source.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -24,16 +25,6 @@ export function unquote(token: Token): string {
   });
 }
 
-export interface Range {
-  readonly min: bigint;
-  readonly max: bigint;
-}
-
-export function bitRange(bits: number, signed: boolean): Range {
-  const limit = 1n << BigInt(signed ? bits - 1 : bits);
-  return { min: signed ? -limit : 0n, max: limit - 1n };
-}
-
-export function holds({ min, max }: Range, value: bigint): boolean {
+export function holds({ min, max }: IntegerRange, value: bigint): boolean {
   return value >= min && value <= max;
 }

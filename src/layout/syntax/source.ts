@@ -20,7 +20,7 @@ export function fail(spot: Spot, detail: string): never {
 
 /** A token as it appears in a message. */
 export function shown(token: Token): string {
-  if (token.kind === 'end') return token.text || 'the end of the layout';
+  if (token.kind === 'end') return 'nothing more';
   return quote(token.kind === 'quoted' ? token.text.slice(1, -1) : token.text);
 }
 
@@ -68,11 +68,11 @@ export function tokenize(source: string): Token[] {
 }
 
 /** Steps through tokens, the last of which is of the kind `end`. */
-export class Cursor {
-  private readonly tokens: readonly Token[];
+export class Cursor<Item extends Token = Token> {
+  private readonly tokens: readonly Item[];
   private index = 0;
 
-  constructor(tokens: readonly Token[]) {
+  constructor(tokens: readonly Item[]) {
     this.tokens = tokens;
   }
 
@@ -80,11 +80,11 @@ export class Cursor {
     return this.peek().kind === 'end';
   }
 
-  peek(ahead = 0): Token {
+  peek(ahead = 0): Item {
     return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
   }
 
-  next(): Token {
+  next(): Item {
     const token = this.peek();
     this.index++;
     return token;
@@ -94,16 +94,16 @@ export class Cursor {
     return this.peek(ahead).text === text;
   }
 
-  accept(text: string): Token | undefined {
+  accept(text: string): Item | undefined {
     return this.sees(text) ? this.next() : undefined;
   }
 
   /** `purpose` completes the sentence "expected …". */
-  expect(text: string, purpose: string): Token {
+  expect(text: string, purpose: string): Item {
     return this.accept(text) ?? this.refuse(`"${text}" ${purpose}`);
   }
 
-  word(expected: string): Token {
+  word(expected: string): Item {
     return this.peek().kind === 'word' ? this.next() : this.refuse(expected);
   }
 

@@ -1,28 +1,34 @@
+import { Fault } from '../../../bytes/fault.js';
 import { fromHex, toHex } from '../../../bytes/hex.js';
 import { type FixedType, isFloat } from '../../../bytes/scalars.js';
+import { textBytes } from '../../../bytes/text.js';
 import { counted, didYouMean } from '../../../errors.js';
 import { decimalToLane } from '../../../kernels/floats.js';
+import { unitSize } from '../../build.js';
 import { typeName } from '../../explain.js';
-import type { BytesNode, Encoding, EnumNode, Literal, Node, TextNode } from '../../tree.js';
+import type { BytesNode, EnumNode, Literal, Node, TextNode } from '../../tree.js';
 import { unquote } from '../literals.js';
 import { type Cursor, fail, shown, type Token } from '../source.js';
-import { isNumeral, rangeOf, readInteger } from './integers.js';
+import { isNumeral, readInteger, valuesOf } from './integers.js';
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
-const BEYOND: Readonly<Record<Encoding, RegExp>> = {
-  ascii: /[\u0080-\u{10ffff}]/u,
-  latin1: /[\u0100-\u{10ffff}]/u,
-  utf8: /\p{Surrogate}/u,
-  utf16: /\p{Surrogate}/u,
-};
 
 function readQuoted(cursor: Cursor, example: string): string {
   return cursor.peek().kind === 'quoted' ? unquote(cursor.next()) : cursor.refuse(`quoted text, such as ${example}`);
 }
 
+function encoded(text: string, encoding: TextNode['encoding'], token: Token): Uint8Array {
+  try {
+    return textBytes(text, encoding);
+  } catch (error) {
+    if (error instanceof Fault) fail(token, `${shown(token)} ${error.message}`);
+    throw error;
+  }
+}
+
 function checkLength(node: TextNode | BytesNode, length: number, token: Token): void {
   const { count } = node;
-  const most = count.kind === 'fixed' ? count.value : count.kind === 'prefix' ? rangeOf(count.node)?.max : undefined;
+  const most = count.kind === 'fixed' ? count.value : count.kind === 'prefix' ? valuesOf(count.node)?.max : undefined;
   const tooShort = node.kind === 'bytes' && count.kind === 'fixed' && length < count.value;
   if (tooShort || (most !== undefined && length > most)) {
     const has = counted(length, node.kind === 'bytes' ? 'byte' : 'code unit');
@@ -33,13 +39,10 @@ function checkLength(node: TextNode | BytesNode, length: number, token: Token): 
 function readText(cursor: Cursor, node: TextNode): string {
   const token = cursor.peek();
   const text = readQuoted(cursor, '"RIFF"');
-  if (BEYOND[node.encoding].test(text)) {
-    fail(token, `${shown(token)} cannot be written in ${node.encoding}; use another encoding, or bytes`);
-  }
   if (text.includes('\0') && (node.count.kind === 'fixed' || node.count.kind === 'nul')) {
     fail(token, `${typeName(node)} ends at its first NUL, so it can never be ${shown(token)}; use bytes`);
   }
-  checkLength(node, node.encoding === 'utf8' ? new TextEncoder().encode(text).length : text.length, token);
+  checkLength(node, encoded(text, node.encoding, token).length / unitSize(node.encoding), token);
   return text;
 }
 
@@ -51,9 +54,8 @@ function readBytes(cursor: Cursor, node: BytesNode): string {
     bytes = fromHex(cursor.next().text.slice(2)) ?? fail(token, `${shown(token)} needs two hex digits for each byte`);
   } else {
     const text = readQuoted(cursor, '"RIFF", or hex such as 0x89504e47');
-    if (BEYOND.latin1.test(text)) fail(token, `${shown(token)} has characters that are no bytes; write it in hex`);
     bytes = text.length === node.size ? undefined : fromHex(text);
-    bytes ??= Uint8Array.from(text, (character) => character.charCodeAt(0));
+    bytes ??= encoded(text, 'latin1', token);
   }
   checkLength(node, bytes.length, token);
   return toHex(bytes);
@@ -87,11 +89,11 @@ export function readLiteral(cursor: Cursor, node: Node): Literal {
   const token = cursor.peek();
   const isName = token.kind === 'quoted' || (token.kind === 'word' && !isNumeral(token));
   if (node.kind === 'enum' && isName) return readEnumName(cursor, node);
-  const range = rangeOf(node);
+  const range = valuesOf(node);
   if (range && token.kind === 'quoted') {
     fail(token, `${typeName(node)} holds a number, not text; for a tag, write ascii[4] = "RIFF"`);
   }
-  if (range) return readInteger(cursor, node, range);
+  if (range) return readInteger(cursor, range);
   if (node.kind === 'scalar') return isFloat(node.type) ? readFloat(cursor, node.type) : readBool(cursor);
   if (node.kind === 'text') return readText(cursor, node);
   if (node.kind === 'bytes') return readBytes(cursor, node);

@@ -5,7 +5,7 @@ import { typeName } from '../../explain.js';
 import { type Count, type Field, PADDING } from '../../tree.js';
 import { checkSize } from '../limits.js';
 import { type Cursor, fail, shown, type Token } from '../source.js';
-import { isNumeral, rangeOf } from './integers.js';
+import { isNumeral, valuesOf } from './integers.js';
 import type { Defaults } from './names.js';
 
 /** The fields read so far in each open struct, the innermost first. */
@@ -51,7 +51,7 @@ function readTerm(cursor: Cursor, scope: Scope, fieldIsTaken: boolean): Term {
     else if (field || fieldIsTaken) fail(token, 'a count can name only one field; for a grid, write [rows][columns]');
     else {
       field = earlierField(scope, token);
-      if (!rangeOf(field.node)) {
+      if (!valuesOf(field.node)) {
         fail(token, `${token.text} is ${typeName(field.node)}, which cannot be a count; name an integer field`);
       }
     }

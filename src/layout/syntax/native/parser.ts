@@ -6,7 +6,7 @@ import { checkLevel, checkSize, limited } from '../limits.js';
 import { Cursor, fail, shown, type Token } from '../source.js';
 import { readLiteral } from './constants.js';
 import { earlierField, readCount } from './counts.js';
-import { isNumeral, rangeOf, readInteger, readNatural } from './integers.js';
+import { isNumeral, readInteger, readNatural, valuesOf } from './integers.js';
 import { type Defaults, namedBits, namedType, type Unsized } from './names.js';
 
 /** How many bits of a byte are taken after `node`. */
@@ -115,7 +115,7 @@ class Parser {
     const { cursor } = this;
     const opener = cursor.next();
     const isNumber = typeof base !== 'function' && (base.kind === 'scalar' || base.kind === 'bits');
-    const range = isNumber ? rangeOf(base) : undefined;
+    const range = isNumber ? valuesOf(base) : undefined;
     if (!isNumber || !range) {
       fail(opener, `only an integer takes names, as in u8(off=0, on=1); a count is written ${start.text}[4]`);
     }
@@ -125,7 +125,7 @@ class Parser {
       if (isNumeral(name)) fail(name, `${name.text} is a number, not a name; write name=${name.text}`);
       if (names.has(name.text)) fail(name, `the enum already has the name ${name.text}; rename one`);
       cursor.expect('=', `and a number after ${name.text}`);
-      names.set(name.text, readInteger(cursor, base, range));
+      names.set(name.text, readInteger(cursor, range));
     });
     if (names.size === 0) fail(opener, 'an enum needs a name, as in u8(off=0, on=1)');
     return enumNode(base, names);
@@ -187,7 +187,7 @@ class Parser {
     const name = cursor.word('the name of an earlier field');
     const selector = earlierField(this.scope, name);
     const { node } = selector;
-    if (!rangeOf(node) && node.kind !== 'text' && !(node.kind === 'scalar' && node.type.kind === 'bool')) {
+    if (!valuesOf(node) && node.kind !== 'text' && !(node.kind === 'scalar' && node.type.kind === 'bool')) {
       fail(name, `${name.text} is ${typeName(node)}, which cannot select a branch; use an integer, enum, bool or text`);
     }
     cursor.expect(')', `after ${name.text}`);
