@@ -1,3 +1,4 @@
+import { asBytes, type ByteSource } from '../bytes/arguments.js';
 import { BytelaneError } from '../errors.js';
 import { FrameSplitter } from './splitter.js';
 import { type FramingOptions, parseFraming } from './syntax.js';
@@ -32,12 +33,9 @@ export class FrameDecoder {
    * The frames that this chunk completes, after strip and trim: views of it, unless they span chunks. Where a fault
    * follows good frames, it returns them and leaves the fault in `fault`.
    */
-  push(chunk: Uint8Array): Uint8Array[] {
+  push(chunk: ByteSource): Uint8Array[] {
     if (this.#fault) throw this.#fault;
-    if (!(ArrayBuffer.isView(chunk) && chunk.BYTES_PER_ELEMENT === 1)) {
-      throw new BytelaneError('BAD_OPTION', 'a chunk is a Uint8Array; wrap an ArrayBuffer in new Uint8Array(buffer)');
-    }
-    this.#splitter.push(chunk);
+    this.#splitter.push(asBytes(chunk));
     return this.#drain();
   }
 

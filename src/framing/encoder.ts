@@ -1,3 +1,4 @@
+import { asBytes, type ByteSource } from '../bytes/arguments.js';
 import { checksumOf } from '../bytes/checksums.js';
 import { putVarint, varintEnd, varintSize } from '../bytes/varint.js';
 import type { BufferWriter } from '../bytes/writer.js';
@@ -49,8 +50,9 @@ export class FrameEncoder {
     this.fills = fillsOf(this.#framing);
   }
 
-  /** The frame for which a decoder gives `payload`, but for any sync, length and checksum within that. */
-  encode(payload: Uint8Array): Uint8Array {
+  /** The frame for which a decoder gives these bytes, but for any sync, length and checksum within them. */
+  encode(source: ByteSource): Uint8Array {
+    const payload = asBytes(source);
     const size = this.#measure(payload);
     const frame = new Uint8Array(size + paddingAfter(size, this.#framing.align));
     this.#put(payload, frame, 0, size);
@@ -58,7 +60,8 @@ export class FrameEncoder {
   }
 
   /** The same, into a writer. It writes nothing when it throws. */
-  write(writer: BufferWriter, payload: Uint8Array): void {
+  write(writer: BufferWriter, source: ByteSource): void {
+    const payload = asBytes(source);
     const size = this.#measure(payload);
     const padded = size + paddingAfter(size, this.#framing.align);
     const target = writer.reserve(padded);
@@ -70,9 +73,6 @@ export class FrameEncoder {
 
   /** The frame's size without padding. */
   #measure(payload: Uint8Array): number {
-    if (!(ArrayBuffer.isView(payload) && payload.BYTES_PER_ELEMENT === 1)) {
-      throw new BytelaneError('BAD_OPTION', "a payload is a Uint8Array; encode values first, or view an array's bytes");
-    }
     const framing = this.#framing;
     const { kind, places, offset, adjust, trim, max } = framing;
     this.#bodyStart = this.#findBody(payload);

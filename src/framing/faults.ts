@@ -12,7 +12,7 @@ export interface Suspect {
   readonly framing: Framing;
   /** From its first byte on. */
   readonly bytes: Uint8Array;
-  /** Both are 0 where its length was not reached. */
+  /** 0 where its length was not reached. */
   readonly size: number;
   readonly headerEnd: number;
   readonly item: number;

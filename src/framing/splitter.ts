@@ -1,7 +1,7 @@
 import { STEP } from '../bytes/limits.js';
 import { varintEnd, varintValue } from '../bytes/varint.js';
 import { type Flaw, frameFault } from './faults.js';
-import { readField } from './field.js';
+import { type Places, readField } from './field.js';
 import { RangeChecksums } from './ranges.js';
 import { type FrameCheck, type Framing, paddingAfter, shortestFrame } from './syntax.js';
 import { StreamWindow } from './window.js';
@@ -37,12 +37,15 @@ export class FrameSplitter extends StreamWindow {
   readonly #framing: Framing;
   readonly #checksums: RangeChecksums | null;
   readonly #pausing: boolean;
+  /** Its header has a fixed size, and there is no sync or checksum to look at. */
+  readonly #isPlain: boolean;
+  readonly #shortest: number;
   #pauseAt: number = STEP;
   /** The fewest bytes that can tell more about the frame at `at`, so that waiting costs nothing for each byte. */
   #need = 1;
-  /** Of the frame at `at`; 0 until its length is read. */
+  /** Of the frame at `at`. The size is 0 until its length is read. */
   #size = 0;
-  #headerEnd = 0;
+  #headerEnd: number;
   #finished = false;
   #messageEnded = false;
 
@@ -51,6 +54,10 @@ export class FrameSplitter extends StreamWindow {
     this.#framing = framing;
     this.#checksums = framing.check && new RangeChecksums(framing.check.checksum);
     this.#pausing = pausing;
+    const { kind, places, offset, sync, check } = framing;
+    this.#isPlain = kind !== 'message' && places !== null && sync.length === 0 && !check;
+    this.#headerEnd = offset + (places?.length ?? 1);
+    this.#shortest = shortestFrame(framing, this.#headerEnd);
   }
 
   /** Ends a `message` frame, even an empty one. Other framings ignore it. */
@@ -65,7 +72,21 @@ export class FrameSplitter extends StreamWindow {
 
   /** Moves to the next frame, if it is complete. Throws its fault, and the same again if called again. */
   next(): boolean {
-    if (this.#framing.kind === 'message') return this.#nextMessage();
+    if (this.#isPlain && this.#nextPlain()) return true;
+    return this.#framing.kind === 'message' ? this.#nextMessage() : this.#nextAny();
+  }
+
+  /** The common case in one short function: a sound frame that is all in sight. It leaves all else to `#nextAny`. */
+  #nextPlain(): boolean {
+    const { bytes, at } = this;
+    const { places, offset, unit, adjust, max } = this.#framing;
+    const available = bytes.length - at;
+    if (available < this.#shortest) return false;
+    const size = this.#headerEnd + readField(bytes, at + offset, places as Places) * unit + adjust;
+    return size <= available && size <= max && size >= this.#shortest && this.#accept(size);
+  }
+
+  #nextAny(): boolean {
     this.paused = false;
     do {
       if (this.bytes.length - this.at >= this.#need || this.widen(this.#need, this.#finished)) {
@@ -131,9 +152,15 @@ export class FrameSplitter extends StreamWindow {
     if (size > framing.max) return this.#refuse('large');
     if (size < shortestFrame(framing, this.#headerEnd)) return this.#refuse('short');
     if (size > this.bytes.length - at) return this.#await(size);
+    if (framing.check && !this.#checksumHolds(framing.check, at + size)) return this.#refuse('checksum');
+    return this.#accept(size);
+  }
+
+  #accept(size: number): true {
+    const { at } = this;
+    const framing = this.#framing;
     // Within an array's length it is a small integer again, which keeps the indexes unboxed.
     const end = (at + size) >>> 0;
-    if (framing.check && !this.#checksumHolds(framing.check, end)) return this.#refuse('checksum');
     this.frameStart = at;
     this.frameEnd = end;
     this.payloadStart = at + (framing.strip ?? this.#headerEnd);

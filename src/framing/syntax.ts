@@ -1,3 +1,4 @@
+import { checkCount, checkOrder } from '../bytes/arguments.js';
 import { CHECKSUM_KINDS, CHECKSUMS, type Checksum, type ChecksumKind } from '../bytes/checksums.js';
 import { fromHex } from '../bytes/hex.js';
 import { MAX_MESSAGE } from '../bytes/limits.js';
@@ -172,9 +173,9 @@ function refuseImpossible(framing: Framing): void {
 /** Reads a framing such as `u16le,offset=4,sync=b562`. Every fault is BAD_OPTION. */
 export function parseFraming(text: string, { order = 'be', maxMessage }: FramingOptions = {}): Framing {
   if (typeof text !== 'string') refuse('it must be text, such as u32');
-  if (!ORDERS.includes(order)) refuse(`order must be one of ${ORDERS.join(', ')}, not ${quote(String(order))}`);
+  if (maxMessage !== undefined) checkCount('maxMessage', maxMessage, 1);
   const [first, ...parts] = text.split(',').map((part) => part.trim());
-  const head = readHead(first, order);
+  const head = readHead(first, checkOrder(order));
   const settings = readSettings(parts.filter(Boolean), head.kind);
   const amount = (name: string, least: number, most?: number): number | undefined => {
     const given = settings.get(name);
