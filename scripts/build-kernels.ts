@@ -1,14 +1,19 @@
-import { writeFile } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import asc from 'assemblyscript/asc';
+import { MEMORY_SIZE } from '../src/kernels/simd/abi.js';
 
 const KERNELS = new URL('../src/kernels/', import.meta.url);
-const FLAGS = ['--enable', 'simd', '--runtime', 'stub', '--optimizeLevel', '3', '--noAssert', '--use', 'abort='];
+const GENERATED = new URL('wasm.generated.ts', KERNELS);
+const PAGES = Math.ceil(MEMORY_SIZE / 65_536);
+const FLAGS = `--enable simd --runtime stub --use abort= -O3 --noAssert --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
 
 async function compile(): Promise<Uint8Array> {
+  const { default: asc } = await import('assemblyscript/asc');
   let binary: Uint8Array | undefined;
-  const baseDir = fileURLToPath(new URL('assembly/', KERNELS));
-  const { error, stderr } = await asc.main(['index.ts', '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...FLAGS], {
+  const baseDir = fileURLToPath(KERNELS);
+  const command = ['assembly/index.ts', '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...FLAGS.split(' ')];
+  const { error, stderr } = await asc.main(command, {
     writeFile: (_name: string, contents: Uint8Array | string): void => {
       if (typeof contents !== 'string') binary = contents;
     },
@@ -17,9 +22,35 @@ async function compile(): Promise<Uint8Array> {
   return binary;
 }
 
-/** Compiles src/kernels/assembly into a module that holds it as base64, so that any bundler can carry it. */
+/** Node 20 inlines no WebAssembly calls itself, and `@inline` on a function is no TypeScript that a linter can read. */
+async function inlineEverything(binary: Uint8Array): Promise<Uint8Array> {
+  const { default: binaryen } = await import('assemblyscript/binaryen');
+  const module = binaryen.readBinary(binary);
+  const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt } = binaryen.Features;
+  module.setFeatures(SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt);
+  binaryen.setAlwaysInlineMaxSize(10_000);
+  module.runPasses(['inlining-optimizing']);
+  const inlined = module.emitBinary();
+  module.dispose();
+  return inlined;
+}
+
+/** A digest of everything that the module is made from. */
+function fingerprint(): string {
+  const assembly = readdirSync(new URL('assembly/', KERNELS)).map((name) => `assembly/${name}`);
+  const inputs = [...assembly, 'simd/abi.ts', import.meta.url, '../../package-lock.json'];
+  const hash = createHash('sha256');
+  for (const input of inputs.map((path) => new URL(path, KERNELS)).filter(existsSync)) hash.update(readFileSync(input));
+  return hash.digest('hex');
+}
+
+/**
+ * Compiles src/kernels/assembly into a module that holds it as base64, so that any bundler can carry it. The compiler
+ * takes seconds to load, and is left alone where nothing has changed.
+ */
 export async function buildKernels(): Promise<void> {
-  const base64 = Buffer.from(await compile()).toString('base64');
-  const source = `// Written by scripts/build-kernels.ts.\nexport const WASM_BASE64: string = '${base64}';\n`;
-  await writeFile(new URL('wasm.generated.ts', KERNELS), source);
+  const header = `// Written by scripts/build-kernels.ts from sources ${fingerprint()}.\n`;
+  if (existsSync(GENERATED) && readFileSync(GENERATED, 'utf8').startsWith(header)) return;
+  const base64 = Buffer.from(await inlineEverything(await compile())).toString('base64');
+  writeFileSync(GENERATED, `${header}export const WASM_BASE64: string = '${base64}';\n`);
 }

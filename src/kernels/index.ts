@@ -1,9 +1,10 @@
 import { plainKernels } from './plain/index.js';
+import { loadSimdKernels } from './simd/index.js';
 import type { Kernels, Lane } from './types.js';
 
 export { longestText } from './template.js';
 
-export const kernels: Kernels = plainKernels;
+export const kernels: Kernels = loadSimdKernels() ?? plainKernels;
 
 /** Whether `kernels.cast` takes this lane, on either side. */
 export function isCastable(lane: Lane): boolean {

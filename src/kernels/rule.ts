@@ -2,9 +2,12 @@ import type { CastRule, Lane, Rounding } from './types.js';
 
 /** Scales, shifts and bounds a value. NaN passes through. */
 export function applyRule(value: number, rule: CastRule): number {
-  const scaled = rule.bias === 0 ? value * rule.scale : value * rule.scale + rule.bias;
-  const raised = scaled < rule.min ? rule.min : scaled;
-  return raised > rule.max ? rule.max : raised;
+  let result = value * rule.scale;
+  if (rule.bias !== 0) result += rule.bias;
+  // Math.max would turn -0 into a bound of 0, which it does not cross.
+  if (result < rule.min) result = rule.min;
+  if (result > rule.max) result = rule.max;
+  return result;
 }
 
 export function roundInteger(value: number, round: Rounding): number {

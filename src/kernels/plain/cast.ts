@@ -41,9 +41,9 @@ export function cast(source: Uint8Array, from: Lane, target: Uint8Array, into: L
   }
   const [input, output] = [viewOf(source), viewOf(target)];
   const [read, write] = [laneReader(from), laneWriter(into)];
-  const fit = isFloat(into) ? floatFit(into, rule) : integerFit(into, rule);
+  const settle = isFloat(into) ? floatFit(into, rule) : integerFit(into, rule);
   for (let index = 0; index < count; index++) {
-    const value = fit(read(input, index * from.size) as number);
+    const value = settle(read(input, index * from.size) as number);
     if (value === undefined) return index;
     write(output, index * into.size, value);
   }

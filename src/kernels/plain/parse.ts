@@ -19,7 +19,7 @@ function floatOf(token: string, lane: Lane, quoted: boolean): number | undefined
   const word = quoted ? unquoted(token) : token;
   if (word && NOT_FINITE.test(word)) return Number(word);
   const [, whole, fraction = ''] = DECIMAL.exec(token) ?? [];
-  if (!whole || (whole + fraction).replace(/^0+/, '').length > MOST_DIGITS) return undefined;
+  if (!whole || /[1-9]/.test((whole + fraction).replace(/^0+/, '').slice(MOST_DIGITS))) return undefined;
   const value = decimalToLane(token, lane);
   return Number.isFinite(value) ? value : undefined;
 }

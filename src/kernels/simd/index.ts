@@ -1,0 +1,39 @@
+import type { Kernels } from '../types.js';
+import { bitwise, gather, nonzero, reorder, scatter } from './bytes.js';
+import { cast } from './cast.js';
+import { Machine } from './machine.js';
+import { programLoader } from './program.js';
+import { format, parse } from './text.js';
+
+function startMachine(): Machine | undefined {
+  try {
+    return new Machine();
+  } catch {
+    // No WebAssembly, no SIMD, or a content security policy against compiling: `kernels.path` says so.
+    return undefined;
+  }
+}
+
+/** The SIMD kernels, where this runtime can run them. */
+export function loadSimdKernels(): Kernels | undefined {
+  const machine = startMachine();
+  if (!machine) return undefined;
+  const loadProgram = programLoader(machine);
+  return {
+    path: 'simd',
+    reorder: (source, target, size, order) => reorder(machine, source, target, size, order),
+    cast: (source, from, target, into, rule) => cast(machine, source, from, target, into, rule),
+    gather: (records, stride, strands) => gather(machine, records, stride, strands),
+    scatter: (records, stride, strands) => scatter(machine, records, stride, strands),
+    format: (template, records, target) => {
+      loadProgram(template);
+      return format(machine, template, records, target);
+    },
+    parse: (template, text, target) => {
+      loadProgram(template);
+      return parse(machine, template, text, target);
+    },
+    bitwise: (operation, source, key, target) => bitwise(machine, operation, source, key, target),
+    nonzero: (bytes, from) => nonzero(machine, bytes, from),
+  };
+}

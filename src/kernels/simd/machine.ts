@@ -1,0 +1,90 @@
+import { bytePlace } from '../lanes.js';
+import type { Lane, Order } from '../types.js';
+import { WASM_BASE64 } from '../wasm.generated.js';
+import { BF16, BOOL, F16, F32, F64, INT, SHUFFLES, UINT } from './abi.js';
+
+type Routine = (...numbers: number[]) => number;
+
+/** See assembly/ for what each takes. */
+type Routines = Readonly<
+  Record<
+    'reorder' | 'gather' | 'scatter' | 'bitwise' | 'nonzero' | 'cast' | 'scaleToF32' | 'format' | 'parse' | 'parsedEnd',
+    Routine
+  >
+>;
+
+export const VECTOR = 16;
+/** Data passes through the module in pieces of this size, which stay in the first-level cache between its copies. */
+export const TILE = 16 * 1024;
+
+const ORDER_CODES: Readonly<Record<Order, number>> = { le: 0, be: 1, cdab: 2, badc: 3 };
+/** In a shuffle, an index beyond the vector gives a zero byte. */
+const NO_BYTE = 0x80;
+
+export function kindCode({ kind, size }: Lane): number {
+  if (kind === 'float') return size === 2 ? F16 : size === 4 ? F32 : F64;
+  if (kind === 'bfloat') return BF16;
+  return kind === 'bool' ? BOOL : kind === 'int' ? INT : UINT;
+}
+
+/** The WebAssembly module and its memory. Making one throws where the runtime has no SIMD or forbids compiling. */
+export class Machine {
+  readonly run: Routines;
+  readonly heap: Uint8Array;
+  readonly #buffer: ArrayBuffer;
+  readonly #shuffles = new Map<number, number>();
+
+  constructor() {
+    const text = atob(WASM_BASE64);
+    const binary = new Uint8Array(text.length);
+    for (let index = 0; index < text.length; index++) binary[index] = text.charCodeAt(index);
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
+    this.run = exports as Routines;
+    this.#buffer = (exports.memory as WebAssembly.Memory).buffer;
+    this.heap = new Uint8Array(this.#buffer);
+  }
+
+  /** Copies part of `source` to an address. */
+  put(address: number, source: Uint8Array, start: number, length: number): void {
+    this.heap.set(length === source.length ? source : source.subarray(start, start + length), address);
+  }
+
+  /** Copies from an address into `target`. */
+  take(address: number, target: Uint8Array, start: number, length: number): void {
+    target.set(new Uint8Array(this.#buffer, address, length), start);
+  }
+
+  /** The address of a shuffle that moves lanes into little-endian slots of `slot` bytes, above `pad` zero bytes. */
+  unpacking(size: number, order: Order, slot: number, pad: number): number {
+    const key = shuffleKey(size, order, slot, pad);
+    return (
+      this.#shuffles.get(key) ??
+      this.#addShuffle(key, (index) => {
+        const significance = (index % slot) - pad;
+        if (significance < 0 || significance >= size) return NO_BYTE;
+        return Math.floor(index / slot) * size + bytePlace(significance, size, order);
+      })
+    );
+  }
+
+  /** The address of a shuffle that makes lanes of the low bytes of little-endian slots. */
+  packing(size: number, order: Order, slot: number): number {
+    const key = -shuffleKey(size, order, slot, 0);
+    return (
+      this.#shuffles.get(key) ??
+      this.#addShuffle(key, (index) => Math.floor(index / size) * slot + bytePlace(index % size, size, order))
+    );
+  }
+
+  /** There are few enough sizes and orders for every shuffle to stay. */
+  #addShuffle(key: number, sourceOf: (index: number) => number): number {
+    const address = SHUFFLES + this.#shuffles.size * VECTOR;
+    for (let index = 0; index < VECTOR; index++) this.heap[address + index] = sourceOf(index);
+    this.#shuffles.set(key, address);
+    return address;
+  }
+}
+
+function shuffleKey(size: number, order: Order, slot: number, pad: number): number {
+  return (size << 24) | (slot << 16) | (pad << 8) | ORDER_CODES[order];
+}
