@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest';
+import { explain } from '../../src/layout/explain.js';
+import { parseLayout } from '../../src/layout/parse.js';
+
+const refusal = (mentions: string, code = 'BAD_LAYOUT') =>
+  expect.objectContaining({ code, message: expect.stringContaining(mentions) });
+const lines = (count: number, line: (index: number) => string) =>
+  Array.from({ length: count }, (_, at) => line(at)).join('\n');
+
+test('a layout has at most 16 KiB of text, counted in UTF-8', () => {
+  expect(parseLayout('u8'.padEnd(16_384)).size).toBe(1);
+  expect(() => parseLayout('u8'.padEnd(16_385))).toThrow(refusal('16 KiB'));
+  expect(() => parseLayout(`u8 //${'é'.repeat(8190)}`)).toThrow(refusal('16 KiB'));
+});
+
+test.for([
+  ['structs', (levels) => `${'{a:'.repeat(levels)}u8${'}'.repeat(levels)}`],
+  ['arrays', (levels) => `u8${'[1]'.repeat(levels)}`],
+  ['C structs', (levels) => `${'struct{'.repeat(levels)}char a;${'}a;'.repeat(levels)}`],
+  ['typedefs', (levels) => `typedef char t0;${lines(levels, (at) => `typedef struct{t${at} a;}t${at + 1};`)}`],
+] as const)('%s nest at most 32 levels', ([, nested]) => {
+  expect(parseLayout(nested(32)).size).toBe(1);
+  expect(() => parseLayout(nested(33))).toThrow(refusal('32 levels'));
+  expect(() => parseLayout(nested(450))).toThrow(refusal('32 levels'));
+});
+
+test('a layout has at most 4,096 fields, counted wherever a type is used', () => {
+  expect(parseLayout('<4096B').size).toBe(4096);
+  expect(() => parseLayout('<4097B')).toThrow(refusal('4,096 fields'));
+  const doubling = `typedef char t0;${lines(30, (at) => `typedef struct{t${at} a,b;}t${at + 1};`)}`;
+  expect(() => parseLayout(doubling)).toThrow(refusal('4,096 fields'));
+});
+
+test.for([
+  ['doubling macros', `#define M0\n${lines(60, (at) => `#define M${at + 1} M${at} M${at}`)}\nM60`],
+  ['a chain of macros', `${lines(800, (at) => `#define M${at + 1} M${at}`)}\nM800`],
+  ['parentheses', `struct s{char a[${'('.repeat(16_000)}`],
+  ['signs', `struct s{char a[${'~'.repeat(16_000)}`],
+  ['conditions', `struct s{char a[${'1?'.repeat(8000)}`],
+  ['declarators', `struct s{char ${'('.repeat(16_000)}`],
+  ['sizeof', `struct s{char a[${'sizeof(char['.repeat(1300)}`],
+  ['switches', `k:u8,v:${'switch(k){1:'.repeat(1300)}`],
+  ['quotes', `"${'\\"'.repeat(8000)}`],
+])('%s exhaust neither the stack nor time', ([, text]) => {
+  expect(() => parseLayout(text)).toThrow(refusal(''));
+});
+
+test.for(['struct s { int a; };', '<ii', '<f4'])('align does not apply to %s', (text) => {
+  expect(() => parseLayout(text, { align: 4 })).toThrow(refusal('align', 'BAD_OPTION'));
+});
+
+test('the cache tells options apart, keeps what is in use, and is bounded', () => {
+  const [used, unused] = [parseLayout('u16[1]'), parseLayout('u16[1]', { order: 'le' })];
+  expect(unused).not.toEqual(used);
+  for (let count = 0; count < 200; count++) {
+    parseLayout(`u8[${count}]`);
+    expect(parseLayout('u16[1]')).toBe(used);
+  }
+  expect(parseLayout('u16[1]', { order: 'le' })).not.toBe(unused);
+});
+
+test('explain gives null for what depends on the data', () => {
+  expect(explain(parseLayout('a: u4, b: u12, _: u8, s: { name: utf8[u8], x: f32 }'))).toEqual({
+    size: null,
+    fields: [
+      { path: 'a', type: 'u4', offset: 0, size: 1 },
+      { path: 'b', type: 'u12', offset: 0, size: 2 },
+      { path: 's.name', type: 'utf8[u8]', offset: 3, size: null },
+      { path: 's.x', type: 'f32be', offset: null, size: 4 },
+    ],
+  });
+});
