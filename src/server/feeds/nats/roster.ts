@@ -1,0 +1,68 @@
+import type { Gather } from '../../../bytes/gather.js';
+import { CANDIDATE, type Envelope, LEADING } from './envelope.js';
+
+/** Heartbeats after which a silent replica is taken for dead. It has by then given up on NATS, and on any device. */
+const DEAD_AFTER = 6;
+/** A dead replica is remembered this much longer, so that what was missed is noticed should it return. */
+const FORGOTTEN_AFTER = 3600;
+
+/** Another replica, as heard on one feed. */
+export interface Peer {
+  /** The sequence number that it should send next. */
+  expected: number;
+  flags: number;
+  /** Our heartbeats since it was last heard. */
+  silence: number;
+  /** The publication that is arriving. Undefined between publications, and while one that began unheard passes. */
+  parts: Gather | undefined;
+}
+
+/** The other replicas of a feed. All of them hear the same heartbeats, so they agree on a leader without a vote. */
+export class Roster {
+  readonly #peers = new Map<string, Peer>();
+
+  /** Bytes of unfinished publications. */
+  get held(): number {
+    let bytes = 0;
+    for (const { parts } of this.#peers.values()) bytes += parts?.length ?? 0;
+    return bytes;
+  }
+
+  hear({ sender, sequence, flags }: Envelope): Peer {
+    const peer = this.#peers.get(sender) ?? { expected: sequence, flags, silence: 0, parts: undefined };
+    this.#peers.set(sender, peer);
+    peer.flags = flags;
+    peer.silence = 0;
+    return peer;
+  }
+
+  forget(sender: string): void {
+    this.#peers.delete(sender);
+  }
+
+  clear(): void {
+    this.#peers.clear();
+  }
+
+  /** Counts a heartbeat of ours. Returns the replicas that have just died. */
+  age(): Peer[] {
+    const died: Peer[] = [];
+    for (const [sender, peer] of this.#peers) {
+      if (++peer.silence === FORGOTTEN_AFTER) this.forget(sender);
+      if (peer.silence !== DEAD_AFTER) continue;
+      peer.parts = undefined;
+      died.push(peer);
+    }
+    return died;
+  }
+
+  /** A leader stays, so that a new replica interrupts nothing. Between two leaders or none, the lowest id wins. */
+  favours(self: string, leading: boolean): boolean {
+    for (const [sender, { flags, silence }] of this.#peers) {
+      if (silence >= DEAD_AFTER) continue;
+      const outranks = sender < self;
+      if (flags & LEADING ? outranks || !leading : flags & CANDIDATE && outranks && !leading) return false;
+    }
+    return true;
+  }
+}

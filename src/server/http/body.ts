@@ -1,0 +1,102 @@
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { Gather } from '../../bytes/gather.js';
+import { STEP } from '../../bytes/limits.js';
+import { BytelaneError, quote } from '../../errors.js';
+import type { Exchange } from './exchange.js';
+
+/** A body that is held may take this many timeouts in all, so that a trickle cannot keep memory for ever. */
+const WHOLE_BODY_TIMEOUTS = 20;
+const SMALL_CHUNK = 8 * 1024;
+
+/** The answers to requests with `Expect: 100-continue`, whose clients are not asked for a body that would be refused. */
+export const awaitingContinue: WeakSet<ServerResponse> = new WeakSet();
+
+function isGzip({ request }: Exchange): boolean {
+  const encoding = request.headers['content-encoding']?.trim().toLowerCase();
+  if (!encoding || encoding === 'identity') return false;
+  if (encoding === 'gzip' || encoding === 'x-gzip') return true;
+  throw new BytelaneError('BAD_OPTION', `Content-Encoding ${quote(encoding)} is not supported; use gzip, or none`);
+}
+
+/** Hands over each chunk of the unpacked body. While a promise from `consume` is pending, the client is paused. */
+export function readBody(exchange: Exchange, consume: (chunk: Uint8Array) => Promise<void> | undefined): Promise<void> {
+  const { request, response, service } = exchange;
+  const gunzip = isGzip(exchange) ? createGunzip({ chunkSize: STEP }) : undefined;
+  const source: Readable = gunzip ? request.raw.pipe(gunzip) : request.raw;
+  if (awaitingContinue.delete(response)) response.writeContinue();
+
+  return new Promise((resolve, reject) => {
+    let consuming: Promise<void> | undefined;
+    let settled = false;
+
+    const settle = (error?: unknown): void => {
+      if (settled) return;
+      settled = true;
+      exchange.waitingSince = exchange.onStop = undefined;
+      source.off('data', onData);
+      gunzip?.destroy();
+      const conclude = (): void => (error ? reject(error) : resolve());
+      if (consuming) consuming.then(conclude, reject);
+      else conclude();
+    };
+    const proceed = (): void => {
+      consuming = undefined;
+      if (settled) return;
+      exchange.waitingSince = service.clients.now;
+      source.resume();
+    };
+    const onData = (chunk: Uint8Array): void => {
+      service.metrics.totals.receivedBytes += chunk.length;
+      exchange.waitingSince = service.clients.now;
+      try {
+        consuming = consume(chunk);
+      } catch (error) {
+        settle(error);
+      }
+      if (!consuming) return;
+      exchange.waitingSince = undefined;
+      source.pause();
+      consuming.then(proceed, settle);
+    };
+
+    exchange.waitingSince = service.clients.now;
+    exchange.onStop = settle;
+    source.on('data', onData).on('end', settle);
+    gunzip?.on('error', ({ message }) => {
+      settle(new BytelaneError('BAD_TEXT', `the body is not gzip, as Content-Encoding says it is: ${message}`));
+    });
+  });
+}
+
+/** The whole body, within the limit and charged to the budget. It stays in chunks, as joining them would double it. */
+export async function collectBody(exchange: Exchange): Promise<Uint8Array[]> {
+  const { request, account, service } = exchange;
+  const { settings, clients } = service;
+  const tooLarge = (): BytelaneError =>
+    new BytelaneError('TOO_LARGE', `the body is over ${settings.maxMessage} bytes (max-message); use stream=true`);
+  if (Number(request.headers['content-length']) > settings.maxMessage && !isGzip(exchange)) throw tooLarge();
+
+  const started = clients.now;
+  const chunks: Uint8Array[] = [];
+  // A chunk costs far more than one byte, so a run of small ones is packed.
+  const small = new Gather();
+  let length = 0;
+  await readBody(exchange, (chunk): undefined => {
+    length += chunk.length;
+    if (length > settings.maxMessage) throw tooLarge();
+    if (clients.overdue(started, WHOLE_BODY_TIMEOUTS)) {
+      const allowed = WHOLE_BODY_TIMEOUTS * settings.timeout;
+      throw new BytelaneError('TIMEOUT', `the body took over ${allowed} s; send it faster, or use stream=true`);
+    }
+    account.add(chunk.length);
+    account.check();
+    const packs = chunk.length < SMALL_CHUNK && chunks.length > 0;
+    if (packs) small.add(chunk);
+    if (small.length >= (packs ? STEP : 1)) chunks.push(small.take());
+    if (!packs) chunks.push(chunk);
+  });
+  if (small.length > 0) chunks.push(small.take());
+  return chunks;
+}

@@ -1,0 +1,93 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { Piece, Run } from '../../jobs/run.js';
+import { Meter } from '../meter.js';
+import { drive, type Sink } from '../turns.js';
+import { readBody } from './body.js';
+import type { Exchange } from './exchange.js';
+
+/** Sends output as it comes, at the client's pace. */
+export class Delivery implements Sink {
+  protected readonly exchange: Exchange;
+
+  constructor(exchange: Exchange) {
+    this.exchange = exchange;
+  }
+
+  get full(): boolean {
+    return this.exchange.outbox.full;
+  }
+
+  get stopped(): Error | undefined {
+    return this.exchange.stopped;
+  }
+
+  drained(): Promise<void> {
+    return this.exchange.outbox.drained();
+  }
+
+  take(piece: Piece | undefined): void {
+    if (piece) this.exchange.outbox.send(piece);
+  }
+}
+
+/** The headers wait for the first output, so that a fault before it still gets its status. */
+class LiveDelivery extends Delivery {
+  readonly #run: Run;
+  readonly #meter: Meter;
+
+  constructor(exchange: Exchange, run: Run, meter: Meter) {
+    super(exchange);
+    this.#run = run;
+    this.#meter = meter;
+  }
+
+  begin(): void {
+    const { request, response } = this.exchange;
+    if (response.headersSent) return;
+    const headers: OutgoingHttpHeaders = { 'content-type': this.#run.contentType, 'x-accel-buffering': 'no' };
+    if (this.#run.resyncs && request.raw.httpVersion !== '1.0') headers.trailer = 'bytelane-skipped';
+    this.exchange.begin(200, headers);
+  }
+
+  override take(piece: Piece | undefined): void {
+    if (piece) this.begin();
+    super.take(piece);
+    this.#meter.bookMemory();
+  }
+}
+
+/** Thrown to stop reading a body of which the job needs no more. */
+const SATISFIED = new Error('the job needs no more input');
+
+/** `stream=true`: answers while a body of any length arrives. */
+export async function answerStreamed(exchange: Exchange, start: () => Run): Promise<void> {
+  const run = start();
+  const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
+  const delivery = new LiveDelivery(exchange, run, meter);
+  const afterChunk = (): undefined => {
+    meter.bookMemory();
+    meter.bookProgress();
+    exchange.account.check();
+    if (run.satisfied) throw SATISFIED;
+  };
+  try {
+    await readBody(exchange, (chunk) => drive(run.push(chunk), delivery)?.then(afterChunk) ?? afterChunk()).catch(
+      (error: unknown) => {
+        if (error !== SATISFIED) throw error;
+      },
+    );
+    await drive(run.end(), delivery);
+    delivery.begin();
+    if (run.resyncs) exchange.response.addTrailers({ 'bytelane-skipped': run.stats.skipped });
+  } catch (error) {
+    meter.close();
+    return exchange.fail(error, run.to === 'ndjson');
+  }
+  meter.close();
+  // The rest of the body may never end, and on a connection that stays open Node discards it.
+  if (run.satisfied && exchange.response.shouldKeepAlive) {
+    await exchange.outbox.drained();
+    exchange.request.raw.unpipe().resume();
+    exchange.response.end();
+  } else await exchange.finish();
+}

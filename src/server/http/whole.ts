@@ -1,0 +1,104 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { Piece, Run, Work } from '../../jobs/run.js';
+import { Meter } from '../meter.js';
+import { costOf } from '../outbox.js';
+import { drive, type Sink } from '../turns.js';
+import { collectBody } from './body.js';
+import type { Exchange } from './exchange.js';
+import { Delivery } from './streamed.js';
+
+/** The most output that is kept while the job may still fail. */
+const HOLD = 8 * 2 ** 20;
+
+function* runOver(run: Run, chunks: readonly Uint8Array[]): Work {
+  for (let index = 0; index < chunks.length - 1 && !run.satisfied; index++) {
+    yield* run.push(chunks[index]);
+    yield undefined;
+  }
+  yield* run.end(run.satisfied ? undefined : chunks.at(-1));
+}
+
+/** Keeps a run's output until it is known to be good. If there is too much, the run goes on only to look for faults. */
+class Trial implements Sink {
+  readonly full: boolean = false;
+  /** Whether all of the output is here. */
+  complete = true;
+  length = 0;
+  readonly #exchange: Exchange;
+  readonly #run: Run;
+  readonly #meter: Meter;
+  readonly #pieces: Piece[] = [];
+  #cost = 0;
+
+  constructor(exchange: Exchange, run: Run, meter: Meter) {
+    this.#exchange = exchange;
+    this.#run = run;
+    this.#meter = meter;
+  }
+
+  get stopped(): Error | undefined {
+    return this.#exchange.stopped;
+  }
+
+  async drained(): Promise<void> {}
+
+  take(piece: Piece | undefined): void {
+    if (piece) this.#keep(piece);
+    this.#meter.bookMemory();
+  }
+
+  *replay(): Generator<Piece, void, void> {
+    for (let piece = this.#pieces.shift(); piece; piece = this.#pieces.shift()) {
+      this.#exchange.account.add(-costOf(piece));
+      yield piece;
+    }
+  }
+
+  release(): void {
+    if (this.#pieces.length > 0) for (const piece of this.replay()) piece.release();
+  }
+
+  #keep(piece: Piece): void {
+    const { account } = this.#exchange;
+    this.#pieces.push(piece);
+    this.length += piece.bytes.length;
+    this.#cost += costOf(piece);
+    account.add(costOf(piece));
+    if (this.#cost <= HOLD && !account.overdrawn) return;
+    this.complete = false;
+    this.#run.discardOutput();
+    this.release();
+  }
+}
+
+/**
+ * Gives a whole 200 or an error status. The status cannot be sent before the last byte has proved good, and the output
+ * may be many times the input, so a job with a long output runs twice: once for its faults, and once for the client.
+ */
+export async function answerWhole(exchange: Exchange, start: () => Run): Promise<void> {
+  const run = start();
+  const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
+  const trial = new Trial(exchange, run, meter);
+  let rerun: Run | undefined;
+  try {
+    const chunks = await collectBody(exchange);
+    await drive(runOver(run, chunks), trial);
+    const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
+    if (run.resyncs) headers['bytelane-skipped'] = run.stats.skipped;
+    meter.close();
+    if (trial.complete) headers['content-length'] = trial.length;
+    else {
+      // It cannot be refused half way, so it pays beforehand for what the first run needed.
+      exchange.account.add(meter.peak);
+      exchange.account.check();
+      rerun = start();
+    }
+    exchange.begin(200, headers);
+    await drive(rerun ? runOver(rerun, chunks) : trial.replay(), new Delivery(exchange));
+  } finally {
+    trial.release();
+    meter.close();
+    rerun?.close();
+  }
+  await exchange.finish();
+}

@@ -1,0 +1,76 @@
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { ERRORS } from '../errors.js';
+import type { Service } from './service.js';
+
+/** What changes with every message is a plain number, which a scrape reads. */
+export interface Totals {
+  receivedBytes: number;
+  sentBytes: number;
+  items: number;
+  frames: number;
+  skippedBytes: number;
+  webSockets: number;
+}
+
+type Reading = readonly [name: string, help: string, read: (service: Service) => number];
+
+const COUNTERS: readonly Reading[] = [
+  ['received_bytes_total', 'Bytes of input, unpacked', ({ metrics }) => metrics.totals.receivedBytes],
+  ['sent_bytes_total', 'Bytes of output', ({ metrics }) => metrics.totals.sentBytes],
+  ['items_total', 'Items read by jobs', ({ metrics }) => metrics.totals.items],
+  ['frames_total', 'Frames read by jobs', ({ metrics }) => metrics.totals.frames],
+  ['skipped_bytes_total', 'Bytes passed over by resync', ({ metrics }) => metrics.totals.skippedBytes],
+  ['pool_hits_total', 'Buffers reused from the pool', ({ pool }) => pool.stats.hits],
+  ['pool_misses_total', 'Buffers that the pool had to allocate', ({ pool }) => pool.stats.misses],
+];
+
+const GAUGES: readonly Reading[] = [
+  ['connections', 'Open connections', ({ clients }) => clients.sockets.size],
+  ['connections_limit', 'The max-connections setting', ({ settings }) => settings.maxConnections],
+  ['websockets', 'Open WebSockets', ({ metrics }) => metrics.totals.webSockets],
+  ['buffered_bytes', 'Bytes held for clients', ({ budget }) => budget.used],
+  ['buffered_limit_bytes', 'The max-buffered setting', ({ budget }) => budget.limit],
+  ['pool_outstanding_buffers', 'Pooled buffers in use', ({ pool }) => pool.stats.outstanding],
+  ['pool_retained_bytes', 'Bytes that the pool keeps for reuse', ({ pool }) => pool.stats.retainedBytes],
+];
+
+/** No label takes its value from a request: routes are patterns, and codes come from the catalogue. */
+export class Metrics {
+  readonly registry: Registry = new Registry();
+  readonly totals: Totals = { receivedBytes: 0, sentBytes: 0, items: 0, frames: 0, skippedBytes: 0, webSockets: 0 };
+  readonly requests: Counter<'route' | 'status'> = new Counter({
+    name: 'bytelane_requests_total',
+    help: 'Finished requests; status 101 is a WebSocket, and 499 a client that left',
+    labelNames: ['route', 'status'],
+    registers: [this.registry],
+  });
+  readonly latency: Histogram<'route'> = new Histogram({
+    name: 'bytelane_request_duration_seconds',
+    help: 'Time from the headers of an HTTP request to the end of its answer',
+    labelNames: ['route'],
+    buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30],
+    registers: [this.registry],
+  });
+  readonly errors: Counter<'code'> = new Counter({
+    name: 'bytelane_errors_total',
+    help: 'Faults, by code',
+    labelNames: ['code'],
+    registers: [this.registry],
+  });
+
+  constructor(service: Service) {
+    const registers = [this.registry];
+    for (const code of Object.keys(ERRORS)) this.errors.inc({ code }, 0);
+    for (const [name, help, read] of COUNTERS) {
+      const collect = (): void => {
+        counter.reset();
+        counter.inc(read(service));
+      };
+      const counter = new Counter({ name: `bytelane_${name}`, help, registers, collect });
+    }
+    for (const [name, help, read] of GAUGES) {
+      const collect = (): void => gauge.set(read(service));
+      const gauge = new Gauge({ name: `bytelane_${name}`, help, registers, collect });
+    }
+  }
+}

@@ -1,0 +1,145 @@
+import { createRequire } from 'node:module';
+import swagger, { type StaticDocumentSpec } from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import type { FastifyInstance } from 'fastify';
+import { BytelaneError, ERRORS } from '../errors.js';
+import type { Declaration, Declarations } from '../jobs/declare.js';
+import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
+import { TOOLS, type ToolName } from '../jobs/tools.js';
+import { HTTP_OPTIONS, UNLISTED } from './api.js';
+import { EXAMPLES, type Example } from './examples.js';
+import { PROBLEM_TYPE } from './http/exchange.js';
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+const OVER_WEBSOCKET =
+  'The same path and query open a WebSocket. Binary messages are pieces of one stream, and an empty text message ends it.';
+const CONTENT_SECURITY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'";
+
+const PROBLEM = {
+  type: 'object',
+  required: ['title', 'status', 'code', 'detail'],
+  properties: {
+    title: { type: 'string' },
+    status: { type: 'integer' },
+    code: { type: 'string', enum: [...Object.keys(ERRORS), 'INTERNAL'] },
+    detail: { type: 'string' },
+    item: { type: 'integer', description: 'Counted from 0' },
+    path: { type: 'string', description: 'The value within the item' },
+    offset: { type: 'integer', description: 'Counted from the first input byte' },
+    line: { type: 'integer' },
+    column: { type: 'integer' },
+  },
+  example: new BytelaneError('TRUNCATED', 'acc[2] needs 4 bytes at offset 22, but only 1 is left', {
+    item: 1,
+    path: 'acc[2]',
+    offset: 22,
+  }).toJSON(),
+};
+
+function schemaOf({ type }: Declaration): object {
+  if (typeof type !== 'string') return { type: typeof type[0] === 'number' ? 'integer' : 'string', enum: type };
+  return type === 'integer' ? { type, minimum: 0 } : { type: type === 'text' ? 'string' : type };
+}
+
+function parametersOf(options: Declarations, query: Example['query'] = {}): object[] {
+  return Object.entries(options).map(([name, declaration]) => ({
+    name,
+    in: 'query',
+    required: declaration.required ?? false,
+    description: declaration.description,
+    schema: schemaOf(declaration),
+    example: query[name],
+  }));
+}
+
+function responses(description: string, content?: object, status = 200): object {
+  return { [status]: { description, content }, default: { $ref: '#/components/responses/Problem' } };
+}
+
+function requestBody(example: string | undefined): object {
+  return {
+    description: 'Read as `from` says, whatever its Content-Type. It may be sent with `Content-Encoding: gzip`.',
+    content: {
+      'text/plain': { schema: { type: 'string' }, example },
+      'application/octet-stream': { schema: { type: 'string', format: 'binary' } },
+    },
+  };
+}
+
+function operation(tag: string, name: keyof typeof EXAMPLES, summary: string, options: Declarations): object {
+  const { query, body, answer } = EXAMPLES[name];
+  const isJson = /^[[{]/.test(answer ?? '');
+  const content = {
+    [isJson ? 'application/json' : 'text/plain']: { example: isJson ? JSON.parse(answer ?? '') : answer },
+  };
+  return {
+    tags: [tag],
+    operationId: name,
+    summary,
+    description: name in JOB_OPTIONS ? OVER_WEBSOCKET : undefined,
+    parameters: parametersOf(options, query),
+    requestBody: body === undefined ? undefined : requestBody(body),
+    responses: responses('The result, spelled as `to` says', content),
+  };
+}
+
+function probe(summary: string, security?: []): object {
+  return { get: { tags: ['Operations'], summary, security, responses: responses('All is well') } };
+}
+
+function documentFor(prefix: string): object {
+  const jobs = (Object.keys(JOB_OPTIONS) as JobName[]).map((name) => [
+    `/v1/${name}`,
+    { post: operation('Jobs', name, JOB_SUMMARIES[name], { ...JOB_OPTIONS[name], ...HTTP_OPTIONS }) },
+  ]);
+  const tools = (Object.keys(TOOLS) as ToolName[]).map((name) => [
+    `/v1/bytes/${name}`,
+    { post: operation('Byte tools', name, TOOLS[name].summary, { ...TOOLS[name].options, ...HTTP_OPTIONS }) },
+  ]);
+  return {
+    openapi: '3.0.3',
+    info: {
+      title: 'bytelane',
+      version,
+      description: 'Say what the bytes are, and get typed values back, or the reverse.',
+      license: { name: 'MIT' },
+    },
+    servers: [{ url: prefix || '/' }],
+    security: [{}, { token: [] }],
+    paths: {
+      ...Object.fromEntries(jobs),
+      '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', LAYOUT_OPTIONS) },
+      ...Object.fromEntries(tools),
+      '/healthz': probe('Whether the process answers', []),
+      '/readyz': probe('Whether it should be sent work', []),
+      '/metrics': probe('Prometheus metrics'),
+    },
+    components: {
+      securitySchemes: { token: { type: 'http', scheme: 'bearer', description: 'Needed if the server has a token' } },
+      schemas: { Problem: PROBLEM },
+      responses: {
+        Problem: {
+          description: Object.entries(ERRORS)
+            .map(([code, { status, title, remedy }]) => `- ${status} \`${code}\`: ${title}. ${remedy}`)
+            .join('\n'),
+          content: { [PROBLEM_TYPE]: { schema: { $ref: '#/components/schemas/Problem' } } },
+        },
+      },
+    },
+  };
+}
+
+/** /openapi.json and /docs. They describe the options, which the jobs themselves check. */
+export async function addOpenApi(app: FastifyInstance): Promise<void> {
+  const document = documentFor(app.prefix) as StaticDocumentSpec['document'];
+  app.get('/openapi.json', UNLISTED, () => document);
+  await app.register(swagger, { mode: 'static', specification: { document } });
+  await app.register(swaggerUi, {
+    routePrefix: '/docs',
+    indexPrefix: app.prefix,
+    staticCSP: CONTENT_SECURITY,
+    theme: { title: 'bytelane API' },
+    uiConfig: { layout: 'BaseLayout', tryItOutEnabled: true },
+  });
+}

@@ -1,0 +1,52 @@
+import type { FastifyRequest } from 'fastify';
+import { BufferPool } from '../bytes/pool.js';
+import { BytelaneError, type Problem } from '../errors.js';
+import type { RunContext } from '../jobs/run.js';
+import { Budget } from './budget.js';
+import { Clients } from './clients.js';
+import { layoutFolder } from './layouts.js';
+import { Metrics } from './metrics.js';
+import type { Settings } from './settings.js';
+
+/** A bug has no place in the catalogue, and its message is for the log alone. */
+const INTERNAL = {
+  title: 'The server failed',
+  status: 500,
+  code: 'INTERNAL',
+  detail: 'this is a fault of the server, not of the request; its log has the cause',
+} as const;
+
+export type Failure = Problem | typeof INTERNAL;
+
+/** All that the routes and sockets of one server share. */
+export class Service {
+  readonly settings: Settings;
+  readonly pool: BufferPool = new BufferPool();
+  readonly budget: Budget;
+  readonly clients: Clients;
+  readonly metrics: Metrics;
+  readonly context: RunContext;
+  /** Each gives the reason why /readyz should fail, if it has one. */
+  readonly readiness: (() => string | undefined)[] = [];
+  /** For the log line of a request that failed. */
+  readonly failures: WeakMap<FastifyRequest, Failure['code']> = new WeakMap();
+
+  constructor(settings: Settings) {
+    const namedLayout = layoutFolder(settings.layouts);
+    this.settings = settings;
+    this.budget = new Budget(settings.maxBuffered);
+    this.clients = new Clients(settings);
+    this.metrics = new Metrics(this);
+    this.context = { pool: this.pool, maxMessage: settings.maxMessage, namedLayout };
+    this.readiness.push(() => (this.clients.stopping ? 'the server is shutting down' : undefined));
+  }
+
+  /** Counts a fault, and gives what the client is told. The detail may quote the input, so it is never logged. */
+  report(error: unknown, request: FastifyRequest): Failure {
+    const failure = error instanceof BytelaneError ? error.toJSON() : INTERNAL;
+    if (failure === INTERNAL) request.log.error({ err: error }, 'request failed');
+    this.metrics.errors.inc({ code: failure.code });
+    this.failures.set(request, failure.code);
+    return failure;
+  }
+}

@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { LineCounter, parseDocument } from 'yaml';
+import { BytelaneError } from '../errors.js';
+import { decodeText } from '../formats/encoding.js';
+import { type SettingsSource, settingNamed } from './settings.js';
+
+function parseFile(path: string): unknown {
+  const lineCounter = new LineCounter();
+  const text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n');
+  // Every scalar stays text, so that a token such as 0123 is kept as typed. A pretty error would print the token's line.
+  const document = parseDocument(text, { schema: 'failsafe', merge: true, prettyErrors: false, lineCounter });
+  const [mistake] = document.errors;
+  if (!mistake) return document.toJS();
+  const { line, col } = lineCounter.linePos(mistake.pos[0]);
+  throw new BytelaneError('BAD_OPTION', `${path} is not valid YAML: ${mistake.message}`, { line, column: col });
+}
+
+/** The settings in a YAML file. Its `layouts` folder is relative to the file. */
+export function settingsFile(path: string): SettingsSource {
+  let parsed: unknown;
+  try {
+    parsed = parseFile(path) || {};
+  } catch (error) {
+    if (error instanceof BytelaneError) throw error;
+    throw new BytelaneError('BAD_OPTION', `the settings file ${path} cannot be read: ${(error as Error).message}`);
+  }
+  if (typeof parsed !== 'object' || Array.isArray(parsed)) {
+    throw new BytelaneError('BAD_OPTION', `${path} must hold settings by name, one a line, such as "port: 8080"`);
+  }
+  const entries = Object.entries(parsed as object).flatMap(([key, value]): [string, unknown][] => {
+    const name = settingNamed(key);
+    // An empty token is refused, not taken as none: the server would be open by accident.
+    if (value === '' || value === null) return name && name !== 'token' ? [] : [[key, '']];
+    return [[key, name === 'layouts' && typeof value === 'string' ? resolve(dirname(path), value) : value]];
+  });
+  return { values: Object.fromEntries(entries), label: (key) => `${key} in ${path}` };
+}
