@@ -1,4 +1,5 @@
 import { STEP } from '../bytes/limits.js';
+import type { BufferWriter } from '../bytes/writer.js';
 import type { Steps } from '../layout/values.js';
 import type { Output } from './types.js';
 
@@ -9,4 +10,16 @@ export function* inSteps(bytes: Uint8Array, output: Output, write: (part: Uint8A
     if (at > 0 && output.full) yield;
     write(bytes.subarray(at, at + STEP));
   }
+}
+
+/** An output for text that is part of something else, such as JSON in a cell. */
+export function scratchOutput(writer: BufferWriter, isFull: () => boolean): Output {
+  return {
+    writer,
+    get full(): boolean {
+      return isFull();
+    },
+    messages: false,
+    cut: () => {},
+  };
 }

@@ -1,0 +1,71 @@
+import { Column, Endianness, type Field, type Schema, Table, tableToIPC, Version } from '@uwdata/flechette';
+import { type Node, namedFields } from '../../layout/tree.js';
+import { type Batch, Packed, type Steps } from '../../layout/values.js';
+import { inSteps } from '../steps.js';
+import type { Output, ValueWriter } from '../types.js';
+import { addList, type Builder, builderOf, fieldOf } from './builders.js';
+import { ITEM_KEY, VALUE_COLUMN } from './keys.js';
+
+const END_MARKER = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0);
+
+/** A schema, then record batches that need nothing else to be read, so that a feed's subscriber may join at any. */
+export class ArrowWriter implements ValueWriter {
+  readonly #output: Output;
+  readonly #builder: Builder;
+  readonly #hasColumns: boolean;
+  readonly #schema: Schema;
+  readonly #schemaMessage: Uint8Array[];
+
+  constructor(item: Node, output: Output) {
+    this.#output = output;
+    this.#builder = builderOf(item);
+    this.#hasColumns = item.kind === 'struct' && namedFields(item).length > 0;
+    const shape = !this.#hasColumns ? 'value' : item.kind === 'struct' && item.tuple ? 'tuple' : undefined;
+    const { children } = this.#builder.type as { children: Field[] };
+    this.#schema = {
+      version: Version.V5,
+      endianness: Endianness.Little,
+      fields: this.#hasColumns ? children : [fieldOf(VALUE_COLUMN, this.#builder)],
+      metadata: shape ? new Map([[ITEM_KEY, shape]]) : null,
+    };
+    this.#schemaMessage = this.#encode(this.#schema.fields.map(({ type }) => new Column([], type)));
+  }
+
+  begin(): void {
+    for (const piece of this.#schemaMessage) this.#output.writer.bytes(piece);
+  }
+
+  *write(batch: Batch): Steps {
+    const items = batch instanceof Packed ? batch : batch.items;
+    if (items.length === 0) return;
+    yield* addList(this.#builder, items);
+    const rows = this.#builder.take(items.length);
+    const columns = (this.#hasColumns ? rows.children : [rows]).map((data) => new Column([data]));
+    const output = this.#output;
+    for (const piece of this.#encode(columns).slice(this.#schemaMessage.length)) {
+      yield* inSteps(piece, output, (part) => output.writer.bytes(part));
+    }
+    if (!output.full) return;
+    output.cut();
+    yield;
+  }
+
+  *end(): Steps {
+    yield* inSteps(END_MARKER, this.#output, (part) => this.#output.writer.bytes(part));
+  }
+
+  /** The pieces of a whole stream but its end marker. A sink of our own saves joining them. */
+  #encode(columns: Column<unknown>[]): Uint8Array[] {
+    const pieces: Uint8Array[] = [];
+    const sink = {
+      write: (bytes: Uint8Array): void => void pieces.push(bytes),
+      pad: (length: number): void => void pieces.push(new Uint8Array(length)),
+      finish: (): null => null,
+    };
+    tableToIPC(new Table(this.#schema, columns), { sink });
+    return pieces.slice(
+      0,
+      pieces.findLastIndex((piece) => piece.length > 0),
+    );
+  }
+}

@@ -1,0 +1,10 @@
+import type { ValueSpelling } from '../types.js';
+import { CsvReader } from './read.js';
+import { CsvWriter } from './write.js';
+
+export const csv: ValueSpelling = {
+  contentType: 'text/csv; charset=utf-8',
+  isText: true,
+  reader: (item, { maxMessage }) => new CsvReader(item, maxMessage),
+  writer: (item, output) => new CsvWriter(item, output),
+};

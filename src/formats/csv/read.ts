@@ -1,0 +1,109 @@
+import { locate } from '../../errors.js';
+import type { Node } from '../../layout/tree.js';
+import type { Batch } from '../../layout/values.js';
+import { type Scanner, stringOf, TextReader } from '../text-reader.js';
+import type { Reader } from '../types.js';
+import { type CsvColumn, csvColumns } from './columns.js';
+import { HeaderSearch } from './header.js';
+import { type RawRow, RowCutter } from './rows.js';
+import { Table } from './table.js';
+
+/** Its `finish` ends the last row, and keeps the header for a message that may follow. */
+class CsvScanner implements Scanner<Batch> {
+  readonly #item: Node;
+  readonly #columns: readonly CsvColumn[];
+  readonly #cutter: RowCutter;
+  #search: HeaderSearch | undefined;
+  #delimiter = ',';
+  #table: Table | undefined;
+  #startsMessage = false;
+  #count = 0;
+
+  constructor(item: Node, limit: number) {
+    this.#item = item;
+    this.#columns = csvColumns(item);
+    this.#cutter = new RowCutter(limit);
+    const names = this.#columns.map(({ name }) => name);
+    this.#search = new HeaderSearch(names, limit);
+  }
+
+  get held(): number {
+    return this.#cutter.held + (this.#search?.held ?? 0);
+  }
+
+  scan(text: Uint8Array): Iterable<Batch> {
+    this.#cutter.feed(stringOf(text));
+    return this.#readRows(false);
+  }
+
+  *finish(): Generator<Batch> {
+    yield* this.#readRows(true);
+    this.#cutter.restartAt(1);
+    this.#startsMessage = this.#table !== undefined;
+  }
+
+  *#readRows(last: boolean): Generator<Batch> {
+    const table = this.#table ?? this.#readHeader(last);
+    if (!table) return;
+    const items: unknown[] = [];
+    const rows: RawRow[] = [];
+    try {
+      for (let row = this.#cutter.next(last); row; row = this.#cutter.next(last)) {
+        if (row.text === '') continue;
+        const cells = table.cellsOf(row, this.#startsMessage);
+        this.#startsMessage = false;
+        if (!cells) continue;
+        items.push(table.itemOf(cells, row));
+        rows.push(row);
+        this.#count++;
+      }
+    } catch (error) {
+      throw locate(error, { item: this.#count });
+    } finally {
+      if (items.length > 0) yield { items, placeOf: (index, path) => table.placeOf(rows[index], path) };
+    }
+  }
+
+  #readHeader(last: boolean): Table | undefined {
+    while (this.#search) {
+      const row = this.#cutter.next(last);
+      const header = row ? this.#search.consider(row) : last ? this.#search.conclude() : undefined;
+      if (!header && !row) return undefined;
+      if (!header) continue;
+      this.#cutter.rewind(header.rows, header.delimiter);
+      this.#delimiter = header.delimiter;
+      this.#search = undefined;
+    }
+    const row = this.#cutter.next(last);
+    this.#table = row && new Table(this.#item, this.#columns, row, this.#delimiter);
+    return this.#table;
+  }
+}
+
+/** Over WebSocket, each text message is whole rows, below the header of the first. */
+export class CsvReader implements Reader<Batch> {
+  readonly #scanner: CsvScanner;
+  #text: TextReader<Batch>;
+
+  constructor(item: Node, limit: number) {
+    this.#scanner = new CsvScanner(item, limit);
+    this.#text = new TextReader(this.#scanner);
+  }
+
+  get held(): number {
+    return this.#text.held;
+  }
+
+  push(chunk: Uint8Array): Iterable<Batch> {
+    return this.#text.push(chunk);
+  }
+
+  end(): Iterable<Batch> {
+    return this.#text.end();
+  }
+
+  *endMessage(): Generator<Batch> {
+    yield* this.#text.end();
+    this.#text = new TextReader(this.#scanner);
+  }
+}

@@ -1,0 +1,129 @@
+import type { Step } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
+import { BufferWriter } from '../../bytes/writer.js';
+import type { Template } from '../../kernels/types.js';
+import { isNumeric } from '../../layout/leaf-values.js';
+import { elementsOf } from '../../layout/read.js';
+import { type Node, namedFields } from '../../layout/tree.js';
+import type { Batch, Steps } from '../../layout/values.js';
+import { numberText, writeLines } from '../cells.js';
+import { hex } from '../hex/index.js';
+import { writeJson } from '../json-write.js';
+import { inSteps, scratchOutput } from '../steps.js';
+import { templateOf } from '../template.js';
+import type { ByteWriter, Output, ValueWriter } from '../types.js';
+import { type CsvColumn, csvColumns, isJsonCell, mayBeEmpty } from './columns.js';
+
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const LF = 0x0a;
+/** A spreadsheet runs these as formulas. The guard itself is among them, so that reading can always remove one. */
+const NEEDS_GUARD = /^[=+\-@\t\r']/;
+const NEEDS_QUOTES = /[",\r\n]|^\s|\s$/;
+
+export class CsvWriter implements ValueWriter {
+  readonly #item: Node;
+  readonly #output: Output;
+  readonly #columns: readonly CsvColumn[];
+  readonly #template: Template | undefined;
+  /** A row of nothing but empty cells would read as a blank one. */
+  readonly #quotesEmpty: boolean;
+  readonly #hex: ByteWriter;
+  readonly #json = new BufferWriter();
+
+  constructor(item: Node, output: Output) {
+    this.#item = item;
+    this.#output = output;
+    this.#columns = csvColumns(item);
+    this.#quotesEmpty = this.#columns.every(mayBeEmpty);
+    this.#hex = hex.writer(output);
+    const before = this.#columns.map((_, index) => (index === 0 ? '' : ','));
+    this.#template = templateOf(item, () => ({ before, after: '\n' }), false);
+  }
+
+  begin(): void {
+    this.#output.writer.text(`${this.#columns.map(({ name }) => name).join(',')}\n`);
+  }
+
+  write(batch: Batch): Steps {
+    return writeLines(batch, this.#template, this.#output, (item) => this.#writeRow(item));
+  }
+
+  *#writeRow(item: unknown): Steps {
+    const values: unknown[] = [];
+    flatten(this.#item, item, values);
+    for (let index = 0; index < values.length; index++) {
+      const steps = this.#writeCell(this.#columns[index].node, values[index]);
+      if (steps) yield* steps;
+      this.#output.writer.u8(index === values.length - 1 ? LF : COMMA);
+      if (this.#output.full && index < values.length - 1) yield;
+    }
+  }
+
+  #writeCell(node: Node, value: unknown): Steps | undefined {
+    const { writer } = this.#output;
+    if (isNumeric(node)) return void writer.text(numberText(value, node));
+    if (isJsonCell(node)) return this.#writeJson(node, value);
+    if ((value as string).length === 0) return void writer.text(this.#quotesEmpty ? '""' : '');
+    if (node.kind === 'bytes') return this.#hex.write(value as Uint8Array);
+    const text = NEEDS_GUARD.test(value as string) ? `'${value}` : (value as string);
+    if (text.length <= STEP && !NEEDS_QUOTES.test(text)) return void writer.text(text);
+    return this.#writeQuoted(new TextEncoder().encode(text));
+  }
+
+  *#writeQuoted(text: Uint8Array): Steps {
+    this.#output.writer.u8(QUOTE);
+    yield* inSteps(text, this.#output, (part) => this.#writeEscaped(part));
+    this.#output.writer.u8(QUOTE);
+  }
+
+  /** The JSON passes through a writer of its own, a step at a time, to have its quotes doubled. */
+  *#writeJson(node: Node, value: unknown): Steps {
+    const writer = this.#json;
+    const take = (): Uint8Array => {
+      const text = writer.bytes().subarray(0, writer.position);
+      writer.seek(0);
+      return text;
+    };
+    let opened = false;
+    const pass = (text: Uint8Array): void => {
+      if (!opened) this.#output.writer.u8(QUOTE);
+      opened = true;
+      this.#writeEscaped(text);
+    };
+    for (const pause of writeJson(
+      node,
+      value,
+      scratchOutput(writer, () => writer.position >= STEP),
+    )) {
+      pass(take());
+      yield pause;
+    }
+    const rest = take();
+    if (!opened && !rest.includes(COMMA) && !rest.includes(QUOTE)) return void this.#output.writer.bytes(rest);
+    pass(rest);
+    this.#output.writer.u8(QUOTE);
+  }
+
+  #writeEscaped(text: Uint8Array): void {
+    const { writer } = this.#output;
+    const target = writer.reserve(text.length * 2);
+    let to = writer.position;
+    for (let at = 0; at < text.length; at++) {
+      target[to++] = text[at];
+      if (text[at] === QUOTE) target[to++] = QUOTE;
+    }
+    writer.advance(to - writer.position);
+  }
+}
+
+/** Adds the values of a job value's leaves to `values`. */
+function flatten(node: Node, value: unknown, values: unknown[]): void {
+  if (node.kind === 'struct') {
+    for (const [index, field] of namedFields(node).entries()) {
+      flatten(field.node, (value as Record<Step, unknown>)[node.tuple ? index : field.name], values);
+    }
+  } else if (node.kind === 'array' && node.count.kind === 'fixed') {
+    for (const element of elementsOf(value)) flatten(node.element, element, values);
+  } else values.push(value);
+}

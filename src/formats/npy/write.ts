@@ -1,0 +1,82 @@
+import { bytesOf } from '../../bytes/arrays.js';
+import { Gather } from '../../bytes/gather.js';
+import type { TypedArray } from '../../bytes/scalars.js';
+import { BytelaneError } from '../../errors.js';
+import { kernels } from '../../kernels/index.js';
+import { columnOf } from '../../layout/columns.js';
+import { type Node, namedFields } from '../../layout/tree.js';
+import { type Batch, Packed, type Steps } from '../../layout/values.js';
+import { encodeItem } from '../../layout/write.js';
+import { elementsAt, plainStrand, shapeOf, unpackColumn } from '../parts.js';
+import { inSteps } from '../steps.js';
+import type { Output, ValueWriter } from '../types.js';
+import { describe, shapeText, storedNode } from './dtype.js';
+
+export const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
+const HEADER_ALIGN = 64;
+
+/** Holds all items, since the header starts with their number. */
+export class NpyWriter implements ValueWriter {
+  readonly #stored: Node;
+  readonly #output: Output;
+  readonly #limit: number;
+  readonly #data = new Gather(true);
+  #count = 0;
+
+  constructor(item: Node, output: Output, limit: number) {
+    this.#stored = storedNode(item);
+    this.#output = output;
+    this.#limit = limit;
+  }
+
+  get held(): number {
+    return this.#data.length;
+  }
+
+  *write(batch: Batch): Steps {
+    this.#count += batch instanceof Packed ? batch.length : batch.items.length;
+    if (this.#count * this.#stored.minSize > this.#limit) {
+      const what = `npy is written whole, and these items take more than the limit of ${this.#limit} bytes`;
+      throw new BytelaneError('TOO_LARGE', `${what}; use to=arrow, which streams`);
+    }
+    if (batch instanceof Packed) this.#data.add(storedBytes(batch, batch.element, this.#stored, 0));
+    else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, item));
+    yield;
+  }
+
+  *end(): Steps {
+    const output = this.#output;
+    const shape = shapeText([this.#count, ...shapeOf(this.#stored)]);
+    const header = `{'descr': ${describe(this.#stored)}, 'fortran_order': False, 'shape': ${shape}, }`;
+    const version = header.length + HEADER_ALIGN > 0xffff ? 2 : 1;
+    const before = MAGIC.length + 2 + 2 * version;
+    const length = Math.ceil((before + header.length + 1) / HEADER_ALIGN) * HEADER_ALIGN - before;
+    output.writer.bytes(Uint8Array.of(...MAGIC, version, 0)).scalar(version === 1 ? 'u16le' : 'u32le', length);
+    output.writer.text(`${header.padEnd(length - 1)}\n`);
+    yield* inSteps(this.#data.view(), output, (part) => output.writer.bytes(part));
+    this.#data.clear();
+  }
+}
+
+/** The `node` at `offset` of every record, as `stored` has it, end to end. */
+function storedBytes(records: Packed, node: Node, stored: Node, offset: number): Uint8Array {
+  if (stored.minSize === 0) return new Uint8Array(0);
+  if (node.kind === 'array' && stored.kind === 'array') {
+    return storedBytes(elementsAt(records, node, shapeOf(node)[0], offset), node.element, stored.element, 0);
+  }
+  if (node.kind === 'struct' && stored.kind === 'struct') {
+    const strands = namedFields(node).flatMap((field, index) => {
+      const part = stored.fields[index].node;
+      const start = offset + (node.offsets[node.fields.indexOf(field)] as number);
+      const packed = storedBytes(records, field.node, part, start);
+      return part.minSize === 0 ? [] : [plainStrand(stored.offsets[index] as number, part.minSize, packed)];
+    });
+    const bytes = new Uint8Array(records.length * stored.minSize);
+    kernels.scatter(bytes, stored.minSize, strands);
+    return bytes;
+  }
+  // A column would widen an f16, which NumPy has.
+  if (node.kind === 'scalar' && node.type.kind === 'float')
+    return unpackColumn(records, { offset, type: node.type, count: 1 });
+  return bytesOf(columnOf(records, node, offset) as TypedArray);
+}
