@@ -8,6 +8,8 @@ const SEP_LINE = /^"?sep=([^"\w ])"?[,;\t ]*$/i;
 const MAX_TITLE_LINES = 1000;
 /** How far below a row with only some of the names a better one is looked for. */
 const LOOK_AHEAD = 64;
+/** A heading in quotes may have line ends. Each half of a CRLF counts. */
+const MAX_WRAPPED_ROWS = 32;
 const MAX_SPLIT = 1 << 17;
 
 /** The header's row and those read after it. */
@@ -29,6 +31,8 @@ export class HeaderSearch {
   #first: RawRow | undefined;
   #best: Header | undefined;
   #bestCount = 0;
+  /** The rows since a quote was opened. */
+  #wrapped: RawRow[] = [];
 
   constructor(names: readonly string[], limit: number) {
     this.#names = names;
@@ -40,7 +44,8 @@ export class HeaderSearch {
   consider(row: RawRow): Header | undefined {
     const stated = this.#best ? undefined : SEP_LINE.exec(row.text)?.[1];
     if (stated) this.#delimiters = [stated];
-    else if (/[^\s,;]/.test(row.text)) this.#weigh(row);
+    else if (/[^\s,;]/.test(row.text)) this.#weigh([], row);
+    this.#weighWrapped(row);
     if (!this.#best) return this.#first && row.line > MAX_TITLE_LINES ? this.conclude() : undefined;
     this.#best.rows.push(row);
     this.held += row.text.length;
@@ -56,13 +61,24 @@ export class HeaderSearch {
     throw badText(`${what}; start with the header ${names}`, { line: this.#first.line, column: 1 });
   }
 
-  #weigh(row: RawRow): void {
+  #weighWrapped(row: RawRow): void {
+    const togglesQuote = row.text.split('"', MAX_SPLIT).length % 2 === 0;
+    const wrapped = this.#wrapped;
+    if (togglesQuote && wrapped.length > 0) this.#weigh(wrapped.splice(0), row);
+    else if (wrapped.length === MAX_WRAPPED_ROWS || row.text.length * MAX_WRAPPED_ROWS > this.#limit)
+      wrapped.length = 0;
+    else if (togglesQuote || wrapped.length > 0) wrapped.push(row);
+  }
+
+  /** Tries `row`, with any rows `before` it that it continues, as the header. */
+  #weigh(before: RawRow[], row: RawRow): void {
     this.#first ??= row;
+    const text = before.map((each) => each.text + each.end).join('') + row.text;
     for (const delimiter of this.#delimiters) {
-      const keys = row.text.split(delimiter, MAX_SPLIT).map((cell) => keyOf(cell.replaceAll('"', '')));
+      const keys = text.split(delimiter, MAX_SPLIT).map((cell) => keyOf(cell.replaceAll('"', '')));
       const count = new Set(keys.filter((key) => this.#keys.has(key))).size;
       if (count <= this.#bestCount) continue;
-      this.#best = { rows: [], delimiter };
+      this.#best = { rows: before, delimiter };
       this.#bestCount = count;
       this.held = 0;
     }

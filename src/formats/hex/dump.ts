@@ -33,11 +33,12 @@ export function beginsDump(first: string, second = ''): boolean {
   if (colon && (digits.startsWith('00') || /^\s*0x/i.test(start))) return true;
   if (/ \|.*\|$/.test(first)) return true;
   const row = parseRow(first);
-  if ('what' in row) return /^0{7}$/.test(digits);
-  if (row.text !== '') return shows(row.text, row.bytes);
-  if (!colon && !SINGLE_BYTES.test(row.hex)) return /^0{7}$/.test(digits);
-  if (/^0+$/.test(digits) && gap.length >= 2 && digits.length + gap.length >= 7) return true;
   const next = OFFSET.exec(second)?.[1];
+  // Dumps of words are recognised too, in order to be refused.
+  if ('what' in row) return /^0{7}$/.test(digits) || (digits === '000000' && next === '000010');
+  if (row.text !== '') return shows(row.text, row.bytes);
+  if (!colon && !SINGLE_BYTES.test(row.hex)) return false;
+  if (/^0+$/.test(digits) && gap.length >= 2 && digits.length + gap.length >= 7) return true;
   const follows = next?.length === digits.length && Number.parseInt(next, 16) === row.offset + row.bytes.length;
   return follows || second.trim() === '*';
 }
@@ -51,7 +52,8 @@ export class DumpScanner implements Scanner<Uint8Array> {
   /** The offset that the next row must have. The first row may have any. */
   #expected: number | undefined;
   #lastRow: Uint8Array = new Uint8Array(0);
-  #repeating = false;
+  /** The line of a `*` whose end has not come. */
+  #starLine: number | undefined;
   #repeated = 0;
   #rows: Uint8Array[] = [];
 
@@ -76,8 +78,8 @@ export class DumpScanner implements Scanner<Uint8Array> {
 
   *finish(): Generator<Uint8Array> {
     yield* this.#readLines([this.#partial]);
-    if (this.#repeating) {
-      throw badText('the dump ends in "*", so its length is unknown; include its last line', { line: this.#line - 1 });
+    if (this.#starLine) {
+      throw badText('the dump ends in "*", so its length is unknown; include its last line', { line: this.#starLine });
     }
   }
 
@@ -85,7 +87,7 @@ export class DumpScanner implements Scanner<Uint8Array> {
     try {
       for (const line of lines) {
         const row = this.#parse(line);
-        if (row && this.#repeating) yield* this.#repeatUpTo(row.offset);
+        if (row && this.#starLine) yield* this.#repeatUpTo(row.offset);
         if (row) this.#add(row);
         this.#line++;
       }
@@ -99,7 +101,7 @@ export class DumpScanner implements Scanner<Uint8Array> {
   #parse(line: string): Row | undefined {
     if (line.length > LONGEST_LINE) throw this.#fault('this line is too long for a dump');
     const trimmed = line.trim();
-    if (trimmed === '*') this.#repeating = true;
+    if (trimmed === '*') this.#starLine = this.#line;
     if (trimmed === '' || trimmed === '*') return undefined;
     const row = parseRow(line);
     if ('what' in row) throw this.#fault(row.what, row.column);
@@ -133,7 +135,7 @@ export class DumpScanner implements Scanner<Uint8Array> {
     for (let at = 0; at < block.length; at += row.length) block.set(row, at);
     for (let left = size; left > 0; left -= block.length) yield block.subarray(0, left);
     this.#expected = offset;
-    this.#repeating = false;
+    this.#starLine = undefined;
   }
 
   *#flush(): Generator<Uint8Array> {

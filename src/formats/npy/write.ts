@@ -5,7 +5,7 @@ import { BytelaneError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
 import { columnOf } from '../../layout/columns.js';
 import { type Node, namedFields } from '../../layout/tree.js';
-import { type Batch, Packed, type Steps } from '../../layout/values.js';
+import { type Batch, Packed, type Row, type Steps } from '../../layout/values.js';
 import { encodeItem } from '../../layout/write.js';
 import { elementsAt, plainStrand, shapeOf, unpackColumn } from '../parts.js';
 import { inSteps } from '../steps.js';
@@ -40,7 +40,7 @@ export class NpyWriter implements ValueWriter {
       throw new BytelaneError('TOO_LARGE', `${what}; use to=arrow, which streams`);
     }
     if (batch instanceof Packed) this.#data.add(storedBytes(batch, batch.element, this.#stored, 0));
-    else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, item));
+    else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, this.#storedPart(item)));
     yield;
   }
 
@@ -55,6 +55,13 @@ export class NpyWriter implements ValueWriter {
     output.writer.text(`${header.padEnd(length - 1)}\n`);
     yield* inSteps(this.#data.view(), output, (part) => output.writer.bytes(part));
     this.#data.clear();
+  }
+
+  /** After `pick`, an item still has its other fields, which the encoder would refuse. */
+  #storedPart(item: unknown): unknown {
+    const stored = this.#stored;
+    if (stored.kind !== 'struct' || stored.tuple) return item;
+    return Object.fromEntries(stored.fields.map(({ name }) => [name, (item as Row)[name]]));
   }
 }
 
