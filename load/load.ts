@@ -1,0 +1,6 @@
+// `npm run load [FILTER…]`: the service on loopback, beside what one would write by hand.
+import { runSuite } from './harness/suite.js';
+import { HTTP_ROWS } from './service/http.js';
+import { WEBSOCKET_ROWS } from './service/websocket.js';
+
+await runSuite('load', [...HTTP_ROWS, ...WEBSOCKET_ROWS]);
