@@ -1,66 +1,69 @@
 // The shortest decimal that reads back as a given float, by Raffaello Giulietti's Schubfach method: scale the float's
 // rounding interval by a power of ten, so that it holds at least one integer and at most one multiple of ten.
-import { INFINITY, MINUS, NAN, QUOTE, writeDecimal, writeIf, ZERO } from './digits';
 import { binaryExponent, multiplyHigh, powerHigh, powerLow } from './powers';
 
+/** `digits × 10^power`. Where `digits` is 0, `power` says which float without digits this is. */
+@unmanaged
+export class Decimal {
+  digits: u64;
+  power: i32;
+  negative: bool;
+}
+
+export const IS_ZERO = 0;
+export const IS_INFINITE = 1;
+export const IS_NAN = 2;
+
 /** `value × 10^power`, cut to its top bits. The lowest is set if any were cut, which keeps comparisons exact. */
-function scaled(value: u64, power: i32, double: bool): u64 {
+function scaled(value: u64, powerTop: u64, powerRest: u64, double: bool): u64 {
   if (double) {
-    const high = powerHigh(power);
-    const low = high * value;
-    const middle = low + multiplyHigh(powerLow(power) + 1, value);
-    return (multiplyHigh(high, value) + u64(middle < low)) | u64(middle > 1);
+    const low = powerTop * value;
+    const middle = low + multiplyHigh(powerRest + 1, value);
+    return (multiplyHigh(powerTop, value) + u64(middle < low)) | u64(middle > 1);
   }
-  const factor = powerHigh(power) + 1;
+  const factor = powerTop + 1;
   const product = (factor >> 32) * value + ((u64(u32(factor)) * value) >> 32);
   return (product >> 32) | u64(u32(product) > 1);
 }
 
-/** Writes `significand × 2^exponent`. At the start of a binade, the float below is half as far as the one above. */
-function writeShortest(at: usize, significand: u64, exponent: i32, startsBinade: bool, double: bool): usize {
+/** For `significand × 2^exponent`. At the start of a binade, the float below is half as far as the one above. */
+function shorten(result: Decimal, significand: u64, exponent: i32, startsBinade: bool, double: bool): void {
   // floor(log10(the interval's width))
   const power = (exponent * 1262611 - (startsBinade ? 524031 : 0)) >> 22;
-  const shift = u64(exponent + binaryExponent(-power) + 1);
+  result.power = power;
+  const unit = u64(2) << u64(exponent + binaryExponent(-power));
+  const powerTop = powerHigh(-power);
+  const powerRest = double ? powerLow(-power) : 0;
 
   // All three are in quarters. An odd significand loses ties, so its interval leaves out both ends.
   const odd = significand & 1;
-  const quarters = significand << 2;
-  const low = scaled((quarters - 2 + u64(startsBinade)) << shift, -power, double) + odd;
-  const value = scaled(quarters << shift, -power, double);
-  const high = scaled((quarters + 2) << shift, -power, double) - odd;
+  const middle = significand * 4 * unit;
+  const low = scaled(middle - (startsBinade ? unit : 2 * unit), powerTop, powerRest, double) + odd;
+  const value = scaled(middle, powerTop, powerRest, double);
+  const high = scaled(middle + 2 * unit, powerTop, powerRest, double) - odd;
 
   const below = value >> 2;
   const pastHalf = u64((value & 3) + (below & 1) > 2);
   const nearest = below + (pastHalf | u64(below << 2 < low));
   const tens = double ? (high / 40) * 10 : u64((u32(high) / 40) * 10);
   // The choice is as good as random, so it is made without a branch.
-  const takesTens = u64(0) - u64(tens << 2 >= low);
-  return writeDecimal(at, nearest ^ ((nearest ^ tens) & takesTens), power);
+  result.digits = select(tens, nearest, tens << 2 >= low);
 }
 
-function writeNotFinite(at: usize, notANumber: bool, negative: bool, quoted: bool): usize {
-  at = writeIf(at, QUOTE, quoted);
-  if (notANumber) {
-    store<u32>(at, NAN);
-    return writeIf(at + 3, QUOTE, quoted);
-  }
-  at = writeIf(at, MINUS, negative);
-  store<u64>(at, INFINITY);
-  return writeIf(at + 8, QUOTE, quoted);
-}
-
-/** Writes the bits of an f64 if `double`, and otherwise of an f32. */
-export function writeFloat(at: usize, bits: u64, double: bool, quoted: bool): usize {
+/** For the bits of an f64 if `double`, and otherwise of an f32. */
+export function findDecimal(result: Decimal, bits: u64, double: bool): void {
   const fractionBits = double ? 52 : 23;
   const bias = double ? 1023 : 127;
   const one = u64(1) << fractionBits;
   const fraction = bits & (one - 1);
   const exponent = i32(bits >> fractionBits) & (2 * bias + 1);
-  const negative = bits >> (double ? 63 : 31) !== 0;
-  if (exponent > 2 * bias) return writeNotFinite(at, fraction !== 0, negative, quoted);
-
-  at = writeIf(at, MINUS, negative);
-  const significand = exponent ? one | fraction : fraction;
-  if (significand === 0) return writeIf(at, ZERO, true);
-  return writeShortest(at, significand, max(exponent, 1) - bias - fractionBits, fraction === 0 && exponent > 1, double);
+  result.negative = bits >> (double ? 63 : 31) !== 0;
+  if (fraction !== 0 && u32(exponent - 1) < u32(2 * bias)) {
+    shorten(result, one | fraction, exponent - bias - fractionBits, false, double);
+  } else if (exponent > 2 * bias || (exponent === 0 && fraction === 0)) {
+    result.digits = 0;
+    result.power = exponent === 0 ? IS_ZERO : fraction === 0 ? IS_INFINITE : IS_NAN;
+  } else {
+    shorten(result, exponent ? one : fraction, max(exponent, 1) - bias - fractionBits, exponent > 1, double);
+  }
 }

@@ -5,7 +5,7 @@
 const MARGIN = 256;
 /** The most data that `INPUT` and `OUTPUT` hold. */
 export const AREA_SIZE = 128 * 1024;
-export const PROGRAM_SIZE = 128 * 1024;
+const PROGRAM_SIZE = 128 * 1024;
 
 /** Shuffle patterns of 16 bytes. Below it lie the module's own constants. */
 export const SHUFFLES = 4096;
@@ -13,8 +13,12 @@ export const SHUFFLES = 4096;
 export const POWERS = SHUFFLES + 16 * 1024;
 export const LEAST_POWER = -342;
 export const GREATEST_POWER = 324;
+/** The four digits of each number below 10,000, one a byte. */
+export const QUADS = POWERS + 16 * 1024;
+/** The module's own working space. */
+export const SCRATCH = QUADS + 40 * 1024;
 /** The steps of one template. */
-export const PROGRAM = POWERS + 16 * 1024;
+export const PROGRAM = SCRATCH + 40 * 1024;
 export const INPUT = PROGRAM + PROGRAM_SIZE + MARGIN;
 export const OUTPUT = INPUT + AREA_SIZE + MARGIN;
 export const MEMORY_SIZE = OUTPUT + AREA_SIZE + MARGIN;

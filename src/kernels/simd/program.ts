@@ -2,7 +2,7 @@ import { isFloat } from '../floats.js';
 import { isWideInteger, memoized, viewOf } from '../lanes.js';
 import { literalsOf } from '../template.js';
 import type { Template } from '../types.js';
-import { GREATEST_POWER, LEAST_POWER, POWERS, PROGRAM, STEP_SIZE } from './abi.js';
+import { GREATEST_POWER, LEAST_POWER, POWERS, PROGRAM, QUADS, STEP_SIZE } from './abi.js';
 import { kindCode, type Machine } from './machine.js';
 
 const POWER_BITS = 128;
@@ -14,12 +14,16 @@ function topBits(power: number): bigint {
   return power < 0 ? (1n << BigInt(POWER_BITS - 1 + length)) / five : (five << BigInt(POWER_BITS)) >> BigInt(length);
 }
 
-function writePowers(heap: Uint8Array): void {
+function writeTables(heap: Uint8Array): void {
   const view = viewOf(heap);
   for (let power = LEAST_POWER, at = POWERS; power <= GREATEST_POWER; power++, at += POWER_BITS / 8) {
     const bits = topBits(power);
     view.setBigUint64(at, bits >> 64n, true);
     view.setBigUint64(at + 8, bits, true);
+  }
+  for (let quad = 0; quad < 10_000; quad++) {
+    // A number's first three digits are the last three of its tenth.
+    view.setUint32(QUADS + 4 * quad, (view.getUint32(QUADS + 4 * Math.floor(quad / 10)) << 8) | (quad % 10));
   }
 }
 
@@ -50,7 +54,7 @@ export function programLoader(machine: Machine): (template: Template) => void {
   let loaded: Template | undefined;
   return (template) => {
     if (template === loaded) return;
-    if (!loaded) writePowers(machine.heap);
+    if (!loaded) writeTables(machine.heap);
     machine.heap.set(programOf(template), PROGRAM);
     loaded = template;
   };

@@ -13,7 +13,7 @@ export function format(machine: Machine, template: Template, records: Uint8Array
   for (let at = 0; at < records.length; at += tile) {
     const length = Math.min(tile, records.length - at);
     machine.put(INPUT, records, at, length);
-    const textLength = machine.run.format(length, stride, slots.length);
+    const textLength = machine.run.format(length / stride, stride, slots.length);
     machine.take(OUTPUT, target, written, textLength);
     written += textLength;
   }
