@@ -11,10 +11,6 @@ export class ByteSet {
   readonly #keys = new Set<string>();
   readonly #blocks = new Map<string, number>();
 
-  get size(): number {
-    return this.#keys.size;
-  }
-
   /** Whether it was new. */
   add(bytes: Uint8Array): boolean {
     const before = this.#keys.size;

@@ -1,13 +1,11 @@
+import { bytePlaces } from '../kernels/lanes.js';
 import type { Order } from '../kernels/types.js';
 
 /** Where the bytes of a length or a checksum lie, from the most significant to the least. */
 export type Places = readonly number[];
 
 export function placesOf(size: number, order: Order): Places {
-  return Array.from({ length: size }, (_, rank) => {
-    const place = order === 'le' || order === 'cdab' ? size - 1 - rank : rank;
-    return size > 1 && (order === 'cdab' || order === 'badc') ? place ^ 1 : place;
-  });
+  return bytePlaces(size, order).reverse();
 }
 
 /** Exact up to 2^53, which is beyond every limit on a frame. */

@@ -1,8 +1,8 @@
 import { checkCount, checkOrder } from '../bytes/arguments.js';
 import { CHECKSUM_KINDS, CHECKSUMS, type Checksum, type ChecksumKind } from '../bytes/checksums.js';
-import { fromHex } from '../bytes/hex.js';
 import { MAX_MESSAGE } from '../bytes/limits.js';
 import { ORDERS, parseNumberName, suitsOrder } from '../bytes/scalars.js';
+import { fromTypedHex } from '../bytes/typed-hex.js';
 import { BytelaneError, counted, didYouMean, nearest, quote } from '../errors.js';
 import type { Order } from '../kernels/types.js';
 import { type Places, placesOf } from './field.js';
@@ -117,7 +117,7 @@ function readSettings(parts: readonly string[], kind: Framing['kind']): Settings
 
 function readSync(text: string | undefined): Uint8Array {
   if (text === undefined) return new Uint8Array(0);
-  const sync = fromHex(text.toLowerCase().replace(/(?:^|[\s:]+)(?:0x)?/g, ''));
+  const sync = fromTypedHex(text);
   if (sync && sync.length > 0 && sync.length <= LONGEST_SYNC) return sync;
   return refuse(`sync must be 1 to ${LONGEST_SYNC} bytes in hex, such as sync=b562, not ${quote(text)}`);
 }
