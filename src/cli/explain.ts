@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import { counted } from '../errors.js';
+import { readOptions } from '../jobs/declare.js';
+import { layoutOption } from '../jobs/layout-option.js';
+import { LAYOUT_OPTIONS } from '../jobs/options.js';
+import { explain } from '../layout/explain.js';
+import { standardOutput } from './destination.js';
+import { addFlags, type Flags } from './flags.js';
+import { examples } from './help.js';
+import { withLayouts } from './layouts.js';
+import { Printer } from './printer.js';
+
+function asTable({ size, fields }: ReturnType<typeof explain>): string {
+  const width = fields.reduce((widest, { path }) => Math.max(widest, path.length), 'path'.length);
+  const lines = [{ offset: 'offset', size: 'size', path: 'path', type: 'type' }, ...fields].map((field) => {
+    const [offset, length] = [field.offset, field.size].map((bytes) => String(bytes ?? 'varies').padStart(6));
+    return `${offset}  ${length}  ${field.path.padEnd(width)}  ${field.type}`;
+  });
+  return `${lines.join('\n')}\n${size === null ? 'Items vary in size.' : `An item takes ${counted(size, 'byte')}.`}`;
+}
+
+async function showFields(flags: Flags): Promise<void> {
+  const node = await withLayouts(flags, (given) => layoutOption(readOptions('explain', LAYOUT_OPTIONS, given), {}));
+  const destination = standardOutput();
+  const printer = new Printer(destination);
+  await printer.write(
+    Buffer.from(`${destination.isTerminal ? asTable(explain(node)) : JSON.stringify(explain(node))}\n`),
+  );
+  await printer.flush();
+}
+
+export function addExplainCommand(program: Command): void {
+  const command = program
+    .command('explain')
+    .description('Show where the fields of a layout lie: a table on a terminal, otherwise JSON')
+    .addHelpText('after', examples('explain'))
+    .action(showFields);
+  addFlags(command, LAYOUT_OPTIONS);
+}

@@ -1,0 +1,35 @@
+import { BytelaneError, counted } from '../errors.js';
+import type { Run, Work } from '../jobs/run.js';
+import type { Destination } from './destination.js';
+import type { Input } from './input.js';
+import { Printer } from './printer.js';
+import { Progress } from './progress.js';
+import { note } from './report.js';
+
+async function print(work: Work, printer: Printer): Promise<void> {
+  for (const piece of work) if (piece) await printer.write(piece.bytes, () => piece.release());
+}
+
+/** Moves all input through a run to its destination, holding only a few chunks at a time. */
+export async function pump(input: Input, run: Run, destination: Destination): Promise<void> {
+  const { file } = input;
+  if (file?.size && file.ino === destination.file?.ino && file.dev === destination.file.dev) {
+    throw new BytelaneError('BAD_OPTION', 'the output is redirected into the input file; use -o to replace it');
+  }
+  const printer = new Printer(destination);
+  const progress = file?.size && process.stderr.isTTY && !destination.isTerminal ? new Progress(file.size) : undefined;
+  try {
+    for await (const chunk of run.satisfied ? [] : input.chunks) {
+      await print(run.push(chunk), printer);
+      if (run.satisfied) break;
+      await progress?.advance(chunk.length);
+    }
+    await print(run.end(), printer);
+  } finally {
+    progress?.stop();
+    printer.endLine();
+    if (run.stats.skipped > 0) note(`skipped ${counted(run.stats.skipped, 'byte')} that belonged to no good frame`);
+    await printer.flush();
+  }
+  await destination.commit();
+}

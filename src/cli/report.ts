@@ -1,0 +1,36 @@
+import { CommanderError } from 'commander';
+import { BytelaneError } from '../errors.js';
+import { LayoutMistake } from './layouts.js';
+
+const BAD_DATA = 1;
+const BAD_USAGE = 2;
+
+/** Tells the user something beside the output. */
+export function note(message: string): void {
+  process.stderr.write(`bytelane: ${message}\n`);
+}
+
+function isSystemError(error: unknown): error is NodeJS.ErrnoException {
+  return error instanceof Error && 'syscall' in error;
+}
+
+function placeOf({ item, path, offset, line, column }: BytelaneError): string {
+  const known = Object.entries({ item, path, offset, line, column }).filter(([, at]) => at !== undefined && at !== '');
+  return known.length > 0 ? `\n  at ${known.map(([name, at]) => `${name} ${at}`).join(', ')}` : '';
+}
+
+/** Prints why a command ended early, and gives the exit status. A bug is thrown again, to show its stack. */
+export function report(error: unknown): number {
+  // Help or the version, which is already printed.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_USAGE;
+  if (error instanceof BytelaneError) {
+    const place = error instanceof LayoutMistake ? `\n${error.excerpt}` : placeOf(error);
+    note(`${error.code}: ${error.detail}${place}`);
+    return error.status === 400 ? BAD_USAGE : BAD_DATA;
+  }
+  if (!isSystemError(error)) throw error;
+  // The reader has all that it wants, as with `| head`.
+  if (error.code === 'EPIPE') return 0;
+  note(error.message);
+  return BAD_DATA;
+}

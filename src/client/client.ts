@@ -1,0 +1,139 @@
+import type { OptionsOf } from '../jobs/declare.js';
+import type { FeedSummary, SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
+import type { JobOptions } from '../jobs/options.js';
+import type { Message } from './channel.js';
+import { Endpoint } from './endpoint.js';
+import { answersTo, asBytes, type Bytes, type Source } from './exchange.js';
+import { type Following, follow } from './follow.js';
+import { BatchReader, fromArrow } from './from-arrow.js';
+import { toArrow } from './to-arrow.js';
+import type { Encodable, Values } from './values.js';
+
+export interface ClientOptions {
+  /** The token that the server was started with. */
+  readonly token?: string;
+}
+
+interface Abortable {
+  readonly signal?: AbortSignal;
+}
+
+export type DecodeOptions = Omit<JobOptions<'decode'>, 'to'> & Abortable;
+export type EncodeOptions = Omit<JobOptions<'encode'>, 'from'> & Abortable;
+export type ConvertOptions = JobOptions<'convert'> & Abortable;
+export type SubscribeOptions = Omit<OptionsOf<typeof SUBSCRIBE_OPTIONS>, 'to'> & Following;
+
+export interface FeedBatch<Shape = Values> {
+  readonly values: Shape;
+  /** Where items may be missing between the batch before and this one: why the subscription was lost. */
+  readonly gap: Error | undefined;
+}
+
+function contentOf(message: Message): Uint8Array {
+  return typeof message === 'string' ? new TextEncoder().encode(message) : message;
+}
+
+/**
+ * Runs jobs on a bytelane server: whole inputs over HTTP, and streams over WebSocket. `Shape` lets a caller state the
+ * columns that its layout gives; it is not checked.
+ */
+export class Client {
+  readonly #endpoint: Endpoint;
+
+  /** `url` is the server's root, such as `http://localhost:8080`. Nothing is connected until a call needs it. */
+  constructor(url: string | URL, { token }: ClientOptions = {}) {
+    this.#endpoint = new Endpoint(url, token);
+  }
+
+  async decode<Shape = Values>(bytes: Bytes, { signal, ...options }: DecodeOptions): Promise<Shape> {
+    const answer = await this.#endpoint.request('decode', { ...options, to: 'arrow' }, signal, asBytes(bytes));
+    return fromArrow(answer) as Shape;
+  }
+
+  async encode(values: Encodable, { signal, ...options }: EncodeOptions): Promise<Uint8Array> {
+    return this.#endpoint.request('encode', { ...options, from: 'arrow' }, signal, toArrow(values));
+  }
+
+  async convert(bytes: Bytes, { signal, ...options }: ConvertOptions): Promise<Uint8Array> {
+    return this.#endpoint.request('convert', options, signal, asBytes(bytes));
+  }
+
+  /** Yields batches of values as their bytes arrive. Chunks may be cut anywhere. */
+  async *decodeStream<Shape = Values>(
+    source: Source<Bytes>,
+    { signal, ...given }: DecodeOptions,
+  ): AsyncGenerator<Shape, void> {
+    const options = { ...given, to: 'arrow' };
+    const reader = new BatchReader();
+    for await (const message of answersTo(this.#endpoint, {
+      job: 'decode',
+      options,
+      source,
+      signal,
+      toBytes: asBytes,
+    })) {
+      yield* reader.push(contentOf(message)) as Iterable<Shape>;
+    }
+  }
+
+  /** Takes batches of values, and yields their bytes. */
+  async *encodeStream(
+    source: Source<Encodable>,
+    { signal, ...given }: EncodeOptions,
+  ): AsyncGenerator<Uint8Array, void> {
+    const options = { ...given, from: 'arrow' };
+    for await (const message of answersTo(this.#endpoint, {
+      job: 'encode',
+      options,
+      source,
+      signal,
+      toBytes: toArrow,
+    })) {
+      yield contentOf(message);
+    }
+  }
+
+  async *convertStream(
+    source: Source<Bytes>,
+    { signal, ...options }: ConvertOptions,
+  ): AsyncGenerator<Uint8Array, void> {
+    for await (const message of answersTo(this.#endpoint, {
+      job: 'convert',
+      options,
+      source,
+      signal,
+      toBytes: asBytes,
+    })) {
+      yield contentOf(message);
+    }
+  }
+
+  /** The server's feeds, with their counters. */
+  async feeds({ signal }: Abortable = {}): Promise<FeedSummary[]> {
+    return JSON.parse(new TextDecoder().decode(await this.#endpoint.request('feeds', {}, signal)));
+  }
+
+  /** Yields a feed's items from now on, until the loop is left or `signal` aborts. It reconnects by itself. */
+  async *subscribe<Shape = Values>(
+    name: string,
+    { signal, onOpen, onClose, ...options }: SubscribeOptions = {},
+  ): AsyncGenerator<FeedBatch<Shape>, void> {
+    let reader = new BatchReader();
+    let gap: Error | undefined;
+    const following = {
+      signal,
+      onOpen,
+      onClose(reason: Error): void {
+        reader = new BatchReader();
+        gap ??= reason;
+        onClose?.(reason);
+      },
+    };
+    for await (const message of follow(this.#endpoint, name, { ...options, to: 'arrow' }, following)) {
+      for (const values of reader.push(contentOf(message))) {
+        yield { values: values as Shape, gap };
+        gap = undefined;
+      }
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import type { Declarations } from './declare.js';
+import { JOB_OPTIONS } from './options.js';
+
+/** What a feed's subscriber may ask for. The server, the client and `bytelane tail` share it. */
+export const SUBSCRIBE_OPTIONS = {
+  to: {
+    type: ['json', 'ndjson', 'csv', 'list', 'arrow', 'raw'],
+    description: 'How the items are written (default: ndjson; for a plain WebSocket, json)',
+  },
+  pick: JOB_OPTIONS.decode.pick,
+  where: JOB_OPTIONS.decode.where,
+} as const satisfies Declarations;
+
+/** Counted by one replica since it started. */
+export interface FeedCounters {
+  /** Items handed to the feed's subscribers, from the sources of all replicas. */
+  items: number;
+  /** Bytes from this replica's sources. */
+  bytes: number;
+  /** Bytes passed over by `resync`. */
+  skipped: number;
+  /** Connections, datagrams and bodies that were refused. */
+  errors: number;
+  /** Good items that were lost, as when NATS was away. */
+  dropped: number;
+  /** Subscribers that were closed for not keeping up. */
+  slow: number;
+  /** Times that all subscribers were closed because items were missed. */
+  gaps: number;
+  /** Open now. */
+  subscribers: number;
+  /** TCP connections with devices, open now. */
+  connections: number;
+}
+
+/** An entry of `GET /v1/feeds`. */
+export interface FeedSummary extends Readonly<FeedCounters> {
+  readonly name: string;
+  /** With the port that was bound, where the settings give 0. */
+  readonly source: string | null;
+  readonly layout: string;
+  readonly framing: string | null;
+}
