@@ -7,6 +7,7 @@ import type { Run } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools.js';
 import { explain } from '../layout/explain.js';
+import { addFeeds } from './feeds/index.js';
 import { acceptedSpelling } from './http/accept.js';
 import { Exchange } from './http/exchange.js';
 import { answerStreamed } from './http/streamed.js';
@@ -54,15 +55,6 @@ export function addApi(app: FastifyInstance, service: Service): void {
   const messageContext = { ...context, messages: true };
   const upgrade = webSocketUpgrader(app, service);
 
-  // Bodies are read as `from` says, by the route itself.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_request, _body, done) => done(null));
-  app.addHook('preParsing', (request, _reply, _body, done) => {
-    // Fastify refuses a malformed type before it looks for a parser.
-    if (request.headers['content-type'] !== undefined) request.raw.headers['content-type'] = undefined;
-    done();
-  });
-
   for (const name of Object.keys(JOB_OPTIONS) as JobName[]) {
     app.post(`/${name}`, UNLISTED, (request, reply) => {
       answer(service, request, reply, (options) =>
@@ -92,6 +84,8 @@ export function addApi(app: FastifyInstance, service: Service): void {
   app.get('/explain', UNLISTED, (request) =>
     explain(layoutOption(readOptions('explain', LAYOUT_OPTIONS, request.query as GivenOptions), context)),
   );
+
+  addFeeds(app, service, upgrade);
 
   // A browser's preflight; the origin check has set its headers.
   app.options('/*', UNLISTED, (_request, reply) => {

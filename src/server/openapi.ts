@@ -4,6 +4,7 @@ import swaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance } from 'fastify';
 import { BytelaneError, ERRORS } from '../errors.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
+import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
 import { TOOLS, type ToolName } from '../jobs/tools.js';
 import { HTTP_OPTIONS, UNLISTED } from './api.js';
@@ -88,6 +89,33 @@ function probe(summary: string, security?: []): object {
   return { get: { tags: ['Operations'], summary, security, responses: responses('All is well') } };
 }
 
+function feedPaths(): object {
+  const tags = ['Feeds'];
+  const name = { name: 'name', in: 'path', required: true, schema: { type: 'string' } };
+  const subscribe = {
+    tags,
+    operationId: 'subscribe',
+    summary: "Get a feed's items from now on",
+    description: 'The answer has no end. The same path and query open a WebSocket.',
+    parameters: parametersOf(SUBSCRIBE_OPTIONS),
+    responses: responses('The items, spelled as `to` says', { 'application/x-ndjson': {} }),
+  };
+  const publish = {
+    tags,
+    operationId: 'publish',
+    summary: 'Publish all the frames of a body, or none',
+    requestBody: { content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } } },
+    responses: responses('The number of items', { 'application/json': { example: { count: 2 } } }, 202),
+  };
+  const list = {
+    tags,
+    operationId: 'feeds',
+    summary: 'List the feeds',
+    responses: responses('Each, with its counters'),
+  };
+  return { '/v1/feeds': { get: list }, '/v1/feeds/{name}': { parameters: [name], get: subscribe, post: publish } };
+}
+
 function documentFor(prefix: string): object {
   const jobs = (Object.keys(JOB_OPTIONS) as JobName[]).map((name) => [
     `/v1/${name}`,
@@ -111,6 +139,7 @@ function documentFor(prefix: string): object {
       ...Object.fromEntries(jobs),
       '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', LAYOUT_OPTIONS) },
       ...Object.fromEntries(tools),
+      ...feedPaths(),
       '/healthz': probe('Whether the process answers', []),
       '/readyz': probe('Whether it should be sent work', []),
       '/metrics': probe('Prometheus metrics'),

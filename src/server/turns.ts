@@ -54,3 +54,15 @@ async function takeLaterTurns(work: Work, sink: Sink): Promise<void> {
 export function drive(work: Work, sink: Sink): Promise<void> | undefined {
   return takeTurn(work, sink, FIRST_TURN) ? undefined : takeLaterTurns(work, sink);
 }
+
+const NO_OUTPUT: Sink = {
+  take: (): void => {},
+  full: false,
+  drained: async (): Promise<void> => {},
+  stopped: undefined,
+};
+
+/** The same for work that has no output, and that nothing stops. */
+export function inTurns(steps: Generator<undefined, void, void>): Promise<void> | undefined {
+  return drive(steps, NO_OUTPUT);
+}

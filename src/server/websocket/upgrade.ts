@@ -64,7 +64,7 @@ function listen(app: FastifyInstance, service: Service): void {
 }
 
 type Opened = (channel: Channel) => void;
-type Upgrade = (request: FastifyRequest, reply: FastifyReply, opened: Opened) => void;
+export type Upgrade = (request: FastifyRequest, reply: FastifyReply, opened: Opened) => void;
 
 /**
  * Gives the function that turns a request into a WebSocket. Call that from a route's `preHandler`: a host's

@@ -104,9 +104,12 @@ export class NatsLink {
       if (this.#closing.signal.aborted) return undefined;
       this.#connection = connection;
       for (const [subject, topic] of this.#topics) {
-        connection.subscribe(subject, { callback: (error, message) => (error ? drop(error) : topic.receive(message.data)) });
+        connection.subscribe(subject, {
+          callback: (error, message) => (error ? drop(error) : topic.receive(message.data)),
+        });
         // What is sent on a connection that has just closed shows as a gap, like any other loss.
-        const send = (message: Uint8Array): void => void (connection.isClosed() || connection.publish(subject, message));
+        const send = (message: Uint8Array): void =>
+          void (connection.isClosed() || connection.publish(subject, message));
         topic.attach({ maxPayload: connection.info?.max_payload ?? 0, send });
       }
       this.connected = true;

@@ -1,5 +1,5 @@
 import type { Gather } from '../../../bytes/gather.js';
-import { CANDIDATE, type Envelope, LEADING } from './envelope.js';
+import { CANDIDATE, type Envelope, HELLO, LEADING } from './envelope.js';
 
 /** Heartbeats after which a silent replica is taken for dead. It has by then given up on NATS, and on any device. */
 const DEAD_AFTER = 6;
@@ -29,7 +29,9 @@ export class Roster {
   }
 
   hear({ sender, sequence, flags }: Envelope): Peer {
-    const peer = this.#peers.get(sender) ?? { expected: sequence, flags, silence: 0, parts: undefined };
+    // What a stranger sent before we connected is no loss, but what it dropped before it connected is.
+    const expected = flags & HELLO ? 0 : sequence;
+    const peer = this.#peers.get(sender) ?? { expected, flags, silence: 0, parts: undefined };
     this.#peers.set(sender, peer);
     peer.flags = flags;
     peer.silence = 0;
@@ -40,8 +42,9 @@ export class Roster {
     this.#peers.delete(sender);
   }
 
-  clear(): void {
-    this.#peers.clear();
+  /** Our connection is gone. Sequence numbers stay: a replica that returns after us may have dropped items meanwhile. */
+  loseTouch(): void {
+    for (const peer of this.#peers.values()) Object.assign(peer, { flags: 0, parts: undefined });
   }
 
   /** Counts a heartbeat of ours. Returns the replicas that have just died. */

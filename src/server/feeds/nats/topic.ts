@@ -100,7 +100,8 @@ export class Topic {
     this.#wire = undefined;
     this.#settled = false;
     this.#sending = this.#inFlight = this.#unheard = 0;
-    this.#roster.clear();
+    this.#roster.loseTouch();
+    this.#listener.gap('NATS was lost');
     this.#book();
     this.#elect();
     const unsure = new BytelaneError('BUSY', 'NATS was lost on the way: either all of it was published, or none');
@@ -110,7 +111,8 @@ export class Topic {
   /** Resolves when NATS has handed all of it back, and so to every other replica that it can reach. */
   publish(bytes: Uint8Array): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (!this.#wire) throw new BytelaneError('BUSY', 'NATS cannot be reached, so nothing was published; retry shortly');
+      if (!this.#wire)
+        throw new BytelaneError('BUSY', 'NATS cannot be reached, so nothing was published; retry shortly');
       this.#outgoing.push({ bytes, sent: 0, resolve, reject });
       this.#sendParts();
     });

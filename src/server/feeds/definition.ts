@@ -1,0 +1,92 @@
+import { BytelaneError, quote } from '../../errors.js';
+import type { Framing } from '../../framing/syntax.js';
+import { type Declarations, type GivenOptions, readOptions } from '../../jobs/declare.js';
+import { ItemReader } from '../../jobs/items.js';
+import { framingOption, layoutOption } from '../../jobs/layout-option.js';
+import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
+import { limitsOf } from '../../jobs/pipeline.js';
+import type { RunContext } from '../../jobs/run.js';
+import type { Node } from '../../layout/tree.js';
+
+const FEED_SETTINGS = {
+  source: { type: 'text', description: 'Where frames come from, beside POST' },
+  framing: JOB_OPTIONS.decode.framing,
+  ...LAYOUT_OPTIONS,
+} as const satisfies Declarations;
+
+const NAME = /^[\w-]{1,64}$/;
+const ADDRESS = /^(tcp|udp|tcp-client):\/\/(?:([\w.-]+)|\[([\w:.%]+)\]):(\d{1,5})\/?$/i;
+
+export interface Address {
+  readonly kind: 'tcp' | 'udp' | 'tcp-client';
+  readonly host: string;
+  readonly port: number;
+}
+
+/** A feed as the settings declare it. */
+export interface Definition {
+  readonly name: string;
+  readonly address: Address | undefined;
+  readonly item: Node;
+  readonly framing: Framing | undefined;
+  /** As the user wrote them. */
+  readonly written: { readonly layout: string; readonly framing: string | null };
+  /** A reader for one input: a connection, a datagram or a body. */
+  reader(): ItemReader;
+}
+
+function refuse(detail: string): never {
+  throw new BytelaneError('BAD_OPTION', detail);
+}
+
+function isMapping(value: unknown): value is GivenOptions {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function readAddress(text: string): Address {
+  const [, scheme, name, ipv6, digits] = ADDRESS.exec(text.trim()) ?? [];
+  const kind = scheme?.toLowerCase() as Address['kind'];
+  const port = Number(digits);
+  if (port <= 65_535 && (port > 0 || kind !== 'tcp-client')) return { kind, host: name ?? ipv6, port };
+  return refuse(`source must be tcp://HOST:PORT, udp://HOST:PORT or tcp-client://HOST:PORT, not ${quote(text)}`);
+}
+
+export function spellAddress({ kind, host, port }: Address): string {
+  return `${kind}://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+function readDefinition(name: string, given: unknown, context: RunContext): Definition {
+  if (!NAME.test(name)) refuse("a feed's name has up to 64 letters, digits, - and _");
+  if (!isMapping(given)) refuse('it must hold settings by name, such as "layout: f32"');
+  if (given.layout && typeof given.layout === 'object') refuse('YAML takes this layout for its own; put it in quotes');
+  const filled = Object.entries(given).filter(([, value]) => value !== '' && value !== null);
+  const settings = readOptions('a feed', FEED_SETTINGS, Object.fromEntries(filled));
+  const item = layoutOption(settings, context);
+  const framing = framingOption(settings.framing, settings.order, context);
+  const reader = (): ItemReader => new ItemReader(item, framing, limitsOf(context));
+  // A layout that needs framing is refused now, rather than when a device connects.
+  reader();
+  const address = settings.source === undefined ? undefined : readAddress(settings.source);
+  return {
+    name,
+    address,
+    item,
+    framing,
+    reader,
+    written: { layout: settings.layout, framing: settings.framing ?? null },
+  };
+}
+
+/** Checks the `feeds` setting. */
+export function readDefinitions(feeds: unknown, context: RunContext): Definition[] {
+  if (feeds === undefined) return [];
+  if (!isMapping(feeds)) refuse('feeds must hold feeds by name, such as "imu: { layout: f32 }"');
+  return Object.entries(feeds).map(([name, given]) => {
+    try {
+      return readDefinition(name, given, context);
+    } catch (error) {
+      if (!(error instanceof BytelaneError)) throw error;
+      throw new BytelaneError(error.status === 400 ? error.code : 'BAD_OPTION', `feed ${name}: ${error.detail}`, error);
+    }
+  });
+}

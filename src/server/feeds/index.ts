@@ -1,0 +1,29 @@
+import type { FastifyInstance } from 'fastify';
+import type { Service } from '../service.js';
+import type { Upgrade } from '../websocket/upgrade.js';
+import { readDefinitions } from './definition.js';
+import { Feed } from './feed.js';
+import { addFeedMetrics } from './metrics.js';
+import { NatsLink } from './nats/link.js';
+import { addFeedRoutes } from './routes.js';
+
+function linkReplicas(app: FastifyInstance, service: Service, url: string, feeds: readonly Feed[]): void {
+  const link = new NatsLink(url, app.log);
+  for (const { definition, topic } of feeds) if (topic) link.add(definition.name, topic);
+  service.readiness.push(() => (link.connected ? undefined : 'NATS cannot be reached, so feeds are down'));
+  app.addHook('onReady', () => link.start());
+  // Not sooner, as a POST that is under way at shutdown still needs it.
+  app.addHook('onClose', () => link.close());
+}
+
+/** Opens the feeds of the settings with the app, and adds their routes. They stop with the service's other clients. */
+export function addFeeds(app: FastifyInstance, service: Service, upgrade: Upgrade): void {
+  const { settings, context, metrics } = service;
+  const feeds = readDefinitions(settings.feeds, context).map((definition) => new Feed(definition, service, app.log));
+  if (settings.nats !== undefined) linkReplicas(app, service, settings.nats, feeds);
+  app.addHook('onReady', async () => {
+    for (const feed of feeds) await feed.start();
+  });
+  addFeedMetrics(metrics.registry, feeds);
+  addFeedRoutes(app, feeds, upgrade);
+}

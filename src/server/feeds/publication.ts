@@ -1,0 +1,49 @@
+import { BufferWriter } from '../../bytes/writer.js';
+import { paddingAfter } from '../../framing/syntax.js';
+import type { Found } from '../../jobs/item-source.js';
+import type { ItemReader } from '../../jobs/items.js';
+import { lengthOf } from '../../layout/values.js';
+import type { Definition } from './definition.js';
+
+/** Checked items, and undefined for each chance to pause. */
+export type Reading = Iterable<Found | undefined>;
+
+/** Good items that reach each subscriber together: all of them, with no others in between. */
+export interface Publication {
+  read(): Reading;
+  /** An input from which another replica reads the same items. */
+  bytes(): Uint8Array;
+}
+
+/** Reads an input that is complete, as a datagram or a body is. */
+export function* readWhole(reader: ItemReader, bytes: Uint8Array): Reading {
+  yield* reader.push(bytes);
+  yield* reader.endMessage();
+  yield* reader.end();
+}
+
+/** Writes an item as its source sent it: with its header, checksum and padding. */
+export function writeFrame(writer: BufferWriter, { framing }: Definition, found: Found, index: number): void {
+  const [start, end] = found.frameAt(index);
+  writer.bytes(found.bytes.subarray(start, end));
+  if (framing && framing.align > 1) writer.zeros(paddingAfter(end - start, framing.align));
+}
+
+/** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
+export function fromBytes(definition: Definition, bytes: Uint8Array): Publication {
+  return { read: () => readWhole(definition.reader(), bytes), bytes: () => bytes };
+}
+
+/** What one read from a socket has given. */
+export function fromItems(definition: Definition, founds: readonly Found[]): Publication {
+  return {
+    read: () => founds,
+    bytes(): Uint8Array {
+      const writer = new BufferWriter();
+      for (const found of founds) {
+        for (let index = 0; index < lengthOf(found.batch); index++) writeFrame(writer, definition, found, index);
+      }
+      return writer.bytes();
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { BytelaneError, didYouMean, quote } from '../../errors.js';
+import { UNLISTED } from '../api.js';
+import { Exchange } from '../http/exchange.js';
+import { isUpgrade, type Upgrade } from '../websocket/upgrade.js';
+import type { Feed } from './feed.js';
+import { publishBody } from './post.js';
+import { subscribeChannel, subscribeExchange } from './subscribe.js';
+
+type Named = { Params: { name: string } };
+
+export function addFeedRoutes(app: FastifyInstance, feeds: readonly Feed[], upgrade: Upgrade): void {
+  const names = feeds.map((feed) => feed.definition.name);
+  const feedOf = ({ params: { name } }: FastifyRequest<Named>): Feed => {
+    if (names.includes(name)) return feeds[names.indexOf(name)];
+    const advice = didYouMean(name, names) || '; feeds are declared in the settings file, and GET /v1/feeds lists them';
+    throw new BytelaneError('NOT_FOUND', `there is no feed ${quote(name)}${advice}`);
+  };
+
+  app.get('/feeds', UNLISTED, () => feeds.map((feed) => feed.summary));
+
+  app.post<Named>('/feeds/:name', UNLISTED, (request, reply) => {
+    const feed = feedOf(request);
+    const exchange = new Exchange(feed.service, request, reply);
+    publishBody(feed, exchange).catch((error: unknown) => exchange.fail(error));
+  });
+
+  const preHandler = (request: FastifyRequest<Named>, reply: FastifyReply, done: () => void): void => {
+    if (!isUpgrade(request)) {
+      done();
+      return;
+    }
+    upgrade(request, reply, (channel) => {
+      try {
+        subscribeChannel(feedOf(request), request, channel);
+      } catch (error) {
+        channel.fail(error);
+      }
+    });
+  };
+  app.get<Named>('/feeds/:name', { ...UNLISTED, preHandler, exposeHeadRoute: false }, (request, reply) => {
+    const feed = feedOf(request);
+    const exchange = new Exchange(feed.service, request, reply);
+    try {
+      subscribeExchange(feed, exchange);
+    } catch (error) {
+      void exchange.fail(error);
+    }
+  });
+}

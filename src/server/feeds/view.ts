@@ -1,0 +1,93 @@
+import { BytelaneError } from '../../errors.js';
+import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../../formats/index.js';
+import type { OptionsOf } from '../../jobs/declare.js';
+import type { SUBSCRIBE_OPTIONS } from '../../jobs/feed-options.js';
+import type { Found } from '../../jobs/item-source.js';
+import { ItemWriter } from '../../jobs/item-writer.js';
+import { PieceOutput } from '../../jobs/output.js';
+import { limitsOf } from '../../jobs/pipeline.js';
+import type { Piece, RunContext } from '../../jobs/run.js';
+import { lengthOf, type Steps } from '../../layout/values.js';
+import { compileWhere } from '../../layout/where.js';
+import type { Definition } from './definition.js';
+import { writeFrame } from './publication.js';
+
+type Asked = OptionsOf<typeof SUBSCRIBE_OPTIONS>;
+
+/** What a subscriber asks for. */
+export type Wish = Asked & Required<Pick<Asked, 'to'>>;
+
+interface Writer {
+  write(found: Found): Iterable<void>;
+  flush(): Iterable<void>;
+}
+
+function frameWriter(definition: Definition, { pick, where }: Wish, output: PieceOutput): Writer {
+  if (pick !== undefined) throw new BytelaneError('BAD_OPTION', 'to=raw passes whole frames on, so it takes no pick');
+  const keep = where === undefined ? undefined : compileWhere(definition.item, where);
+  const isMessageEach = definition.framing?.kind === 'message';
+  return {
+    *write(found: Found): Steps {
+      for (const index of keep?.(found.batch) ?? Array(lengthOf(found.batch)).keys()) {
+        writeFrame(output.writer, definition, found, index);
+        if (isMessageEach || output.full) yield output.cut(isMessageEach);
+      }
+    },
+    flush: () => [],
+  };
+}
+
+/** Its memory is the collector's, as many sockets read it for as long as each needs. */
+function shared(piece: Piece): Piece {
+  const bytes = Buffer.from(piece.bytes);
+  piece.release();
+  return { bytes, endsMessage: piece.endsMessage, release: (): void => {} };
+}
+
+/** A feed's items as one wish has them: filtered, picked and spelled. Every message that it gives holds whole items. */
+export class View {
+  readonly contentType: string;
+  readonly isText: boolean;
+  /** What each subscriber gets first, whenever it joins: a CSV header or an Arrow schema. */
+  readonly header: readonly Piece[];
+  readonly #output: PieceOutput;
+  readonly #writer: Writer;
+
+  /** Throws BAD_OPTION for a wish that the layout cannot meet. */
+  constructor(definition: Definition, wish: Wish, context: RunContext) {
+    const { to } = wish;
+    const output = new PieceOutput(context.pool, true);
+    ({ contentType: this.contentType, isText: this.isText } = to === 'raw' ? BYTE_SPELLINGS.raw : VALUE_SPELLINGS[to]);
+    this.#output = output;
+    if (to === 'raw') this.#writer = frameWriter(definition, wish, output);
+    else {
+      const items = new ItemWriter(definition.item, wish, VALUE_SPELLINGS[to], output, limitsOf(context));
+      items.begin();
+      this.#writer = { write: ({ batch }) => items.write(batch), flush: () => items.flush() };
+    }
+    output.cut();
+    this.header = [...this.#ready()];
+  }
+
+  /** Yields finished pieces, and undefined for each chance to pause. The rest waits for more items, or for `flush`. */
+  *write(found: Found): Generator<Piece | undefined, void> {
+    for (const _step of this.#writer.write(found)) {
+      yield* this.#ready();
+      yield undefined;
+    }
+  }
+
+  *flush(): Generator<Piece, void> {
+    for (const _step of this.#writer.flush()) yield* this.#ready();
+    this.#output.cut();
+    yield* this.#ready();
+  }
+
+  close(): void {
+    this.#output.clear();
+  }
+
+  *#ready(): Generator<Piece, void> {
+    for (let piece = this.#output.take(); piece; piece = this.#output.take()) yield shared(piece);
+  }
+}
