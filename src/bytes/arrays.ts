@@ -1,5 +1,5 @@
 import { kernels } from '../kernels/index.js';
-import { laneReader, laneWriter } from '../kernels/lanes.js';
+import { laneReader, laneWriter, memoized, viewOf } from '../kernels/lanes.js';
 import type { CastRule, Overflow } from '../kernels/types.js';
 import { within } from './fault.js';
 import { fitterOf } from './numbers.js';
@@ -29,10 +29,6 @@ export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 }
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
 /** Whether a typed array holds the type bit for bit, once it is in host order. */
 export function isNative(type: FixedType): boolean {
   return type.kind !== 'bool' && arrayClassOf(type)?.BYTES_PER_ELEMENT === type.size;
@@ -54,7 +50,7 @@ export function fillArray(target: TypedArray, type: FixedType, bytes: Uint8Array
 export type ArrayReader = (view: DataView, at: number, count: number, copy: boolean) => TypedArray;
 
 /** Reads arrays of a type of up to 64 bits: views where order and alignment allow, otherwise one copy. */
-export function arrayReader(type: FixedType): ArrayReader {
+export const arrayReader: (type: FixedType) => ArrayReader = memoized((type: FixedType): ArrayReader => {
   const Class = arrayClassOf(type) as TypedArrayClass;
   const { size } = type;
   const viewable = isNative(type) && type.order === 'le';
@@ -75,7 +71,7 @@ export function arrayReader(type: FixedType): ArrayReader {
     if (index < count) fillArray(target, type, new Uint8Array(view.buffer, view.byteOffset + at, count * size));
     return target;
   };
-}
+});
 
 /** Whether `values` is the typed array that holds the type bit for bit, so that no value needs a check. */
 export function holdsExactly(values: unknown, type: FixedType): values is TypedArray {
@@ -88,12 +84,12 @@ export function putArray(target: Uint8Array, type: FixedType, values: ArrayLike<
     kernels.reorder(bytesOf(values), target, type.size, type.order);
     return;
   }
-  const fit = fitterOf(type, overflow);
+  const fitted = fitterOf(type, overflow);
   const write = laneWriter(type);
   const view = viewOf(target);
   let index = 0;
   try {
-    for (; index < values.length; index++) write(view, index * type.size, fit(values[index]));
+    for (; index < values.length; index++) write(view, index * type.size, fitted(values[index]));
   } catch (thrown) {
     throw within(thrown, index);
   }

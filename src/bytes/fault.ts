@@ -23,12 +23,17 @@ export class Fault extends Error {
     this.offset = offset;
   }
 
+  /** From the outside in. */
+  get steps(): readonly Step[] {
+    return this.#steps;
+  }
+
   get path(): string {
-    return this.#steps.reduceRight<string>(extendPath, '');
+    return this.#steps.reduce<string>(extendPath, '');
   }
 
   within(step: Step): this {
-    this.#steps.push(step);
+    this.#steps.unshift(step);
     return this;
   }
 }

@@ -1,4 +1,5 @@
-import { decimalToLane, roundToLane } from '../kernels/floats.js';
+import { decimalToLane, largestFloat, roundToLane } from '../kernels/floats.js';
+import { memoized } from '../kernels/lanes.js';
 import type { Overflow } from '../kernels/types.js';
 import { Fault, Numeral, shown, unsuited } from './fault.js';
 import type { FixedType, ScalarType } from './scalars.js';
@@ -24,12 +25,6 @@ const HEX = /^([+-]?)0x([\da-f]+)$/i;
 const NOT_FINITE = /^([+-]?)(?:(nan)|inf|infinity)$/i;
 /** More digits than the widest type has bits: those above cannot change a wrapped value. */
 const KEPT_DIGITS = 4100;
-const LARGEST: Readonly<Record<string, number>> = {
-  float2: 65504,
-  bfloat2: (2 - 2 ** -7) * 2 ** 127,
-  float4: (2 - 2 ** -23) * 2 ** 127,
-  float8: Number.MAX_VALUE,
-};
 
 export function integerRange(name: string, bits: number, signed: boolean): IntegerRange {
   const max = (1n << BigInt(signed ? bits - 1 : bits)) - 1n;
@@ -38,8 +33,6 @@ export function integerRange(name: string, bits: number, signed: boolean): Integ
   return { name, bits, signed, min, max, safeMin, safeMax: Math.min(Number(max), SAFE), wide: bits > 53 };
 }
 
-const ranges = new Map<ScalarType, IntegerRange>();
-
 function measureRange(type: ScalarType): IntegerRange {
   if (type.kind === 'bool') return integerRange('bool', 1, false);
   if (type.kind !== 'varint') return integerRange(type.name, type.size * 8, type.kind === 'int');
@@ -47,14 +40,7 @@ function measureRange(type: ScalarType): IntegerRange {
   return { ...integerRange(type.name, 54, true), min: BigInt(-SAFE), wide: false };
 }
 
-export function rangeOf(type: ScalarType): IntegerRange {
-  let range = ranges.get(type);
-  if (!range) {
-    range = measureRange(type);
-    ranges.set(type, range);
-  }
-  return range;
-}
+export const rangeOf: (type: ScalarType) => IntegerRange = memoized(measureRange);
 
 function boundedDigits(digits: string): string {
   const first = digits.search(/[^0]/);
@@ -100,7 +86,8 @@ export function toInteger(value: unknown, range: IntegerRange, overflow: Overflo
     if (overflow === 'error') throw outOfRange(value, range);
     if (overflow === 'wrap')
       exact = range.signed ? BigInt.asIntN(range.bits, exact) : BigInt.asUintN(range.bits, exact);
-    exact = exact < range.min ? range.min : exact > range.max ? range.max : exact;
+    if (exact < range.min) exact = range.min;
+    else if (exact > range.max) exact = range.max;
   }
   return range.wide ? exact : Number(exact);
 }
@@ -122,7 +109,7 @@ export function toFloat(value: unknown, type: FixedType, overflow: Overflow = 'e
     return nan ? Number.NaN : Number(`${sign}Infinity`);
   }
   if (Number.isFinite(rounded) || Object.is(value, rounded)) return rounded;
-  const largest = LARGEST[type.kind + type.size];
+  const largest = largestFloat(type);
   if (overflow === 'clamp') return Math.sign(rounded) * largest;
   const advice = type.size === 8 ? 'set overflow to clamp' : 'use a wider type, or set overflow to clamp';
   throw new Fault('OUT_OF_RANGE', `is ${shown(value)}, but ${type.name} holds at most ±${largest}; ${advice}`);

@@ -1,8 +1,8 @@
 import { BytelaneError } from '../errors.js';
-import { laneReader } from '../kernels/lanes.js';
+import { laneReader, viewOf } from '../kernels/lanes.js';
 import type { Order } from '../kernels/types.js';
 import { asBytes, type ByteSource, checkCount, checkEncoding, checkOrder, scalarNamed } from './arguments.js';
-import { arrayReader, typedFrom, viewOf } from './arrays.js';
+import { arrayReader, typedFrom } from './arrays.js';
 import { cutOff, reported, within } from './fault.js';
 import { type ScalarType, type TypedArray, VARINTS, type VarintType } from './scalars.js';
 import { type Encoding, invalidText, readText } from './text.js';

@@ -41,8 +41,8 @@ export interface ValueWriter {
   begin?(): void;
   write(batch: Batch): Steps;
   /** Writes what is complete but was held back to be written together, as the job is about to wait for input. */
-  flush?(): Steps;
-  end?(): Steps;
+  flush?(): Iterable<void>;
+  end?(): Iterable<void>;
   /** Bytes kept until the end. */
   readonly held?: number;
 }

@@ -1,4 +1,4 @@
-import type { TypedArray } from '../bytes/scalars.js';
+import type { FixedType, TypedArray } from '../bytes/scalars.js';
 import type { Place } from '../errors.js';
 import type { Node } from './tree.js';
 
@@ -29,6 +29,32 @@ export class Packed {
   }
 }
 
+/** A list whose elements are made anew on each pass over it, so that a very long one costs no memory. */
+export class Listing implements Iterable<unknown> {
+  readonly length: number;
+  readonly #iterate: () => Iterator<unknown>;
+
+  constructor(length: number, iterate: () => Iterator<unknown>) {
+    this.length = length;
+    this.#iterate = iterate;
+  }
+
+  [Symbol.iterator](): Iterator<unknown> {
+    return this.#iterate();
+  }
+}
+
+/** A NaN on its way through `convert`. As a number, it could lose its payload. */
+export class NaNBits {
+  readonly type: FixedType;
+  readonly bytes: Uint8Array;
+
+  constructor(type: FixedType, bytes: Uint8Array) {
+    this.type = type;
+    this.bytes = bytes;
+  }
+}
+
 /** The value of a `switch` within a job, with the branch that it came from. */
 export class Chosen {
   readonly node: Node;
@@ -42,7 +68,8 @@ export class Chosen {
 
 /**
  * Items one by one. Decoded for a job, they are Values, except that an array of fixed-size elements (the `values` of
- * an `any` too) is Packed and a `switch` is Chosen. On their way to be encoded they are anything that a user gave.
+ * an `any` too) is Packed, another very long array is a Listing, and a `switch` is Chosen. On their way to be
+ * encoded they are anything that a user gave.
  */
 export interface Loose {
   readonly items: readonly unknown[];
@@ -55,3 +82,21 @@ export type Batch = Packed | Loose;
 
 /** Work that pauses now and then, so that its output can be sent and other clients served. */
 export type Steps<Result = void> = Generator<void, Result, void>;
+
+/** Brings together the elements that start at those indexes of `bytes`. */
+export function packedFrom(element: Node, bytes: Uint8Array, starts: readonly number[]): Packed {
+  const size = element.minSize;
+  if (starts.length === 1) return new Packed(element, bytes.subarray(starts[0], starts[0] + size), 1);
+  const packed = new Uint8Array(starts.length * size);
+  let at = 0;
+  for (const start of starts) {
+    if (size > 64) packed.set(bytes.subarray(start, start + size), at);
+    else for (let index = 0; index < size; index++) packed[at + index] = bytes[start + index];
+    at += size;
+  }
+  return new Packed(element, packed, starts.length);
+}
+
+export function lengthOf(batch: Batch): number {
+  return batch instanceof Packed ? batch.length : batch.items.length;
+}

@@ -1,0 +1,15 @@
+export { BufferPool, type PoolOptions, type PoolStats } from './bytes/pool.js';
+export { BufferReader, type ReaderOptions } from './bytes/reader.js';
+export type { TypedArray } from './bytes/scalars.js';
+export { BufferWriter, type WriterOptions } from './bytes/writer.js';
+export { BytelaneError, type ErrorCode, type Problem } from './errors.js';
+export { FrameDecoder, type FrameDecoderOptions } from './framing/decoder.js';
+export { FrameEncoder } from './framing/encoder.js';
+export type { FramingOptions } from './framing/syntax.js';
+export { createJob, type Job } from './jobs/job.js';
+export { type LayoutOptions, layout } from './jobs/layout.js';
+export type { JobName, JobOptions } from './jobs/options.js';
+export type { Order } from './kernels/types.js';
+export type { Layout } from './layout/layout.js';
+export type { Columns } from './layout/tables.js';
+export type { Row, Value } from './layout/values.js';

@@ -1,0 +1,122 @@
+import { EXACT } from '../bytes/arrays.js';
+import { BytelaneError, locate } from '../errors.js';
+import { BYTE_SPELLINGS } from '../formats/index.js';
+import type { ByteSpelling } from '../formats/types.js';
+import { type Framing, paddingAfter } from '../framing/syntax.js';
+import type { CastRule } from '../kernels/types.js';
+import { parseLayout } from '../layout/parse.js';
+import { lengthOf, type Steps } from '../layout/values.js';
+import { ByteOutput } from './byte-output.js';
+import { ItemConverter } from './convert-items.js';
+import type { Found } from './item-source.js';
+import { namesIn } from './item-writer.js';
+import { ItemReader } from './items.js';
+import { framingOption, layoutOption } from './layout-option.js';
+import type { JobOptions } from './options.js';
+import type { PieceOutput } from './output.js';
+import type { Road } from './pipeline.js';
+import { type ItemTaker, ReadingStage } from './reading-stage.js';
+import type { RunContext } from './run.js';
+
+type Options = JobOptions<'convert'>;
+
+const NEED_LAYOUT = [
+  'into',
+  'scale',
+  'bias',
+  'min',
+  'max',
+  'fields',
+  'round',
+  'overflow',
+  'where',
+  'align',
+  'abi',
+] as const;
+
+function ruleOf(options: Options): CastRule {
+  const { scale = 1, bias = 0, min = EXACT.min, max = EXACT.max, round = 'nearest', overflow = 'error' } = options;
+  if (min > max) throw new BytelaneError('BAD_OPTION', `min is ${min}, which is above max, ${max}; swap them`);
+  return { scale, bias, min, max, round, overflow };
+}
+
+function taker(output: ByteOutput, take: (found: Found) => Iterable<void>): ItemTaker {
+  return { take, flush: () => output.flush(), salvage: () => output.end(), end: () => output.end() };
+}
+
+/** Hands on each frame's payload, or with `align`, the whole frame and its padding. */
+function* copyFrames(found: Found, output: ByteOutput, align?: number): Steps {
+  for (let index = 0; index < lengthOf(found.batch); index++) {
+    const [start, end] = align ? found.frameAt(index) : found.itemAt(index);
+    try {
+      output.putItem(found.bytes.subarray(start, end));
+    } catch (thrown) {
+      throw locate(thrown, { item: found.first + index, offset: found.origin + found.frameAt(index)[0] });
+    }
+    if (align) output.writer.zeros(paddingAfter(end - start, align));
+    if (output.full) yield* output.send();
+  }
+}
+
+/** Without a layout, an item is a frame; with no framing either, a byte, or the whole input if that is to be framed. */
+function bytesStage(
+  options: Options,
+  framing: Framing | undefined,
+  reframe: Framing | undefined,
+  open: Opener,
+  maxMessage: number,
+): ReadingStage {
+  const unused = NEED_LAYOUT.find((name) => options[name] !== undefined);
+  if (unused) throw new BytelaneError('BAD_OPTION', `${unused} needs layout, which says what the input's bytes are`);
+  const reading = { maxMessage, skip: options.skip, count: options.count };
+  if (!framing && !reframe) {
+    const output = open(undefined);
+    return new ReadingStage(
+      new ItemReader(parseLayout('u8'), undefined, reading),
+      taker(output, function* pass({ bytes }): Steps {
+        output.putItem(bytes);
+        if (output.full) yield* output.send();
+      }),
+    );
+  }
+  const keepsFrames = options.reframe === undefined && options.intoOrder === undefined && framing?.kind !== 'message';
+  const output = open(keepsFrames ? undefined : reframe);
+  const reader = new ItemReader(parseLayout('bytes[]'), framing, reading);
+  return new ReadingStage(
+    reader,
+    taker(output, (found) => copyFrames(found, output, keepsFrames ? framing?.align : undefined)),
+  );
+}
+
+type Opener = (framing: Framing | undefined) => ByteOutput;
+
+export function convertRoad(options: Options, context: RunContext): Road<Uint8Array> {
+  const { from = 'raw', to = 'raw', layout, order, intoOrder = order, skip, count, fields, where } = options;
+  const framing = framingOption(options.framing, order, context);
+  const reframe = framingOption(options.reframe ?? options.framing, intoOrder, context);
+  const spelling: ByteSpelling = BYTE_SPELLINGS[to];
+  return {
+    from: { name: from, isText: BYTE_SPELLINGS[from].isText },
+    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+    resyncs: framing?.resync,
+    reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
+    stage: (pieces: PieceOutput, { maxMessage }) => {
+      const open: Opener = (outputFraming) => new ByteOutput(pieces, spelling, outputFraming);
+      if (layout === undefined) return bytesStage(options, framing, reframe, open, maxMessage);
+      const item = layoutOption({ ...options, layout }, context);
+      const into = layoutOption({ ...options, layout: options.into ?? layout, order: intoOrder }, context);
+      const output = open(reframe);
+      const converter = new ItemConverter(item, into, output, {
+        rule: ruleOf(options),
+        fields: fields === undefined ? undefined : namesIn(fields),
+        where,
+        maxMessage,
+      });
+      const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepNaN: true });
+      return new ReadingStage(
+        reader,
+        taker(output, (found) => converter.convert(found)),
+      );
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
+import { ItemWriter } from './item-writer.js';
+import { ItemReader } from './items.js';
+import { framingOption, layoutOption } from './layout-option.js';
+import type { JobOptions } from './options.js';
+import type { Road } from './pipeline.js';
+import { ReadingStage } from './reading-stage.js';
+import type { RunContext } from './run.js';
+
+export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): Road<Uint8Array> {
+  const { from = 'raw', to = 'json', skip, count } = options;
+  const item = layoutOption(options, context);
+  const framing = framingOption(options.framing, options.order, context);
+  const spelling = VALUE_SPELLINGS[to];
+  return {
+    from: { name: from, isText: BYTE_SPELLINGS[from].isText },
+    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+    resyncs: framing?.resync,
+    reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
+    stage: (output, limits) => {
+      const writer = new ItemWriter(item, options, spelling, output, limits);
+      return new ReadingStage(new ItemReader(item, framing, { maxMessage: limits.maxMessage, skip, count }), {
+        get held(): number {
+          return writer.held;
+        },
+        // Writing text finds no faults, and is most of the work.
+        take: ({ batch }) => (output.discards && spelling.isText ? [] : writer.write(batch)),
+        flush: () => writer.flush(),
+        end: () => writer.end(),
+      });
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
+import { type Batch, lengthOf, Packed } from '../layout/values.js';
+import { ByteOutput } from './byte-output.js';
+import { ItemEncoder } from './item-encoder.js';
+import { framingOption, layoutOption } from './layout-option.js';
+import type { JobOptions } from './options.js';
+import type { Road } from './pipeline.js';
+import type { RunContext } from './run.js';
+
+export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): Road<Batch> {
+  const { from = 'json', to = 'raw', overflow } = options;
+  const item = layoutOption(options, context);
+  const framing = framingOption(options.framing, options.order, context);
+  const spelling = BYTE_SPELLINGS[to];
+  return {
+    from: { name: from, isText: VALUE_SPELLINGS[from].isText },
+    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+    reader: (limits) => VALUE_SPELLINGS[from].reader(item, limits),
+    stage: (output, { maxMessage }) => {
+      const bytes = new ByteOutput(output, spelling, framing);
+      const encoder = new ItemEncoder(item, bytes, { overflow, limit: maxMessage });
+      const stats = { items: 0, frames: 0, skipped: 0 };
+      return {
+        stats,
+        *accept(batch: Batch): Generator<void> {
+          const first = stats.items;
+          if (batch instanceof Packed) yield* encoder.copy(batch, (index) => ({ item: first + index }));
+          else {
+            yield* encoder.encode({
+              values: batch.items,
+              placeOf: (index, fault) => ({ item: first + index, ...batch.placeOf?.(index, fault?.path ?? '') }),
+            });
+          }
+          stats.items += lengthOf(batch);
+          if (framing) stats.frames = stats.items;
+          yield;
+        },
+        flush: () => bytes.flush(),
+        salvage: () => bytes.end(),
+        end: () => bytes.end(),
+      };
+    },
+  };
+}

@@ -1,0 +1,11 @@
+import { type Decoded, Layout } from '../layout/layout.js';
+import { type OptionsOf, readOptions } from './declare.js';
+import { layoutOption } from './layout-option.js';
+import { LAYOUT_OPTIONS } from './options.js';
+
+export type LayoutOptions = Omit<OptionsOf<typeof LAYOUT_OPTIONS>, 'layout'>;
+
+/** Parses a layout in any syntax. Throws BAD_LAYOUT, with a line and column. */
+export function layout<Text extends string>(text: Text, options: LayoutOptions = {}): Layout<Decoded<Text>> {
+  return new Layout(layoutOption(readOptions('layout()', LAYOUT_OPTIONS, { ...options, layout: text }), {}));
+}
