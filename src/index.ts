@@ -9,6 +9,7 @@ export type { FramingOptions } from './framing/syntax.js';
 export { createJob, type Job } from './jobs/job.js';
 export { type LayoutOptions, layout } from './jobs/layout.js';
 export type { JobName, JobOptions } from './jobs/options.js';
+export * as byteTools from './jobs/tools-library.js';
 export type { Order } from './kernels/types.js';
 export type { Layout } from './layout/layout.js';
 export type { Columns } from './layout/tables.js';

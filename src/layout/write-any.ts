@@ -40,11 +40,9 @@ function smallestType(values: readonly unknown[]): Pick<Described, 'type' | 'val
     }
   });
   if (numbers.every((value) => typeof value === 'bigint' || (Number.isInteger(value) && !Object.is(value, -0)))) {
-    const least = numbers.reduce((low, value) => (value < low ? value : low));
-    const most = numbers.reduce((high, value) => (value > high ? value : high));
     const type = INTEGER_TYPES.find((name) => {
       const { min, max } = rangeOf(anyElement(name, 'le').type);
-      return least >= min && most <= max;
+      return numbers.every((value) => value >= min && value <= max);
     });
     if (type) return { type, values: numbers };
   }
