@@ -1,3 +1,4 @@
+// The loops test at their end: V8 then keeps what does not change out of them. `count` is never 0.
 import { CLAMP, F32, F64, INPUT, INT, NEAREST, OUTPUT, REFUSE, TRUNC, UINT, WRAP } from '../simd/abi';
 import { loadShuffled } from './bytes';
 
@@ -8,47 +9,49 @@ const INTEGER_MAGIC: f64 = 6755399441055744;
 const F32_OVERFLOW: f64 = 3.4028235677973366e38;
 
 /**
- * Integers to f32 where nothing can overflow, four at a time. `unpack` spreads them over 32-bit lanes, `shift` extends
- * their sign, and `pack` orders the result. `single` says that f32 arithmetic gives what f64 would.
+ * Integers to little-endian f32 where nothing can overflow. `unpack` spreads them over 32-bit lanes, and `shift` brings
+ * them down with their sign. `single` says that f32 arithmetic gives what f64 would.
  */
 export function scaleToF32(
   count: u32,
   size: u32,
   unpack: usize,
   shift: i32,
-  pack: usize,
   scale: f64,
   bias: f64,
   single: bool,
 ): void {
   const spread = v128.load(unpack);
-  const order = v128.load(pack);
   const end: usize = OUTPUT + count * 4;
   let source: usize = INPUT;
   let target: usize = OUTPUT;
   if (single) {
     // The factor takes the place of the shift.
     const factor = f32x4.splat(f32(scale / f64(1 << shift)));
-    for (; target < end; source += 16 * size, target += 64) {
-      v128.store(target, scaleFour(source, spread, factor, order));
-      v128.store(target, scaleFour(source + 4 * size, spread, factor, order), 16);
-      v128.store(target, scaleFour(source + 8 * size, spread, factor, order), 32);
-      v128.store(target, scaleFour(source + 12 * size, spread, factor, order), 48);
-    }
+    do {
+      v128.store(target, scaleFour(source, spread, factor));
+      v128.store(target, scaleFour(source + 4 * size, spread, factor), 16);
+      v128.store(target, scaleFour(source + 8 * size, spread, factor), 32);
+      v128.store(target, scaleFour(source + 12 * size, spread, factor), 48);
+      source += 16 * size;
+      target += 64;
+    } while (target < end);
     return;
   }
   const factor = f64x2.splat(scale);
   const addend = f64x2.splat(bias);
-  for (; target < end; source += 4 * size, target += 16) {
+  do {
     const integers = i32x4.shr_s(loadShuffled(source, spread), shift);
     const low = scaleTwo(integers, factor, addend);
     const high = scaleTwo(v128.shuffle<u64>(integers, integers, 1, 1), factor, addend);
-    v128.store(target, v128.swizzle(v128.shuffle<u64>(low, high, 0, 2), order));
-  }
+    v128.store(target, v128.shuffle<u64>(low, high, 0, 2));
+    source += 4 * size;
+    target += 16;
+  } while (target < end);
 }
 
-function scaleFour(source: usize, spread: v128, factor: v128, order: v128): v128 {
-  return v128.swizzle(f32x4.mul(f32x4.convert_i32x4_s(loadShuffled(source, spread)), factor), order);
+function scaleFour(source: usize, spread: v128, factor: v128): v128 {
+  return f32x4.mul(f32x4.convert_i32x4_s(loadShuffled(source, spread)), factor);
 }
 
 function scaleTwo(integers: v128, factor: v128, addend: v128): v128 {
@@ -112,7 +115,8 @@ export function cast(
   const magic = f64x2.splat(INTEGER_MAGIC);
   const tooLarge = f64x2.splat(intoKind === F64 ? Infinity : F32_OVERFLOW);
 
-  for (let index: u32 = 0; index < count; index += 2) {
+  let index: u32 = 0;
+  do {
     const given = toF64(loadShuffled(INPUT + index * fromSize, spread), fromKind, shift);
     let values = bounded(f64x2.add(f64x2.mul(given, factor), addend), floor, ceiling);
     let overflowing = 0;
@@ -140,6 +144,7 @@ export function cast(
     }
     v128.store(OUTPUT + index * intoSize, v128.swizzle(values, order));
     if (overflowing) return index + ctz(overflowing);
-  }
+    index += 2;
+  } while (index < count);
   return count;
 }

@@ -36,18 +36,21 @@ function spellIntegers(
 ): void {
   const pattern = v128.load(step.shuffle);
   const signBit = u64(1) << u64(step.size * 8 - 1);
-  for (; cell < end; cell += CELL, lane += stride) {
+  do {
     let at = quoted ? writeIf(cell, QUOTE, true) : cell;
     let value = bitsAt(lane, pattern);
     if (signed) {
       value = (value ^ signBit) - signBit;
       const sign = u64(i64(value) >> 63);
-      at = writeIf(at, MINUS, sign !== 0);
+      store<u8>(at, MINUS);
+      at -= usize(sign);
       value = (value ^ sign) - sign;
     }
     at = writeUnsigned(at, value);
     closeCell(cell, quoted ? writeIf(at, QUOTE, true) : at);
-  }
+    cell += CELL;
+    lane += stride;
+  } while (cell < end);
 }
 
 function spellBools(cell: usize, end: usize, lane: usize, stride: u32): void {

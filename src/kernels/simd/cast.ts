@@ -4,7 +4,7 @@ import { isReordering } from '../rule.js';
 import type { CastRule, Lane } from '../types.js';
 import { CLAMP, F32, FLOOR, INPUT, INT, NEAREST, OUTPUT, REFUSE, TRUNC, WRAP } from './abi.js';
 import { reorder } from './bytes.js';
-import { kindCode, type Machine, TILE } from './machine.js';
+import { kindCode, type Machine, TILE, VECTOR } from './machine.js';
 
 /** Casts the values in `INPUT` to `OUTPUT`, and returns the index of the first that is refused, or at least `count`. */
 type TileCast = (count: number) => number;
@@ -49,7 +49,8 @@ function tileCast(machine: Machine, from: Lane, into: Lane, rule: CastRule): Til
   if (fitsInt32(from) && intoKind === F32 && needsNoChecks(rule)) {
     const single = Number(isExactInF32(from, rule));
     return (count) => {
-      machine.run.scaleToF32(count, from.size, unpack, pad * 8, pack, scale, bias, single);
+      machine.run.scaleToF32(count, from.size, unpack, pad * 8, scale, bias, single);
+      if (into.order !== 'le') machine.run.reorder(OUTPUT, OUTPUT, count * 4, pack, VECTOR);
       return count;
     };
   }
