@@ -6,6 +6,7 @@ import { addApi, UNLISTED } from './api.js';
 import { Exchange } from './http/exchange.js';
 import { addOpenApi } from './openapi.js';
 import type { Service } from './service.js';
+import { addWorkbench } from './workbench.js';
 
 const PROBE = /\/(?:healthz|readyz|metrics)$/;
 const SWITCHING_PROTOCOLS = 101;
@@ -62,7 +63,11 @@ function guard(service: Service, access: Access, request: FastifyRequest, reply:
 export function mount(app: FastifyInstance, service: Service, { pages, requestLevel }: Mounting): void {
   const access = new Access(service.settings);
 
+  // A route reads its own body, as `from` says. Fastify would refuse a malformed type before it looked for a parser.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
   app.addHook('onRequest', (request, reply, done) => {
+    request.raw.headers['content-type'] = undefined;
     reply.header('x-request-id', request.id);
     observe(service, request, reply, requestLevel);
     done();
@@ -89,4 +94,5 @@ export function mount(app: FastifyInstance, service: Service, { pages, requestLe
   if (!pages) return;
   addProbes(app, service, access);
   app.register(addOpenApi);
+  app.register(addWorkbench);
 }

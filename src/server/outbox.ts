@@ -5,8 +5,8 @@ import type { Service } from './service.js';
 
 /** A job pauses when this much of its output is unsent. */
 const WINDOW = 256 * 1024;
-/** Roughly what a queued write costs beside its bytes. */
-const OVERHEAD = 256;
+/** Roughly what a small piece costs: the smallest buffer that a job writes to, and a queued write. */
+const OVERHEAD = 1280;
 
 type Write = (piece: Piece, sent: (error?: Error | null) => void) => void;
 

@@ -1,11 +1,9 @@
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { type AppOptions, createApp } from '../../src/server/index.js';
+import { BYTELANE } from './cli.js';
 import { type ServerProcess, spawnServer } from './server-process.js';
-
-const BUILT = [process.execPath, fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))];
 
 /** A server in this process, on a free port. The caller closes it. */
 export async function listenApp(options: AppOptions = {}) {
@@ -26,9 +24,9 @@ export async function startServer(options: AppOptions = {}) {
   return server;
 }
 
-/** `bytelane serve` on a free port, for as long as the test. It runs from dist/ unless `command` says otherwise. */
-export async function serveCommand(flags: string[] = [], { command = BUILT, env = {} } = {}): Promise<ServerProcess> {
-  const server = await spawnServer([...command, 'serve', '--port', '0', ...flags], env);
+/** `bytelane serve` on a free port, for as long as the test. */
+export async function serveCommand(flags: string[] = [], { env = {} } = {}): Promise<ServerProcess> {
+  const server = await spawnServer([...BYTELANE, 'serve', '--port', '0', ...flags], env);
   onTestFinished(() => void server.child.kill('SIGKILL'));
   return server;
 }
