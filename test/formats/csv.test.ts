@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { expectSameWhenCut, fault, itemsIn, output, runChunks, spelled, textOf } from './harness.js';
+import { expectSameWhenCut, fault, itemsIn, outcome, output, runChunks, spelled, textOf } from './harness.js';
 
 const layout = '{id: u8, pos: {x: f32, y: f32}, name: utf8[u8]}';
 const ZOE = { id: 1, pos: { x: 1.5, y: -2 }, name: 'Zoë' };
@@ -123,6 +123,22 @@ describe('reading', () => {
   test('a cell of JSON is checked', () => {
     expect(refusal('a,v\n1,"[1,"\n', '{a: u8, v: u8[u8]}')).toMatchObject({ code: 'BAD_VALUE', line: 2, path: 'v' });
     expect(refusal('a,v\n1,"[1,256]"\n', '{a: u8, v: u8[u8]}')).toMatchObject({ column: 3, path: 'v[1]' });
+  });
+
+  test('short rows of a wide layout fail at the first, before the rest are built', () => {
+    const rows = Buffer.from(`value[0]\n${'1\n'.repeat(30_000)}`);
+    const { error } = runChunks('encode', { layout: 'u8[60000]', from: 'csv' }, [rows]);
+    expect(error).toMatchObject({ code: 'BAD_VALUE', item: 0, line: 2 });
+  });
+
+  test('rows beyond one batch keep their order and their lines', () => {
+    const { output: bytes, error } = outcome(
+      'encode',
+      { layout: 'u8', from: 'csv' },
+      `value\n${'1\n2\n'.repeat(10_000)}x`,
+    );
+    expect(bytes.equals(Buffer.alloc(20_000, '\x01\x02'))).toBe(true);
+    expect(error).toMatchObject({ code: 'BAD_VALUE', item: 20_000, line: 20_002 });
   });
 
   test('an open quote holds no more than the message limit', () => {

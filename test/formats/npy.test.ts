@@ -34,6 +34,12 @@ describe('writing', () => {
     expect(() => spelled('npy', layout, [])).toThrow(expect.objectContaining({ code: 'BAD_OPTION' }));
   });
 
+  test('data of several steps keeps its order', () => {
+    const bytes = Buffer.from(Uint32Array.from({ length: 50_000 }, (_, index) => index).buffer);
+    const file = output('decode', { layout: 'u32le', to: 'npy' }, bytes);
+    expect(file.equals(npy("'<u4'", '(50000,)', bytes.toString('hex')))).toBe(true);
+  });
+
   test('it holds no more than the message limit', () => {
     const error = fault('decode', { layout: 'u8', to: 'npy' }, Buffer.alloc(65), { maxMessage: 64 });
     expect(error).toMatchObject({ code: 'TOO_LARGE', detail: expect.stringContaining('arrow') });

@@ -3,7 +3,7 @@ import type { Node } from '../../layout/tree.js';
 import { isFloatNode, typedValue } from '../cells.js';
 
 const MARKED = /^[+\u2212-]?\d*([.,])\d*(?:e[+\u2212-]?\d+)?$/i;
-const GROUPED = /^[+\u2212-]?\d{1,3}(?:[.,'’\s]\d{2,3})+(?:[.,]\d*)?$/;
+const GROUPED = /^[+\u2212-]?\d{1,3}(?:[.,'’\s]\d{2,3}){1,20}(?:[.,]\d*)?$/;
 /** `1,234` and `1.234` are each a fraction in some countries, and a whole number in others. */
 const EITHER = /^[+\u2212-]?[1-9]\d{0,2}[.,]\d{3}$/;
 /** How a spreadsheet saves a long integer, having dropped its last digits. */

@@ -8,6 +8,8 @@ import { HeaderSearch } from './header.js';
 import { type RawRow, RowCutter } from './rows.js';
 import { Table } from './table.js';
 
+const VALUES_A_BATCH = 16_384;
+
 /** Its `finish` ends the last row, and keeps the header for a message that may follow. */
 class CsvScanner implements Scanner<Batch> {
   readonly #item: Node;
@@ -45,6 +47,11 @@ class CsvScanner implements Scanner<Batch> {
   *#readRows(last: boolean): Generator<Batch> {
     const table = this.#table ?? this.#readHeader(last);
     if (!table) return;
+    for (let more = true; more; ) more = yield* this.#readBatch(table, last);
+  }
+
+  /** Returns whether more rows may be waiting. A short row makes as many values as a full one, so they are counted. */
+  *#readBatch(table: Table, last: boolean): Generator<Batch, boolean> {
     const items: unknown[] = [];
     const rows: RawRow[] = [];
     try {
@@ -56,7 +63,9 @@ class CsvScanner implements Scanner<Batch> {
         items.push(table.itemOf(cells, row));
         rows.push(row);
         this.#count++;
+        if (items.length * this.#columns.length >= VALUES_A_BATCH) return true;
       }
+      return false;
     } catch (error) {
       throw locate(error, { item: this.#count });
     } finally {

@@ -1,10 +1,11 @@
 import { BytelaneError } from '../../errors.js';
-import { badText, CR, LF, type TextPlace } from '../text-reader.js';
+import { badText, CR, LF, stringOf, type TextPlace } from '../text-reader.js';
 
 const QUOTE = 0x22;
 const SPACE = 0x20;
 /** Far more than a spreadsheet has. Each cell costs tens of bytes, however short it is. */
 const MAX_CELLS = 1 << 17;
+const encoder = new TextEncoder();
 
 /** A row as it was written. The two halves of a CRLF each end one, of which the second is empty. */
 export interface RawRow {
@@ -127,9 +128,18 @@ export function cellsOf(row: RawRow, delimiter: string): Cell[] {
     if (end < text.length && text[end] !== delimiter) {
       throw badText('the cell goes on after its closing quote; write a quote within it as ""', placeIn(row, end));
     }
-    cells.push({ text: text.slice(open + 1, close).replaceAll('""', '"'), quoted: true, start });
+    cells.push({ text: unescaped(text.slice(open + 1, close)), quoted: true, start });
   }
   return cells;
+}
+
+/** Undoes doubled quotes. `replaceAll` takes seconds on a cell with millions of them. */
+function unescaped(text: string): string {
+  if (!text.includes('"')) return text;
+  const bytes = encoder.encode(text);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at += bytes[at] === QUOTE ? 2 : 1) bytes[length++] = bytes[at];
+  return stringOf(bytes.subarray(0, length));
 }
 
 function afterSpaces(text: string, start: number): number {

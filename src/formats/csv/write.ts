@@ -21,8 +21,10 @@ const LF = 0x0a;
 const NEEDS_GUARD = /^[=+\-@\t\r']/;
 const NEEDS_QUOTES = /[",\r\n]|^\s|\s$/;
 
+type Flatten = (value: unknown, values: unknown[]) => void;
+
 export class CsvWriter implements ValueWriter {
-  readonly #item: Node;
+  readonly #flatten: Flatten;
   readonly #output: Output;
   readonly #columns: readonly CsvColumn[];
   readonly #template: Template | undefined;
@@ -32,7 +34,7 @@ export class CsvWriter implements ValueWriter {
   readonly #json = new BufferWriter();
 
   constructor(item: Node, output: Output) {
-    this.#item = item;
+    this.#flatten = flattener(item);
     this.#output = output;
     this.#columns = csvColumns(item);
     this.#quotesEmpty = this.#columns.every(mayBeEmpty);
@@ -51,7 +53,7 @@ export class CsvWriter implements ValueWriter {
 
   *#writeRow(item: unknown): Steps {
     const values: unknown[] = [];
-    flatten(this.#item, item, values);
+    this.#flatten(item, values);
     for (let index = 0; index < values.length; index++) {
       const steps = this.#writeCell(this.#columns[index].node, values[index]);
       if (steps) yield* steps;
@@ -117,13 +119,20 @@ export class CsvWriter implements ValueWriter {
   }
 }
 
-/** Adds the values of a job value's leaves to `values`. */
-function flatten(node: Node, value: unknown, values: unknown[]): void {
+/** Makes the function that lists a job value's leaves. */
+function flattener(node: Node): Flatten {
   if (node.kind === 'struct') {
-    for (const [index, field] of namedFields(node).entries()) {
-      flatten(field.node, (value as Record<Step, unknown>)[node.tuple ? index : field.name], values);
-    }
-  } else if (node.kind === 'array' && node.count.kind === 'fixed') {
-    for (const element of elementsOf(value)) flatten(node.element, element, values);
-  } else values.push(value);
+    const members = namedFields(node).map(({ name, node: part }, index) => ({
+      key: node.tuple ? index : name,
+      flatten: flattener(part),
+    }));
+    return (row, values) => {
+      for (const { key, flatten } of members) flatten((row as Record<Step, unknown>)[key], values);
+    };
+  }
+  if (node.kind !== 'array' || node.count.kind !== 'fixed') return (value, values) => void values.push(value);
+  const flatten = flattener(node.element);
+  return (list, values) => {
+    for (const element of elementsOf(list)) flatten(element, values);
+  };
 }

@@ -9,6 +9,7 @@ import { badText, type Cursor, type Scanner, stringOf } from '../text-reader.js'
 
 /** `xxd -c 256 -g 1` writes lines of about 1,040 characters. */
 const LONGEST_LINE = 2048;
+const MAX_GAPS = 8;
 const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(:?)(\s+|$)/i;
 const GROUPS = /^(?:[\da-f]{2})+(?: (?:[\da-f]{2})+)*(?![\da-f])/i;
 const SINGLE_BYTES = /^[\da-f]{2}(?: +[\da-f]{2})*$/i;
@@ -159,7 +160,7 @@ function parseRow(spaced: string): Row | Flaw {
   if (!start) return { what: `${quote(line.trim())} does not start with an offset, as a dump's lines do`, column: 1 };
   let hex = GROUPS.exec(line.slice(start.length))?.[0] ?? '';
   let bytes = bytesOf(hex);
-  for (;;) {
+  for (let gaps = 0; ; gaps++) {
     const end = start.length + hex.length;
     const rest = line.slice(end);
     if (!COLUMN_START.test(rest)) return flawAt(line, end);
@@ -167,7 +168,7 @@ function parseRow(spaced: string): Row | Flaw {
     const more = GROUPS.exec(text)?.[0];
     if (more && COLUMN_START.test(text.slice(more.length)) && !shows(text, bytes)) {
       // Single bytes may have a wider gap halfway. Among longer groups, a wide gap always starts the text column.
-      if (!SINGLE_BYTES.test(`${hex} ${more}`) || !/^ {2}\S/.test(rest)) {
+      if (gaps === MAX_GAPS || !SINGLE_BYTES.test(`${hex} ${more}`) || !/^ {2}\S/.test(rest)) {
         const what = `${quote(text)} could be more bytes, or a text column that does not match; remove it, or the gap`;
         return { what, column: line.length - text.length + 1 };
       }

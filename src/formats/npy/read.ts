@@ -5,7 +5,7 @@ import { BytelaneError, counted } from '../../errors.js';
 import { viewOf } from '../../kernels/lanes.js';
 import { typeName } from '../../layout/explain.js';
 import { flattened } from '../../layout/parts.js';
-import { unpack } from '../../layout/read.js';
+import { elementsOf } from '../../layout/read.js';
 import type { Node } from '../../layout/tree.js';
 import { type Batch, Packed } from '../../layout/values.js';
 import { type FlatPart, flatParts, packColumns, shapeOf, unpackColumn } from '../parts.js';
@@ -141,7 +141,7 @@ export class NpyReader implements Reader<Batch> {
       const length = Math.min(step, bytes.length - start);
       const rows = new Packed(row, nextInOrder?.(length) ?? bytes.subarray(start, start + length), length / size);
       this.#rowsRead += rows.length;
-      if (!sameParts || !this.#parts) yield { items: unpack(rows) };
+      if (!sameParts || !this.#parts) yield { items: [...elementsOf(rows)] };
       else
         yield packColumns(
           this.#item,

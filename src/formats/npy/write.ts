@@ -1,5 +1,6 @@
 import { bytesOf } from '../../bytes/arrays.js';
 import { Gather } from '../../bytes/gather.js';
+import { STEP } from '../../bytes/limits.js';
 import type { TypedArray } from '../../bytes/scalars.js';
 import { BytelaneError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
@@ -20,6 +21,8 @@ export class NpyWriter implements ValueWriter {
   readonly #stored: Node;
   readonly #output: Output;
   readonly #limit: number;
+  /** Whole steps, and then the rest. Joining them all would double the memory, and stall other clients. */
+  readonly #blocks: Uint8Array[] = [];
   readonly #data = new Gather(true);
   #count = 0;
 
@@ -30,7 +33,7 @@ export class NpyWriter implements ValueWriter {
   }
 
   get held(): number {
-    return this.#data.length;
+    return this.#blocks.length + this.#data.length === 0 ? 0 : this.#count * this.#stored.minSize;
   }
 
   *write(batch: Batch): Steps {
@@ -41,6 +44,7 @@ export class NpyWriter implements ValueWriter {
     }
     if (batch instanceof Packed) this.#data.add(storedBytes(batch, batch.element, this.#stored, 0));
     else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, this.#storedPart(item)));
+    if (this.#data.length >= STEP) this.#blocks.push(this.#data.take());
     yield;
   }
 
@@ -53,8 +57,10 @@ export class NpyWriter implements ValueWriter {
     const length = Math.ceil((before + header.length + 1) / HEADER_ALIGN) * HEADER_ALIGN - before;
     output.writer.bytes(Uint8Array.of(...MAGIC, version, 0)).scalar(version === 1 ? 'u16le' : 'u32le', length);
     output.writer.text(`${header.padEnd(length - 1)}\n`);
-    yield* inSteps(this.#data.view(), output, (part) => output.writer.bytes(part));
-    this.#data.clear();
+    for (const block of [...this.#blocks.splice(0), this.#data.take()]) {
+      if (output.full) yield;
+      yield* inSteps(block, output, (part) => output.writer.bytes(part));
+    }
   }
 
   /** After `pick`, an item still has its other fields, which the encoder would refuse. */
