@@ -1,0 +1,68 @@
+import type { Node } from '../../layout/tree.js';
+import { type Column, columnsOf } from './columns.js';
+import { firstArraySeries, linesOf, type Series } from './series.js';
+import { partOf, shortened } from './values.js';
+
+const MOST_ITEMS = 1000;
+/** Of JSON text. */
+const MOST_CHARACTERS = 8 * 2 ** 20;
+
+/** A feed's latest items, as parsed from the service's JSON. */
+export class LiveItems {
+  readonly columns: readonly Column[];
+  /** Items received, of which only the latest are kept. */
+  received = 0;
+  readonly #node: Node;
+  #items: unknown[] = [];
+
+  constructor(node: Node) {
+    this.#node = node;
+    this.columns = columnsOf(node);
+  }
+
+  /** Takes one message: an array of items. */
+  add(message: string): void {
+    const batch: unknown[] = JSON.parse(message);
+    const most = Math.min(MOST_ITEMS, Math.ceil((MOST_CHARACTERS * batch.length) / message.length));
+    this.received += batch.length;
+    this.#items = this.#items.concat(batch.slice(-most)).slice(-most);
+  }
+
+  /** The items as they are now. Later ones do not change it. */
+  snapshot(): Snapshot {
+    return new Snapshot(this.#node, this.columns, this.#items, this.received - this.#items.length);
+  }
+}
+
+export class Snapshot {
+  readonly columns: readonly Column[];
+  readonly count: number;
+  /** The number of the first item that is kept. */
+  readonly first: number;
+  readonly #node: Node;
+  readonly #items: readonly unknown[];
+
+  constructor(node: Node, columns: readonly Column[], items: readonly unknown[], first: number) {
+    this.#node = node;
+    this.columns = columns;
+    this.#items = items;
+    this.count = items.length;
+    this.first = first;
+  }
+
+  textOf(item: number, { steps }: Column): string {
+    const { node, value } = partOf({ node: this.#node, value: this.#items[item] }, steps);
+    if (Object.is(value, -0)) return '-0';
+    return shortened(typeof value === 'string' && node.kind !== 'text' ? value : JSON.stringify(value));
+  }
+
+  /** The numeric columns over time; or where there are none, the latest item's first array of numbers. */
+  series(): Series | undefined {
+    const { columns, count } = this;
+    const lines = linesOf(columns);
+    if (count === 0) return undefined;
+    if (lines.length > 0)
+      return { element: this.#node, length: count, lines, records: (from) => this.#items.slice(from) };
+    return firstArraySeries({ node: this.#node, value: this.#items[count - 1] }, columns, this.first + count - 1);
+  }
+}

@@ -1,0 +1,81 @@
+import { type FixedType, fixedType, isFloat, ORDERS } from '../../bytes/scalars.js';
+import { floatText } from '../../kernels/floats.js';
+import { laneReader, viewOf } from '../../kernels/lanes.js';
+import type { Lane } from '../../kernels/types.js';
+import { typeName } from '../../layout/explain.js';
+import { byId, el, withAttributes } from '../dom.js';
+import { colourClass, labelOf, stepsOf } from '../model/columns.js';
+import type { Decoding, Selection } from '../model/decoding.js';
+import { partOf, preview } from '../model/values.js';
+
+const TYPES: readonly (readonly [name: string, kind: Lane['kind'], size: number])[] = [
+  ['u8', 'uint', 1],
+  ['i8', 'int', 1],
+  ['u16', 'uint', 2],
+  ['i16', 'int', 2],
+  ['u32', 'uint', 4],
+  ['i32', 'int', 4],
+  ['f16', 'float', 2],
+  ['f32', 'float', 4],
+  ['f64', 'float', 8],
+  ['u64', 'uint', 8],
+  ['i64', 'int', 8],
+];
+
+/** A float this large is shorter with an exponent. */
+const LARGEST_PLAIN = 1e10;
+
+function reading(bytes: Uint8Array, type: FixedType): string {
+  if (type.size > bytes.length) return '–';
+  const value = laneReader(type)(viewOf(bytes), 0);
+  if (!isFloat(type)) return String(value);
+  const text = floatText(value as number, type);
+  return type.size < 8 && Math.abs(value as number) >= LARGEST_PLAIN ? Number(text).toExponential() : text;
+}
+
+function readingsOf(bytes: Uint8Array): HTMLElement[] {
+  return TYPES.flatMap(([name, kind, size], index) => {
+    const row = (...cells: HTMLElement[]): HTMLElement => el('tr', index % 2 === 0 ? 'striped' : '', ...cells);
+    const header = withAttributes(el('th', '', name), { scope: 'row' });
+    const cells = ORDERS.map((order) => {
+      const type = fixedType(kind, size, order);
+      return withAttributes(el('td', '', reading(bytes, type)), { title: type.name });
+    });
+    if (size === 1) {
+      // One byte has no order, which leaves room for its bits.
+      const bits = kind === 'uint' && bytes.length > 0 ? `0b${bytes[0].toString(2).padStart(8, '0')}` : '';
+      return row(header, cells[0], withAttributes(el('td', 'aside', bits), { colspan: 3 }));
+    }
+    if (size < 8) return row(header, ...cells);
+    // Twenty digits need two columns each, and so a label of their own.
+    const wide = cells.map((cell, order) => withAttributes(cell, { colspan: 2, 'data-order': ORDERS[order] }));
+    return [row(withAttributes(header, { rowspan: 2 }), ...wide.slice(0, 2)), row(...wide.slice(2))];
+  });
+}
+
+function meaningOf(decoding: Decoding, { offset, item, column, span }: Selection): (Node | string)[] {
+  const place = decoding.itemAt(item);
+  if (!place) {
+    if (offset < decoding.source.skip) return ['Dropped by skip'];
+    return [offset < decoding.reached ? 'Between frames' : 'Not decoded'];
+  }
+  const path = span?.path ?? decoding.columns[column]?.path;
+  const isSound = item < decoding.items.count;
+  if (path === undefined) {
+    if (offset < place.payloadStart || offset >= place.payloadEnd)
+      return [`Item ${item}: its frame's header or trailer`];
+    return [isSound ? `Item ${item}: a count or padding` : `Item ${item}, which has the fault`];
+  }
+  const name = el('b', `chip ${colourClass(column)}`, labelOf(path));
+  const type = el('small', '', typeName(span?.node ?? decoding.columns[column].node));
+  const value = isSound ? el('code', '', preview(partOf(decoding.valueOf(item), stepsOf(path)))) : '';
+  return [`Item ${item} `, name, ' ', type, ' ', value];
+}
+
+/** What the byte under the cursor means, and what the bytes from it on would be as each common type. */
+export function inspect(bytes: Uint8Array, decoding: Decoding | undefined, selection: Selection): void {
+  const { offset } = selection;
+  byId('cursor-offset').textContent = bytes.length > 0 ? `offset ${offset} · 0x${offset.toString(16)}` : '';
+  byId('meaning').replaceChildren(...(decoding && bytes.length > 0 ? meaningOf(decoding, selection) : ['Not decoded']));
+  byId('readings').replaceChildren(...readingsOf(bytes.subarray(offset, offset + 8)));
+}
