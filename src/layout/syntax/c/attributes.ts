@@ -3,11 +3,11 @@ import { readExpression, type Surroundings } from './expression.js';
 
 export interface Attributes {
   readonly packed: boolean;
-  /** In bytes; 0 where none is asked for. */
-  readonly aligned: number;
+  /** Each `aligned(N)`, in bytes. A member takes the largest, and a type the last. */
+  readonly alignments: readonly number[];
 }
 
-export const NO_ATTRIBUTES: Attributes = { packed: false, aligned: 0 };
+export const NO_ATTRIBUTES: Attributes = { packed: false, alignments: [] };
 
 const HARMLESS = /^(?:unused|used|deprecated|may_alias|nonstring|visibility|nonnull|noreturn|warn_unused_result)$/;
 const MAX_ALIGNED = 2n ** 28n;
@@ -43,7 +43,8 @@ export function seesAttribute(cursor: Cursor): boolean {
 /** Any number of `__attribute__((…))`, added to those read `before`. */
 export function readAttributes(around: Surroundings, before: Attributes = NO_ATTRIBUTES): Attributes {
   const { cursor } = around;
-  let { packed, aligned } = before;
+  let { packed } = before;
+  const alignments = [...before.alignments];
   while (seesAttribute(cursor)) {
     cursor.next();
     for (const opener of '((') cursor.expect(opener, 'as in __attribute__((packed))');
@@ -51,12 +52,12 @@ export function readAttributes(around: Surroundings, before: Attributes = NO_ATT
       const token = cursor.word('an attribute, such as packed');
       const name = token.text.replace(/^__(.+)__$/, '$1');
       if (name === 'packed') packed = true;
-      else if (name === 'aligned') aligned = Math.max(aligned, readAlignment(around));
+      else if (name === 'aligned') alignments.push(readAlignment(around));
       else if (HARMLESS.test(name)) skipParentheses(cursor);
       else fail(token, `the attribute ${shown(token)} is not supported; packed and aligned(N) are`);
       if (!cursor.accept(',')) break;
     }
     for (const closer of '))') cursor.expect(closer, 'to end __attribute__((…))');
   }
-  return { packed, aligned };
+  return { packed, alignments };
 }

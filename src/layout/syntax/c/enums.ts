@@ -36,8 +36,8 @@ export function readEnum(
   fixed: Complete | undefined,
 ): Complete {
   const names = readEnumerators(around);
-  const { packed, aligned } = readAttributes(around, before);
-  if (aligned) fail(opener, 'aligned is not supported on an enum; put it on the member');
+  const { packed, alignments } = readAttributes(around, before);
+  if (alignments.length > 0) fail(opener, 'aligned is not supported on an enum; put it on the member');
   if (fixed && (fixed.node.kind !== 'scalar' || !/int/.test(integerKind(fixed) ?? ''))) {
     fail(opener, 'the type of an enum must be an integer, such as uint8_t');
   }

@@ -110,7 +110,7 @@ class Parser implements Surroundings {
       if (!name) this.cursor.refuse('a name or ";"');
       if (defines) refusePackingMacro(name);
       // As in GCC, `packed` does nothing here, and `aligned` leaves the size as it is.
-      const { aligned } = readAttributes(this, attributes);
+      const aligned = readAttributes(this, attributes).alignments.at(-1);
       if (storage?.text === 'typedef') {
         const type = derive(base);
         this.typedefs.set(name.text, aligned ? { ...complete(type, name), align: aligned } : type);
@@ -232,7 +232,7 @@ class Parser implements Surroundings {
     const type = complete(derive(base), token);
     const width = cursor.accept(':') ? this.width(type, name !== undefined) : undefined;
     const attributes = readAttributes(this, shared);
-    if (width !== undefined && (attributes.aligned || type.align !== type.size)) {
+    if (width !== undefined && (attributes.alignments.length > 0 || type.align !== type.size)) {
       fail(token, 'aligned is not supported on a bit field; put an unnamed field of width 0 before it');
     }
     return { ...attributes, type, width, isNamed: name !== undefined, token };

@@ -50,7 +50,7 @@ abstract class Placer {
 
   /** `packed` drops the type's alignment but not the member's own `aligned`; `#pragma pack` caps both. */
   protected alignOf(member: Member): number {
-    return Math.min(Math.max(this.isPacked(member) ? 1 : member.type.align, member.aligned), this.rules.pack);
+    return Math.min(Math.max(this.isPacked(member) ? 1 : member.type.align, ...member.alignments), this.rules.pack);
   }
 
   protected moveTo(align: number): void {
@@ -119,6 +119,6 @@ export function place(members: readonly Member[], rules: Rules): Placement {
     return start;
   });
   placer.close();
-  const align = Math.max(placer.align, rules.aligned);
+  const align = Math.max(placer.align, rules.alignments.at(-1) ?? 1);
   return { positions, size: roundUp(rules.isUnion ? end : placer.position, align) / 8n, align };
 }
