@@ -31,10 +31,10 @@ function parseText(text: string, { order, align, abi }: ParseOptions): Node {
     refuseAlign('a Python format', 'pad with x, or write python(@…) for native alignment');
     return parsePython(text);
   }
-  const tokens = tokenize(text);
+  const tokens = tokenize(text, 'native');
   if (looksLikeC(tokens)) {
     refuseAlign('a C declaration', 'put #pragma pack(N) above it');
-    return parseC(tokens, { abi: abi ?? 'lp64', order: order ?? 'le' });
+    return parseC(tokenize(text, 'c'), { abi: abi ?? 'lp64', order: order ?? 'le' });
   }
   return parseNative(tokens, { order: order ?? 'be', pack: align ?? 1 });
 }

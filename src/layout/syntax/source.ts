@@ -33,28 +33,33 @@ export function spotAfter(text: string, from: Spot = { line: 1, column: 1 }): Sp
   return { line: from.line + lines.length - 1, column };
 }
 
-const PIECE = new RegExp(
-  [
+function piecePattern(lineComment: RegExp): RegExp {
+  const pieces = [
     /(?<space>[\s\u200b]+)/u,
-    /(?<ignored>\/\/[^\r\n]*|\/\*[\s\S]*?\*\/|\\[ \t]*(?:\r\n?|\n))/u,
+    lineComment,
+    /\/\*[\s\S]*?\*\/|\\[ \t]*(?:\r\n?|\n)/u,
     /(?<decimal>(?:\d+\.\d*|\.\d+)(?:[eE][+-]?\d+)?|\d+[eE][+-]\d+)/u,
     /(?<word>[\p{L}\p{N}_][\p{L}\p{M}\p{N}_]*)/u,
     /(?<quoted>"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*')/u,
     /(?<mark>\/\*|<<|>>|[<>=!]=|&&|\|\||\+\+|--|.)/u,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'gu',
-);
+  ];
+  return new RegExp(pieces.map(({ source }) => source).join('|'), 'gu');
+}
+
+/** In C, a backslash at the end of a comment makes the next line part of it. */
+const PIECES = {
+  native: piecePattern(/\/\/[^\r\n]*/u),
+  c: piecePattern(/\/\/(?:\\[ \t]*(?:\r\n?|\n)|[^\r\n])*/u),
+};
 
 const KINDS = ['word', 'decimal', 'quoted', 'mark'] as const;
 
 /** The tokens of our own syntax or of C, without white space and comments. The last is of the kind `end`. */
-export function tokenize(source: string): Token[] {
+export function tokenize(source: string, syntax: keyof typeof PIECES): Token[] {
   const tokens: Token[] = [];
   let spot = spotAfter('');
   let startsLine = true;
-  for (const { 0: text, groups = {} } of source.matchAll(PIECE)) {
+  for (const { 0: text, groups = {} } of source.matchAll(PIECES[syntax])) {
     if (text === '/*') fail(spot, 'this comment never ends; close it with */');
     const kind = KINDS.find((name) => groups[name] !== undefined);
     if (kind) {

@@ -60,6 +60,7 @@ test.for([
   ['typedef unsigned short BOOL; struct s { BOOL a; WCHAR b[2]; };', 'a:u16le@0 b:utf16le[2]@2 =6'],
   ['typedef struct { char a; int b; } s __attribute__((packed));', 'a:i8@0 b:i32le@4 =8'],
   ['struct __attribute__((aligned(8))) s { char a; } __attribute__((aligned(2)));', 'a:i8@0 =2'],
+  ['struct s { char a; // C:\\\n int b;\n uint_fast16_t c; };', 'a:i8@0 c:u64le@8 =16'],
   ['#include <pshpack2.h>\nstruct s { char a; int b; };\n#include <poppack.h>', 'a:i8@0 b:i32le@2 =6'],
   ['#pragma pack(1)\n#pragma pack()\nstruct s { char a; int b; };', 'a:i8@0 b:i32le@4 =8'],
   [

@@ -106,6 +106,11 @@ export function standardTypes(target: Target): Map<string, CType> {
     ['float', 8, 'DOUBLE'],
     ['bool', 1, 'bool'],
   ];
+  // The C libraries of 32-bit targets disagree on the size of int_fast8_t.
+  const fastSizes = { 8: target.abi === 'ilp32' ? 0 : 1, 16: longSize(target), 32: longSize(target), 64: 8 };
+  for (const [bits, size] of Object.entries(fastSizes)) {
+    if (size > 0) rows.push(['uint', size, `uint_fast${bits}_t`], ['int', size, `int_fast${bits}_t`]);
+  }
   const types = new Map<string, CType>([
     ['CHAR', { ...numberType('int', 1, target), encoding: 'latin1' }],
     ['WCHAR', { ...numberType('uint', 2, target), encoding: 'utf16' }],
