@@ -7,7 +7,11 @@ import { startServer } from '../support/server.js';
 const page = (name: string) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
 
 test('the page on errors lists the catalogue, and nothing else', () => {
-  expect(page('errors').match(/^\| `[A-Z_]+` .*/gm)).toEqual(
+  expect(
+    page('errors')
+      .replace(/ +/g, ' ')
+      .match(/^\| `[A-Z_]+` .*/gm),
+  ).toEqual(
     Object.entries(ERRORS).map(
       ([code, { status, title, remedy }]) => `| \`${code}\` | ${status} | ${title} | ${remedy} |`,
     ),

@@ -11,7 +11,7 @@ import { spawnServer } from '../support/server-process.js';
 
 const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
 // Needs no container engine.
-const BUILDAH_ENV = { BUILDAH_ISOLATION: 'chroot', STORAGE_DRIVER: 'vfs' };
+const BUILDAH_ENV = { BUILDAH_ISOLATION: 'chroot' };
 
 async function run(command: string, ...words: string[]) {
   const options = { env: { ...process.env, ...BUILDAH_ENV }, maxBuffer: 2 ** 26 };
@@ -34,13 +34,15 @@ async function standInFiles(root: string) {
 
 test('the Dockerfile builds an image that serves without root, writes nothing, and stops on SIGTERM', async () => {
   const scratch = scratchFolder();
-  const storage = ['--root', join(scratch, 'storage'), '--runroot', join(scratch, 'run')];
+  const storage = ['--storage-driver', 'vfs', '--root', join(scratch, 'storage'), '--runroot', join(scratch, 'run')];
   const buildah = (...words: string[]) => run('buildah', ...storage, ...words);
 
   await standInFiles(join(scratch, 'files'));
   const base = await buildah('from', 'scratch');
   await buildah('copy', base, join(scratch, 'files'), '/');
-  // The packages come from the cache that `npm ci` has filled on this machine.
+  // The build takes its packages from this machine's npm cache, so the stand-in needs no network settings.
+  for (const file of ['package.json', 'package-lock.json']) cpSync(join(PROJECT, file), join(scratch, 'fill', file));
+  await run('npm', 'ci', '--prefix', join(scratch, 'fill'), '--ignore-scripts', '--prefer-offline', '--no-audit');
   const npm = [`npm_config_registry=${await run('npm', 'config', 'get', 'registry')}`, 'npm_config_offline=true'];
   await buildah('config', ...['PATH=/usr/bin:/bin', ...npm].flatMap((setting) => ['--env', setting]), base);
   await buildah('commit', '--rm', '--format', 'docker', base, 'localhost/node');
