@@ -1,4 +1,5 @@
 import { CommanderError } from 'commander';
+import { ConnectionError } from '../client/faults.js';
 import { BytelaneError } from '../errors.js';
 import { LayoutMistake } from './layouts.js';
 
@@ -26,11 +27,11 @@ export function report(error: unknown): number {
   if (error instanceof BytelaneError) {
     const place = error instanceof LayoutMistake ? `\n${error.excerpt}` : placeOf(error);
     note(`${error.code}: ${error.detail}${place}`);
-    return error.status === 400 ? BAD_USAGE : BAD_DATA;
+    return error.status <= 404 ? BAD_USAGE : BAD_DATA;
   }
-  if (!isSystemError(error)) throw error;
   // The reader has all that it wants, as with `| head`.
-  if (error.code === 'EPIPE') return 0;
+  if (isSystemError(error) && error.code === 'EPIPE') return 0;
+  if (!isSystemError(error) && !(error instanceof ConnectionError)) throw error;
   note(error.message);
   return BAD_DATA;
 }

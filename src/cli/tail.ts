@@ -24,14 +24,15 @@ async function tail(address: string, { token = process.env.BYTELANE_TOKEN, ...fl
   const printer = new Printer(destination);
   const hasHeader = options.to === 'csv' || options.to === 'arrow';
   let header: Buffer | undefined;
+  let wasLost = false;
   let atStart = true;
   const messages = follow(new Endpoint(new URL(root, url), token), name, options, {
     onOpen(): void {
-      if (!atStart) note('connected again');
+      if (wasLost) note('connected again');
       atStart = true;
     },
     onClose(reason: Error): void {
-      atStart = false;
+      wasLost = true;
       note(`gap: ${reason.message}; items are missed until the connection is back`);
     },
   });

@@ -1,0 +1,82 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+
+const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
+const TIMEOUT = 600_000;
+const QUIETLY = ['--prefer-offline', '--no-audit', '--no-fund'];
+
+const scratch = mkdtempSync(join(tmpdir(), 'bytelane-package-'));
+// Packing builds, so it is done in a clone: other tests may be running from the checkout's dist.
+const clone = join(scratch, 'clone');
+const tarball = () => join(clone, readdirSync(clone).find((name) => name.endsWith('.tgz')) ?? 'no tarball');
+
+async function run(cwd: string, command: string, ...words: string[]): Promise<string> {
+  return (await promisify(execFile)(command, words, { cwd })).stdout;
+}
+
+const PROGRAM = `
+import { readFileSync } from 'node:fs';
+import { layout } from 'bytelane';
+import { Client } from 'bytelane/client';
+import { createApp } from 'bytelane/server';
+
+const bytes = readFileSync('floats.bin');
+const app = createApp({ logLevel: 'silent' });
+const client = new Client(await app.listen({ host: '127.0.0.1', port: 0 }));
+const served = await client.decode(bytes, { layout: 'f32' });
+await app.close();
+console.log(String(layout('f32').decode(bytes)), String(served));
+`;
+
+beforeAll(async () => {
+  await run(scratch, 'git', 'clone', '--quiet', CHECKOUT, clone);
+  await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIETLY);
+  await run(clone, 'npm', 'pack');
+}, TIMEOUT);
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), TIMEOUT);
+
+test('the tarball is clean under publint', async () => {
+  expect(await run(clone, 'npx', 'publint', 'run', '--strict', tarball())).toContain('All good!');
+});
+
+describe.each([
+  // Without scripts, nothing can be compiled on the way in.
+  ['tarball', () => [tarball(), '--ignore-scripts']],
+  ['git URL', () => [`git+${pathToFileURL(clone)}`]],
+])('installed from a %s', (name, source) => {
+  const project = join(scratch, name);
+
+  beforeAll(async () => {
+    mkdirSync(project);
+    writeFileSync(join(project, 'package.json'), '{"type": "module", "private": true}');
+    writeFileSync(join(project, 'floats.bin'), Buffer.from('3e8000003f000000', 'hex'));
+    writeFileSync(join(project, 'program.js'), PROGRAM);
+    await run(project, 'npm', 'install', ...QUIETLY, ...source());
+  }, TIMEOUT);
+
+  test('the command decodes a file, with no compiler installed', async () => {
+    expect(await run(project, 'node_modules/.bin/bytelane', 'decode', 'floats.bin', '--layout', 'f32')).toBe(
+      '[0.25,0.5]\n',
+    );
+    const compilers = ['typescript', 'assemblyscript', 'esbuild'];
+    expect(compilers.filter((compiler) => existsSync(join(project, 'node_modules', compiler)))).toEqual([]);
+  });
+
+  test('the library, the server and the client decode it', async () => {
+    expect(await run(project, process.execPath, 'program.js')).toBe('0.25,0.5 0.25,0.5\n');
+  });
+
+  test('a program type-checks against it', async () => {
+    const mistake = "// @ts-expect-error\nawait client.decode(bytes, { layuot: 'f32' });";
+    writeFileSync(join(project, 'program.ts'), PROGRAM + mistake);
+    const types = ['--types', 'node', '--typeRoots', join(clone, 'node_modules/@types')];
+    const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023', ...types];
+    expect(await run(project, join(clone, 'node_modules/.bin/tsc'), ...options, 'program.ts')).toBe('');
+  });
+});

@@ -1,0 +1,45 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { launch, PRELUDE, scratchFolder } from '../support/cli.js';
+
+const IN_A_PTY = `
+import os, pty, sys
+sys.exit(os.waitstatus_to_exitcode(pty.spawn(['bash', 'script'])))`;
+
+async function onTerminal(script: string) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'script'), PRELUDE + script);
+  const { status, stdout } = await launch(['/usr/bin/python3', '-c', IN_A_PTY], folder).ended;
+  return { status, screen: stdout.replaceAll('\r\n', '\n') };
+}
+
+test('bytes are shown as hex', async () => {
+  const { status, screen } = await onTerminal(`echo '[27, 7]' | bytelane encode --layout u8`);
+  expect(status).toBe(0);
+  expect(screen).toMatch(/^bytelane: showing hex.*\n1b07\n$/);
+});
+
+test('a binary spelling that was asked for is refused', async () => {
+  const { status, screen } = await onTerminal('echo ab | bytelane decode --layout u8 --to arrow');
+  expect(status).toBe(2);
+  expect(screen).toMatch(/^bytelane: BAD_OPTION: --to arrow is binary[ -~]*\n$/);
+});
+
+test('explain draws a table', async () => {
+  const { screen } = await onTerminal(`bytelane explain --layout 'id: u16, at: f64'`);
+  expect(screen).toBe(`offset    size  path  type
+     0       2  id    u16be
+     2       8  at    f64be
+An item takes 10 bytes.
+`);
+});
+
+test('a file that takes a while gets a progress bar, which stays out of the output', async () => {
+  const slowReader = '(head -c 1 > /dev/null; sleep 1; tr -d "\\0" | wc -c > others)';
+  const { screen } = await onTerminal(
+    `head -c 8388608 /dev/zero > in; bytelane convert in | ${slowReader}; cat others`,
+  );
+  expect(screen).toMatch(/\[=*-*\] \d+% {2}[\d.]+ of 8\.0 MiB/);
+  expect(screen.endsWith('\x1b[2K0\n')).toBe(true);
+});
