@@ -12,10 +12,27 @@ services:
     environment:
       # Passed on from the shell, where it is set.
       - BYTELANE_TOKEN
+      - BYTELANE_NATS=nats://nats:4222
+      - BYTELANE_CONFIG=/etc/bytelane/feeds.yaml
+    volumes:
+      - ./feeds.yaml:/etc/bytelane/feeds.yaml:ro
+    ports:
+      # A port for each replica's feed source. Raw sockets carry no token, so publish them only where devices are.
+      - 127.0.0.1:9000-9001:9000
+    depends_on: [nats]
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     stop_grace_period: 12s
+    restart: unless-stopped
+
+  # Carries feeds between the replicas. It stores nothing, and only they can reach it.
+  nats:
+    image: docker.io/library/nats:2-alpine
+    user: nobody
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
 
   proxy:
