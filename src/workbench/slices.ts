@@ -1,4 +1,5 @@
 const SLICE_MS = 8;
+const PROGRESS_MS = 200;
 
 // Unlike a timer, a message is neither delayed by 4 ms nor throttled in a background tab.
 function nextTask(): Promise<void> {
@@ -17,12 +18,16 @@ export class Slices {
   #current: Iterable<unknown> | undefined;
 
   /** Resolves to whether it ran to its end. The first slice runs at once. */
-  async run(steps: Iterable<unknown>, onPause?: () => void): Promise<boolean> {
+  async run(steps: Iterable<unknown>, onProgress?: () => void): Promise<boolean> {
     this.#current = steps;
     let deadline = performance.now() + SLICE_MS;
+    let reportAt = 0;
     for (const _ of steps) {
       if (performance.now() < deadline) continue;
-      onPause?.();
+      if (deadline >= reportAt) {
+        onProgress?.();
+        reportAt = deadline + PROGRESS_MS;
+      }
       await nextTask();
       if (this.#current !== steps) return false;
       deadline = performance.now() + SLICE_MS;

@@ -1,11 +1,11 @@
-import type { Step } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
 import { readOptions } from '../../jobs/declare.js';
 import { framingOption, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
 import type { Run } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
-import { type Span, spansOf, startOf } from '../../layout/spans.js';
+import { type ItemMap, mapOf, type Span } from '../../layout/spans.js';
 import type { Steps } from '../../layout/values.js';
 import { type Column, columnFinder, columnsOf } from './columns.js';
 import { type Item, ItemIndex, type Source } from './items.js';
@@ -21,6 +21,8 @@ export interface Selection {
   readonly span?: Span;
 }
 
+const KEPT_MAPS = 4;
+
 /**
  * Some bytes under some options. The `decode` job itself judges them, so that faults read exactly as they will from
  * the service; the index follows it, and values are read only when they are shown.
@@ -34,6 +36,8 @@ export class Decoding {
   done = false;
   fault: BytelaneError | undefined;
   readonly #run: Run;
+  /** Of long items, by their start, as those are slow to map again at every key press. */
+  readonly #longMaps = new Map<number, ItemMap>();
   #faultyItem: Item | undefined;
 
   /** Throws BAD_OPTION or BAD_LAYOUT. */
@@ -91,10 +95,10 @@ export class Decoding {
   }
 
   /** The item's values that have a byte from `from` up to `to`. */
-  *spansWithin({ payloadStart, payloadEnd }: Item, from: number, to: number): Generator<Span> {
+  *spansWithin(item: Item, from: number, to: number): Generator<Span> {
     // A union's fields go back, so a value beyond the range ends the search only after a good many.
     let beyond = 0;
-    for (const span of spansOf(this.source.node, this.source.bytes, payloadStart, payloadEnd, from)) {
+    for (const span of this.#mapOf(item).spans(from)) {
       if (span.start < to && span.end > from) yield span;
       else if (span.start >= to && ++beyond > 256) return;
     }
@@ -110,16 +114,19 @@ export class Decoding {
   }
 
   selectCell(item: number, column: number): Selection {
-    return { offset: this.#startOf(item, this.columns[column]?.steps ?? []), item, column };
+    return { offset: this.#mapOf(this.items.at(item)).startOf(this.columns[column]?.steps ?? []), item, column };
   }
 
   /** An element of the array in that cell. */
   selectElement(item: number, column: number, index: number): Selection {
-    return this.selectByte(this.#startOf(item, [...this.columns[column].steps, index]));
+    return this.selectByte(this.#mapOf(this.items.at(item)).startOf([...this.columns[column].steps, index]));
   }
 
-  #startOf(item: number, steps: readonly Step[]): number {
-    const { payloadStart, payloadEnd } = this.items.at(item);
-    return startOf(this.source.node, this.source.bytes, payloadStart, payloadEnd, steps);
+  #mapOf({ start, payloadStart, payloadEnd }: Item): ItemMap {
+    const map = this.#longMaps.get(start) ?? mapOf(this.source.node, this.source.bytes, payloadStart, payloadEnd);
+    if (payloadEnd - payloadStart <= STEP) return map;
+    if (this.#longMaps.size >= KEPT_MAPS && !this.#longMaps.has(start)) this.#longMaps.clear();
+    this.#longMaps.set(start, map);
+    return map;
   }
 }

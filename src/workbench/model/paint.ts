@@ -1,3 +1,4 @@
+import type { Span } from '../../layout/spans.js';
 import { colourClass } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
 
@@ -7,7 +8,7 @@ export function paint(decoding: Decoding, from: number, to: number, selection: S
   const roles = Array.from({ length: to - from }, (_, index): string =>
     from + index < Math.max(source.skip, reached) ? 'passed' : '',
   );
-  const marks = new Array<string>(to - from).fill('');
+  const starts = new Set<number>();
   const fill = (start: number, end: number, role: string): void => {
     const first = Math.max(start, from);
     const last = Math.min(end, to);
@@ -24,14 +25,15 @@ export function paint(decoding: Decoding, from: number, to: number, selection: S
     fill(item.start, item.payloadStart, `framing${shade}`);
     fill(item.payloadEnd, item.end, `framing${shade}`);
     fill(item.payloadStart, index < items.count ? item.payloadEnd : Math.min(item.payloadEnd, reached), 'filler');
-    if (item.start >= from) marks[item.start - from] += ' item-start';
-    for (const span of decoding.spansWithin(item, from, to)) {
-      const column = decoding.columnAt(span.path);
-      fill(span.start, span.end, `value ${colourClass(column)}${shade}`);
-      const isSelected = index === selection.item && column === selection.column;
-      if (!isSelected || (selection.span && selection.span.path !== span.path)) continue;
-      for (let at = Math.max(span.start, from); at < Math.min(span.end, to); at++) marks[at - from] += ' selected';
-    }
+    // Where values share a byte, the selected one shows, or else the first.
+    const spans = [...decoding.spansWithin(item, from, to)].reverse();
+    const isSelected = ({ path }: Span): boolean =>
+      index === selection.item &&
+      (selection.span ? selection.span.path === path : decoding.columnAt(path) === selection.column);
+    const roleOf = ({ path }: Span): string => `value ${colourClass(decoding.columnAt(path))}${shade}`;
+    for (const span of spans) fill(span.start, span.end, roleOf(span));
+    for (const span of spans.filter(isSelected)) fill(span.start, span.end, `${roleOf(span)} selected`);
+    if (item.start >= from) starts.add(item.start);
   }
-  return roles.map((role, index) => role + marks[index]);
+  return roles.map((role, index) => (starts.has(from + index) ? `${role} item-start` : role));
 }

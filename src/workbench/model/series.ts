@@ -21,7 +21,7 @@ export interface Series {
   readonly lines: readonly Line[];
   /** Where the records are an array's elements: whose array it is. */
   readonly within?: { readonly item: number; readonly column: number };
-  /** From record `from` on. */
+  /** From record `from` on. Where earlier ones must be read to get there, each is `undefined`. */
   records(from: number): Packed | Iterable<unknown>;
 }
 
@@ -30,7 +30,7 @@ export type Points = [number[], ...(number | null)[][]];
 
 const MOST_LINES = 16;
 const BUCKETS = 2000;
-const BATCH_BYTES = 128 * 1024;
+const BATCH_BYTES = 32 * 1024;
 const BATCH_RECORDS = 512;
 
 function isPlottable({ node }: Column): boolean {
@@ -48,7 +48,7 @@ export function linesOf(columns: readonly Column[], prefix = '', firstColour = 0
 
 function* skipping(list: List, from: number): Generator<unknown> {
   let index = 0;
-  for (const element of elementsOf(list)) if (index++ >= from) yield element;
+  for (const element of elementsOf(list)) yield index++ < from ? undefined : element;
 }
 
 /** The elements of the array in that column of an item, if they hold numbers. */
@@ -111,9 +111,13 @@ function* batches(series: Series, from: number, to: number): Generator<ArrayLike
   }
   let batch: Typed[] = [];
   let left = to - from;
+  let read = 0;
   for (const value of records) {
-    batch.push({ node: element, value });
-    if (--left > 0 && batch.length < BATCH_RECORDS) continue;
+    if (value !== undefined) {
+      batch.push({ node: element, value });
+      left--;
+    }
+    if (left > 0 && ++read % BATCH_RECORDS > 0) continue;
     yield lines.map(({ column }) => batch.map((record) => partOf(record, column.steps).value));
     if (left === 0) return;
     batch = [];

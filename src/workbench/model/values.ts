@@ -64,7 +64,7 @@ function* pieces(given: Typed): Generator<string> {
   const array = listIn(typed);
   if (array) {
     if (node.kind === 'any') yield `${(value as AnyValue).type}[${(value as AnyValue).shape.join('][')}] `;
-    let before = '[';
+    let before = node.kind === 'array' && node.count.kind !== 'fixed' ? `(${array.list.length}) [` : '[';
     for (const element of elementsOf(array.list)) {
       yield before;
       yield* pieces({ node: array.element, value: element });

@@ -22,15 +22,13 @@ const TYPES: readonly (readonly [name: string, kind: Lane['kind'], size: number]
   ['i64', 'int', 8],
 ];
 
-/** A float this large is shorter with an exponent. */
-const LARGEST_PLAIN = 1e10;
-
 function reading(bytes: Uint8Array, type: FixedType): string {
   if (type.size > bytes.length) return '–';
   const value = laneReader(type)(viewOf(bytes), 0);
   if (!isFloat(type)) return String(value);
   const text = floatText(value as number, type);
-  return type.size < 8 && Math.abs(value as number) >= LARGEST_PLAIN ? Number(text).toExponential() : text;
+  // The longest plain spellings would not fit their column.
+  return text.length > (type.size < 8 ? 12 : 22) ? Number(text).toExponential() : text;
 }
 
 function readingsOf(bytes: Uint8Array): HTMLElement[] {
@@ -64,7 +62,7 @@ function meaningOf(decoding: Decoding, { offset, item, column, span }: Selection
   if (path === undefined) {
     if (offset < place.payloadStart || offset >= place.payloadEnd)
       return [`Item ${item}: its frame's header or trailer`];
-    return [isSound ? `Item ${item}: a count or padding` : `Item ${item}, which has the fault`];
+    return [isSound ? `Item ${item}` : `Item ${item}, which has the fault`];
   }
   const name = el('b', `chip ${colourClass(column)}`, labelOf(path));
   const type = el('small', '', typeName(span?.node ?? decoding.columns[column].node));

@@ -123,7 +123,10 @@ export class Plot {
         ...this.#size,
         legend: { show: false },
         padding: [12, 24, 0, 4],
-        scales: { x: { time: false }, y: { range: paddedRange } },
+        scales: {
+          x: { time: false, range: (_, least, most) => (most > least ? [least, most] : [least, least + 1]) },
+          y: { range: paddedRange },
+        },
         axes: [this.#axis('width', 70, 1), this.#axis('height', 36, 0)],
         series: [{}, ...series],
         cursor: { show: this.#events !== undefined, y: false, points: { show: false }, drag: { setScale: false } },
