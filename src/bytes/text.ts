@@ -12,6 +12,7 @@ const utf8Decoder = new TextDecoder('utf-8', STRICT);
 const utf16Decoders = { le: new TextDecoder('utf-16le', STRICT), be: new TextDecoder('utf-16be', STRICT) };
 const utf8Encoder = new TextEncoder();
 const SHORT = 24;
+const MAX_ARGUMENTS = 4096;
 const UNENCODABLE: Readonly<Record<Encoding, RegExp>> = {
   utf8: /\p{Surrogate}/u,
   utf16: /\p{Surrogate}/u,
@@ -31,10 +32,13 @@ function isAscii(bytes: Uint8Array, start: number, end: number): boolean {
 
 // TextDecoder's "latin1" is really Windows-1252, and its call costs more than a short loop.
 function latin1(bytes: Uint8Array, start: number, end: number): string {
-  if (end - start > SHORT) return utf16Decoders.le.decode(new Uint16Array(bytes.subarray(start, end)));
-  const codes: number[] = new Array(end - start);
-  for (let index = start; index < end; index++) codes[index - start] = bytes[index];
-  return String.fromCharCode(...codes);
+  let text = '';
+  for (let at = start; at < end; at += MAX_ARGUMENTS) {
+    const codes: number[] = new Array(Math.min(MAX_ARGUMENTS, end - at));
+    for (let index = 0; index < codes.length; index++) codes[index] = bytes[at + index];
+    text += String.fromCharCode(...codes);
+  }
+  return text;
 }
 
 /** The text in those bytes, or undefined where they are not valid in the encoding. */
@@ -45,10 +49,10 @@ export function readText(
   encoding: Encoding,
   order: Order = 'be',
 ): string | undefined {
-  if (encoding === 'latin1') return latin1(bytes, start, end);
-  if (encoding === 'ascii' || (encoding === 'utf8' && end - start <= SHORT)) {
+  const isShort = end - start <= SHORT;
+  if (encoding !== 'utf16' && (isShort || encoding !== 'utf8')) {
     const plain = isAscii(bytes, start, end);
-    if (plain && end - start <= SHORT) return latin1(bytes, start, end);
+    if (plain ? isShort : encoding === 'latin1') return latin1(bytes, start, end);
     if (!plain && encoding === 'ascii') return undefined;
   }
   const decoder = encoding === 'utf16' ? utf16Decoders[isLittle(order) ? 'le' : 'be'] : utf8Decoder;

@@ -155,9 +155,9 @@ export class BufferWriter {
   /** What has been written. With a pool, it is valid until `release`, or until a write makes the memory grow. */
   bytes(): Uint8Array;
   bytes(data: ByteSource): this;
-  bytes(data?: ByteSource): Uint8Array | this {
-    if (data === undefined) return this.#buffer.subarray(0, this.length);
-    let bytes = asBytes(data);
+  bytes(...given: ByteSource[]): Uint8Array | this {
+    if (given.length === 0) return this.#buffer.subarray(0, this.length);
+    let bytes = asBytes(given[0]);
     // Growing returns the old memory to the pool, and `data` may be a view of it.
     if (this.#position + bytes.length > this.#buffer.length) bytes = this.#detached(bytes);
     this.reserve(bytes.length).set(bytes, this.#position);

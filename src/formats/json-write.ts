@@ -69,13 +69,12 @@ function* writeList(element: Node, list: unknown, output: Output): Steps {
       putJoined(template, list.length <= length ? list : list.slice(at, at + length), output);
     }
   } else {
-    let index = 0;
     for (const value of elementsOf(list)) {
       put(output, opening);
       opening = ',';
       const steps = writeOrDefer(element, value, output);
       if (steps) yield* steps;
-      if (++index % 64 === 0 && output.full) yield;
+      if (output.full) yield;
     }
   }
   put(output, opening === '[' ? '[]' : ']');
@@ -94,6 +93,7 @@ function* writeStruct(node: StructNode, row: Record<string, unknown>, output: Ou
     put(output, before);
     const steps = writeOrDefer(inner, row[name], output);
     if (steps) yield* steps;
+    if (output.full) yield;
   }
   const brackets = node.tuple ? '[]' : '{}';
   put(output, members.length > 0 ? brackets[1] : brackets);

@@ -7,7 +7,7 @@ import { Cursor } from '../layout/cursor.js';
 import { filledBy, isFilledAt } from '../layout/omitted.js';
 import { elementsOf } from '../layout/read.js';
 import { type Move, recast } from '../layout/recast.js';
-import { startOf } from '../layout/spans.js';
+import { mapOf } from '../layout/spans.js';
 import type { Field, Node } from '../layout/tree.js';
 import { type Batch, Packed, type Steps } from '../layout/values.js';
 import { compileWhere, selected } from '../layout/where.js';
@@ -93,6 +93,6 @@ export class ItemConverter {
     const [source, target] = [soleField(this.#from), soleField(this.#into)];
     const inner = target && this.#from.kind !== 'struct' ? fault.steps.slice(1) : fault.steps;
     const steps = source && this.#into.kind !== 'struct' ? [source.name, ...inner] : inner;
-    return { item, offset: found.origin + startOf(this.#from, found.bytes, ...found.itemAt(index), steps) };
+    return { item, offset: found.origin + mapOf(this.#from, found.bytes, ...found.itemAt(index)).startOf(steps) };
   }
 }

@@ -34,6 +34,10 @@ const NEED_LAYOUT = [
   'abi',
 ] as const;
 
+function needsLayout(option: string): BytelaneError {
+  return new BytelaneError('BAD_OPTION', `${option} needs layout, which says what the input's bytes are`);
+}
+
 function ruleOf(options: Options): CastRule {
   const { scale = 1, bias = 0, min = EXACT.min, max = EXACT.max, round = 'nearest', overflow = 'error' } = options;
   if (min > max) throw new BytelaneError('BAD_OPTION', `min is ${min}, which is above max, ${max}; swap them`);
@@ -67,9 +71,10 @@ function bytesStage(
   maxMessage: number,
 ): ReadingStage {
   const unused = NEED_LAYOUT.find((name) => options[name] !== undefined);
-  if (unused) throw new BytelaneError('BAD_OPTION', `${unused} needs layout, which says what the input's bytes are`);
+  if (unused) throw needsLayout(unused);
   const reading = { maxMessage, skip: options.skip, count: options.count };
   if (!framing && !reframe) {
+    if (options.intoOrder) throw needsLayout('intoOrder');
     const output = open(undefined);
     return new ReadingStage(
       new ItemReader(parseLayout('u8'), undefined, reading),

@@ -2,6 +2,7 @@ import { Fault, reported } from '../bytes/fault.js';
 import { locate, type Place } from '../errors.js';
 import { checkUnframed } from '../layout/item.js';
 import { filledBy } from '../layout/omitted.js';
+import { weightOf } from '../layout/parts.js';
 import { SUSPENDED } from '../layout/progress.js';
 import { Sink, type SinkOptions, type Write } from '../layout/sink.js';
 import type { Node } from '../layout/tree.js';
@@ -25,12 +26,14 @@ function placed(thrown: unknown, index: number, placeOf: Values['placeOf']): unk
 /** Writes items, for `encode` and `convert`. An item that fails leaves nothing in the output. */
 export class ItemEncoder {
   readonly #write: Write;
+  readonly #weight: number;
   readonly #sink: Sink;
   readonly #output: ByteOutput;
 
   constructor(item: Node, output: ByteOutput, options: SinkOptions) {
     if (!output.isFramed) checkUnframed(item);
     this.#write = writerOf(item);
+    this.#weight = weightOf(item);
     this.#sink = new Sink({
       ...options,
       pauses: true,
@@ -52,6 +55,7 @@ export class ItemEncoder {
       }
       sink.clear();
       if (this.#output.full) yield* this.#output.send();
+      else if (sink.shouldPause(this.#weight)) yield;
       index++;
     }
   }

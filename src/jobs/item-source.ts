@@ -1,3 +1,6 @@
+import { STEP } from '../bytes/limits.js';
+import { weightOf } from '../layout/parts.js';
+import type { Node } from '../layout/tree.js';
 import type { Batch } from '../layout/values.js';
 import type { RunStats } from './run.js';
 
@@ -32,5 +35,10 @@ export interface ItemSource {
   end(): Iterable<Found | undefined>;
 }
 
-/** The most items in a batch of values. */
-export const MAX_LOOSE = 2048;
+/** A batch of values ends at this weight, so that it takes little memory and time. */
+export const LOOSE_WEIGHT = 8192;
+
+/** How many fixed-size items make a batch. */
+export function recordsInBatch(item: Node): number {
+  return Math.max(1, Math.floor(STEP / Math.max(item.minSize, weightOf(item))));
+}

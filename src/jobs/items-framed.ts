@@ -3,12 +3,12 @@ import { FrameSplitter } from '../framing/splitter.js';
 import type { Framing } from '../framing/syntax.js';
 import { Cursor, type Read } from '../layout/cursor.js';
 import { leftover, readItem } from '../layout/item.js';
-import { falliblePart } from '../layout/parts.js';
+import { falliblePart, weightOf } from '../layout/parts.js';
 import { SUSPENDED } from '../layout/progress.js';
 import { jobReader } from '../layout/read.js';
 import type { Node } from '../layout/tree.js';
 import { packedFrom } from '../layout/values.js';
-import { type Found, type ItemSource, MAX_LOOSE, type SourceOptions } from './item-source.js';
+import { type Found, type ItemSource, LOOSE_WEIGHT, type SourceOptions } from './item-source.js';
 
 /** Frames that lie in one piece of memory, on their way to be a batch. */
 interface Collected {
@@ -18,6 +18,7 @@ interface Collected {
   readonly starts: number[];
   /** Three to a frame: the end of its item, and its own start and end. */
   readonly bounds: number[];
+  weight: number;
 }
 
 /** One item to a frame. */
@@ -29,6 +30,7 @@ export class FramedItems implements ItemSource {
   readonly #stride: number;
   /** Whether any bytes of the right size are such an item. */
   readonly #isAlwaysSound: boolean;
+  readonly #weight: number;
   readonly #count: number;
   readonly #splitter: FrameSplitter;
   readonly #cursor: Cursor;
@@ -38,6 +40,7 @@ export class FramedItems implements ItemSource {
     this.#read = jobReader(item);
     this.#stride = item.size && item.size <= STEP ? item.size : -1;
     this.#isAlwaysSound = this.#stride > 0 && !falliblePart(item);
+    this.#weight = weightOf(item);
     this.#count = count;
     this.#splitter = new FrameSplitter(framing, { origin, pausing: true });
     this.#cursor = new Cursor({ pauses: true, keepNaN });
@@ -73,7 +76,7 @@ export class FramedItems implements ItemSource {
           continue;
         }
         const { bytes, origin, payloadStart: start, payloadEnd: end } = splitter;
-        if (collected && (collected.bytes !== bytes || isFull(collected, start))) {
+        if (collected && (collected.bytes !== bytes || this.#isFull(collected, start))) {
           const found = this.#found(collected);
           collected = undefined;
           yield found;
@@ -84,7 +87,8 @@ export class FramedItems implements ItemSource {
           for (value = this.#readOn(); value === SUSPENDED; value = this.#readOn()) yield undefined;
           if (cursor.at < end) throw leftover(this.#item, cursor, this.stats.frames, origin + splitter.frameStart);
         }
-        collected ??= { bytes, origin, items: [], starts: [], bounds: [] };
+        collected ??= { bytes, origin, items: [], starts: [], bounds: [], weight: 0 };
+        collected.weight += this.#weight + (value === undefined ? 0 : this.#cursor.built);
         if (this.#stride < 0) collected.items.push(value);
         collected.starts.push(start);
         collected.bounds.push(end, splitter.frameStart, splitter.frameEnd);
@@ -97,6 +101,10 @@ export class FramedItems implements ItemSource {
       this.stats.skipped = splitter.skipped;
     }
     if (collected) yield this.#found(collected);
+  }
+
+  #isFull({ weight, starts }: Collected, next: number): boolean {
+    return weight >= (this.#stride > 0 ? STEP : LOOSE_WEIGHT) || next - starts[0] >= STEP;
   }
 
   #readOn(): unknown {
@@ -115,8 +123,4 @@ export class FramedItems implements ItemSource {
       frameAt: (index) => [bounds[3 * index + 1], bounds[3 * index + 2]],
     };
   }
-}
-
-function isFull({ items, starts }: Collected, next: number): boolean {
-  return items.length === MAX_LOOSE || next - starts[0] >= STEP || starts.length === STEP;
 }

@@ -2,12 +2,12 @@ import { Gather } from '../bytes/gather.js';
 import { STEP } from '../bytes/limits.js';
 import { Cursor, type Read } from '../layout/cursor.js';
 import { checkUnframed, readItem } from '../layout/item.js';
-import { falliblePart } from '../layout/parts.js';
+import { falliblePart, weightOf } from '../layout/parts.js';
 import { SUSPENDED } from '../layout/progress.js';
 import { jobReader } from '../layout/read.js';
 import type { Node } from '../layout/tree.js';
 import { type Batch, Packed } from '../layout/values.js';
-import { type Found, type ItemSource, MAX_LOOSE, type SourceOptions } from './item-source.js';
+import { type Found, type ItemSource, LOOSE_WEIGHT, recordsInBatch, type SourceOptions } from './item-source.js';
 
 /** Items that follow one another with nothing between them. */
 export class UnframedItems implements ItemSource {
@@ -17,6 +17,7 @@ export class UnframedItems implements ItemSource {
   /** The size of items that take the bulk path, or 0. */
   readonly #stride: number;
   readonly #check: Read | undefined;
+  readonly #weight: number;
   readonly #count: number;
   readonly #cursor: Cursor;
   /** The start of an item that has not all come. */
@@ -35,6 +36,7 @@ export class UnframedItems implements ItemSource {
     this.#stride = item.size && item.size <= Math.min(STEP, maxMessage) ? item.size : 0;
     const fallible = this.#stride ? falliblePart(item) : undefined;
     this.#check = fallible && jobReader(fallible);
+    this.#weight = weightOf(item);
     this.#count = count;
     this.#cursor = new Cursor({ limit: maxMessage, pauses: true, keepNaN });
     this.#offset = origin;
@@ -61,7 +63,11 @@ export class UnframedItems implements ItemSource {
       if (this.#pending.length === stride) yield* this.#records(this.#pending.take());
     }
     while (chunk.length - at >= stride && this.stats.items < this.#count) {
-      const count = Math.min(Math.floor(Math.min(STEP, chunk.length - at) / stride), this.#count - this.stats.items);
+      const count = Math.min(
+        Math.floor((chunk.length - at) / stride),
+        recordsInBatch(this.#item),
+        this.#count - this.stats.items,
+      );
       yield* this.#records(chunk.subarray(at, at + count * stride));
       at += count * stride;
     }
@@ -99,9 +105,10 @@ export class UnframedItems implements ItemSource {
     const cursor = this.#cursor.load(bytes, origin);
     let items: unknown[] = [];
     let starts = [0];
+    let weight = 0;
     const take = (): Found => {
       const [batch, bounds] = [{ items }, starts];
-      [items, starts] = [[], starts.slice(-1)];
+      [items, starts, weight] = [[], starts.slice(-1), 0];
       return this.#found(batch, bytes, origin, batch.items.length, (index) => [bounds[index], bounds[index + 1]]);
     };
     let at = 0;
@@ -115,7 +122,8 @@ export class UnframedItems implements ItemSource {
           at = cursor.at;
           items.push(value);
           starts.push(at);
-          if (items.length === MAX_LOOSE || at - starts[0] >= STEP) yield take();
+          weight += this.#weight + cursor.built;
+          if (weight >= LOOSE_WEIGHT || at - starts[0] >= STEP) yield take();
         } else if (cursor.awaited > 0) break;
         else yield undefined;
       }

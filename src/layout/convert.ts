@@ -57,8 +57,6 @@ interface Scope {
 
 const MAX_MOVES = 256;
 const BYTE_LIST = arrayNode(anyElement('u8', 'be'), { kind: 'rest' });
-/** Arrays are cast at once up to this many bytes of output, and beyond it element by element, within the item limit. */
-const MAX_CAST = 256 * 2 ** 20;
 
 function refuse({ path }: Scope, reason: string): never {
   throw new BytelaneError('BAD_OPTION', `cannot convert ${path || 'the item'}: ${reason}`, { path: path || undefined });
@@ -106,13 +104,14 @@ function convertArray(from: ArrayNode, into: ArrayNode, scope: Scope): Conversio
   return {
     map: (value) => {
       const list = value as List;
-      if (moves && list instanceof Packed && list.length * intoSize <= MAX_CAST) {
-        const bytes = new Uint8Array(list.length * intoSize);
-        if (recast(moves, list, bytes) === list.length) return new Packed(into.element, bytes, list.length);
-      }
-      return new Listing(list.length, function* mapped(): Generator<unknown> {
+      const fill =
+        moves && intoSize > 0 && list instanceof Packed
+          ? (target: Uint8Array) => recast(moves, list, target) === list.length
+          : undefined;
+      function* mapped(): Generator<unknown> {
         for (const element of elementsOf(list, new Cursor({ keepNaN: true }))) yield map(element);
-      });
+      }
+      return new Listing(list.length, mapped, fill);
     },
     moves: moves && length !== undefined ? repeatedMoves(moves, length, from.element.minSize, intoSize) : undefined,
   };
@@ -121,8 +120,12 @@ function convertArray(from: ArrayNode, into: ArrayNode, scope: Scope): Conversio
 /** Of a union, the widest members: once converted, the others would disagree with them. */
 function withoutCovered(into: StructNode, fields: readonly Field[]): Field[] {
   if (!mayOverlap(into)) return [...fields];
-  const extents = extentsOf(into).filter(({ field }) => fields.includes(field));
-  const widestFirst = extents.toSorted((left, right) => right.end - right.start - (left.end - left.start) || 0);
+  const extents = extentsOf(into).filter(
+    ({ field, start, end }) => fields.includes(field) && field.node.size !== null && end > start,
+  );
+  const widestFirst = extents.toSorted(
+    (left, right) => right.end - right.start - (left.end - left.start) || left.start - right.start,
+  );
   const covered = widestFirst.filter((own, index) =>
     widestFirst.some((other, at) => at < index && other.start <= own.start && own.end <= other.end),
   );

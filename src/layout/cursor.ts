@@ -15,6 +15,7 @@ export interface CursorOptions {
 }
 
 const MAX_EMPTY_ELEMENTS = 65_536;
+const MAX_REPEATED_TEXT = 16 * 2 ** 20;
 const NOTHING: Uint8Array = new Uint8Array(0);
 const NO_VIEW = viewOf(NOTHING);
 
@@ -29,7 +30,7 @@ export class Cursor extends Progress {
   complete = true;
   /** After a suspension: the index that `end` must reach before it is worth going on. 0 after a mere pause. */
   awaited = 0;
-  /** Array elements built for this item. */
+  /** The weight of the array elements and text built for this item. */
   built = 0;
   readonly copy: boolean;
   readonly keepNaN: boolean;
@@ -37,6 +38,8 @@ export class Cursor extends Progress {
   #view: DataView | undefined = NO_VIEW;
   #beyondLimit = false;
   #emptyElements = 0;
+  #textBytes = 0;
+  #textReach = 0;
 
   constructor({ limit = Number.POSITIVE_INFINITY, pauses = false, copy = false, keepNaN = false }: CursorOptions = {}) {
     super(pauses);
@@ -65,7 +68,7 @@ export class Cursor extends Progress {
   begin(start: number, end: number, complete = true): this {
     this.beginItem(start);
     this.built = 0;
-    this.#emptyElements = 0;
+    this.#emptyElements = this.#textBytes = this.#textReach = 0;
     return this.extend(end, complete);
   }
 
@@ -105,6 +108,15 @@ export class Cursor extends Progress {
   countEmptyElement(): void {
     if (++this.#emptyElements <= MAX_EMPTY_ELEMENTS) return;
     throw this.#tooLarge(`has more than ${MAX_EMPTY_ELEMENTS} elements of no bytes`);
+  }
+
+  /** Overlapping fields could make a thousand strings of the same 60 MiB. */
+  countText(start: number, end: number): void {
+    this.built += (end - start) >> 6;
+    this.#textBytes += end - start;
+    this.#textReach = Math.max(this.#textReach, end - this.itemStart);
+    if (this.#textBytes <= this.#textReach + MAX_REPEATED_TEXT) return;
+    throw this.#tooLarge(`reads more than ${MAX_REPEATED_TEXT} bytes of text that other fields have read`);
   }
 
   /** A cursor of its own at `at` in the same item, which has been read once already. */

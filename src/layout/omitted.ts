@@ -105,7 +105,7 @@ function writeZeroFields(sink: Sink, node: StructNode): void {
 }
 
 function writeZeroElements(sink: Sink, element: Node, length: number): void {
-  if (element.size) sink.take(sink.aligned(startAlign(element)) - sink.at);
+  sink.take(sink.aligned(startAlign(element)) - sink.at);
   // After the first, which may start unaligned, all take the same room.
   let size = 0;
   for (let index = 0; index < Math.min(length, 2); index++) {

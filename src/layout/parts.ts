@@ -1,6 +1,7 @@
 import { arrayClassOf, type ScalarType } from '../bytes/scalars.js';
 import { memoized } from '../kernels/lanes.js';
 import { arrayNode, structNode } from './build.js';
+import { childrenOf } from './references.js';
 import { type Field, type Node, PADDING, type StructNode } from './tree.js';
 
 /** The type of a node whose lists are typed arrays. */
@@ -43,3 +44,14 @@ export function flattened(node: Node): { element: Node; count: number } {
   const inner = flattened(node.element);
   return { element: inner.element, count: inner.count * node.count.value };
 }
+
+/**
+ * About how many values a node makes, not counting the elements of arrays that vary in length. Bytes are no measure of
+ * work: in a union, one byte may be a thousand values.
+ */
+export const weightOf: (node: Node) => number = memoized((node: Node): number => {
+  const weights = childrenOf(node).map(weightOf);
+  if (node.kind === 'switch') return Math.max(...weights);
+  if (node.kind === 'array') return node.count.kind === 'fixed' ? Math.max(1, node.count.value * weights[0]) : 1;
+  return weights.reduce((sum, weight) => sum + weight, 1);
+});

@@ -4,8 +4,8 @@ import type { Field } from './tree.js';
 /** Returned in place of a value when work stops part-way. Calling again takes it up at the same place. */
 export const SUSPENDED: unique symbol = Symbol('suspended');
 
-/** Array elements handled between pauses. */
-const FUEL = 8192;
+/** Values handled between pauses. */
+const FUEL = 16_384;
 
 /**
  * How far the reading or writing of one item has come. On the way out of a suspension each container pushes its state,
@@ -34,11 +34,11 @@ export class Progress {
     if (this.#states.length > 0) this.#states.length = 0;
   }
 
-  /** Called before each array element. */
-  shouldPause(): boolean {
-    if (--this.#left > 0) return false;
-    this.#left = this.#fuel;
-    return true;
+  /** Called before each array element or item, with its weight. */
+  shouldPause(weight: number): boolean {
+    const isSpent = this.#left <= 0;
+    this.#left = isSpent ? this.#fuel : this.#left - weight;
+    return isSpent;
   }
 
   suspend(state: unknown): typeof SUSPENDED {

@@ -2,7 +2,7 @@ import { arrayReader, typedFrom } from '../bytes/arrays.js';
 import { within } from '../bytes/fault.js';
 import { startAlign } from './build.js';
 import type { Cursor, Read } from './cursor.js';
-import { falliblePart, numberType } from './parts.js';
+import { falliblePart, numberType, weightOf } from './parts.js';
 import { SUSPENDED } from './progress.js';
 import type { Compiler } from './read.js';
 import { countReader, REST } from './read-leaves.js';
@@ -12,7 +12,7 @@ import { Listing, Packed } from './values.js';
 /** Reads `count` elements at the cursor. When it suspends, it is called again with the same count. */
 export type ReadElements = (cursor: Cursor, count: number) => unknown;
 
-/** Beyond this many elements in an item, a job keeps none and reads them again when they are needed. */
+/** Beyond this many values in an item, a job keeps no elements and reads them again when they are needed. */
 const MAX_BUILT = 16_384;
 
 interface ListState {
@@ -38,6 +38,7 @@ function relisted(cursor: Cursor, start: number, length: number, read: Read, ali
 function listReader(element: Node, compiler: Compiler): ReadElements {
   const read = compiler.reader(element);
   const align = startAlign(element);
+  const weight = weightOf(element);
   const typed = compiler.forJob ? undefined : numberType(element);
   return (cursor, count) => {
     let state = cursor.resume<ListState>();
@@ -45,7 +46,7 @@ function listReader(element: Node, compiler: Compiler): ReadElements {
     state ??= { start: cursor.at, values: [], index: 0, elementStart: -1 };
     for (; state.elementStart >= 0 || (count === REST ? cursor.at < cursor.end : state.index < count); state.index++) {
       if (state.elementStart < 0) {
-        if (cursor.shouldPause()) return cursor.suspend(state);
+        if (cursor.shouldPause(weight)) return cursor.suspend(state);
         state.elementStart = cursor.at;
         cursor.at = cursor.aligned(align);
       }
@@ -57,7 +58,8 @@ function listReader(element: Node, compiler: Compiler): ReadElements {
       }
       if (value === SUSPENDED) return cursor.suspend(state);
       if (cursor.at === state.elementStart) cursor.countEmptyElement();
-      if (compiler.forJob && ++cursor.built > MAX_BUILT) state.values = undefined;
+      cursor.built += weight;
+      if (compiler.forJob && cursor.built > MAX_BUILT) state.values = undefined;
       state.values?.push(value);
       state.elementStart = -1;
     }
@@ -116,18 +118,17 @@ export function countedReader(
       const before = cursor.at;
       const given = readCount(cursor);
       if (given === SUSPENDED) return given;
-      count = given;
-      if (size) {
-        cursor.at = cursor.aligned(align);
-        if (count === REST) count = Math.max(0, Math.ceil((cursor.end - cursor.at) / size));
-        if (cursor.at + count * size > cursor.end) {
-          if (cursor.mayArrive(count * size)) {
-            cursor.at = before;
-            return SUSPENDED;
-          }
-          if (count === 0) return cursor.lacking(0);
-          refuseShort(cursor, compiler.reader(element), size);
-        }
+      cursor.at = cursor.aligned(align);
+      count = size && given === REST ? Math.max(0, Math.ceil((cursor.end - cursor.at) / size)) : given;
+      if (count <= 0 && cursor.at > cursor.end) {
+        const padded = cursor.at - before;
+        cursor.at = before;
+        return cursor.lacking(padded);
+      }
+      if (size && cursor.at + count * size > cursor.end) {
+        if (!cursor.mayArrive(count * size)) refuseShort(cursor, compiler.reader(element), size);
+        cursor.at = before;
+        return SUSPENDED;
       }
     }
     const value = readElements(cursor, count);

@@ -111,6 +111,7 @@ function findNul(bytes: Uint8Array, start: number, end: number, unit: number): n
 function textReader({ encoding, order, count }: TextNode): Read {
   const unit = unitSize(encoding);
   const decode = (cursor: Cursor, start: number, end: number): string => {
+    cursor.countText(start, end);
     const text = readText(cursor.bytes, start, end, encoding, order);
     if (text === undefined) throw invalidText(encoding, cursor.offset);
     return text;

@@ -1,3 +1,4 @@
+import { STEP } from '../bytes/limits.js';
 import { type FixedType, fixedType } from '../bytes/scalars.js';
 import { isCastable, kernels } from '../kernels/index.js';
 import { isReordering } from '../kernels/rule.js';
@@ -51,6 +52,17 @@ export function recast(moves: readonly Move[], source: Packed, target: Uint8Arra
   ) {
     return Math.floor(castLanes(source.bytes, first.from, target, first.into, first.rule) / first.count);
   }
+  const block = Math.ceil(STEP / Math.max(fromStride, intoStride));
+  for (let start = 0; start < source.length; start += block) {
+    const records = source.slice(start, start + block);
+    const written = recastBlock(moves, records, target.subarray(start * intoStride, (start + block) * intoStride));
+    if (written < records.length) return start + written;
+  }
+  return source.length;
+}
+
+function recastBlock(moves: readonly Move[], source: Packed, target: Uint8Array): number {
+  const [fromStride, intoStride] = [source.element.minSize, target.length / source.length];
   const inputs = moves.map(({ from, fromOffset, count }) => strandOf(from, fromOffset, count, source.length));
   const outputs = moves.map(({ into, intoOffset, count }) => strandOf(into, intoOffset, count, source.length));
   kernels.gather(source.bytes, fromStride, inputs);

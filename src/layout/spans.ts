@@ -107,11 +107,6 @@ function* spansIn(trace: Trace, path: string, from: number): Generator<Span> {
   }
 }
 
-/** The values of the item at `start` that end after `from`, in order and up to any fault, as they are asked for. */
-export function spansOf(node: Node, bytes: Uint8Array, start: number, end: number, from = start): Iterable<Span> {
-  return spansIn(traceOf(node, bytes, start, end), '', from);
-}
-
 function startIn(trace: Trace, steps: readonly Step[]): number {
   const { node, start } = trace;
   const [step, ...rest] = steps;
@@ -123,7 +118,15 @@ function startIn(trace: Trace, steps: readonly Step[]): number {
   return start;
 }
 
-/** Where the value at `steps` starts, or else the innermost one around it. */
-export function startOf(node: Node, bytes: Uint8Array, start: number, end: number, steps: readonly Step[]): number {
-  return startIn(traceOf(node, bytes, start, end), steps);
+/** Where the values of one item lie, up to any fault. */
+export interface ItemMap {
+  /** The values that end after `from`, in order, as they are asked for. */
+  spans(from: number): Iterable<Span>;
+  /** Where the value at `steps` starts, or else the innermost one around it. */
+  startOf(steps: readonly Step[]): number;
+}
+
+export function mapOf(node: Node, bytes: Uint8Array, start: number, end: number): ItemMap {
+  const trace = traceOf(node, bytes, start, end);
+  return { spans: (from) => spansIn(trace, '', from), startOf: (steps) => startIn(trace, steps) };
 }

@@ -32,9 +32,12 @@ export class Packed {
 /** A list whose elements are made anew on each pass over it, so that a very long one costs no memory. */
 export class Listing implements Iterable<unknown> {
   readonly length: number;
+  /** Writes all the elements' bytes at once, and says whether every one of them fitted its type. */
+  readonly fill: ((target: Uint8Array) => boolean) | undefined;
   readonly #iterate: () => Iterator<unknown>;
 
-  constructor(length: number, iterate: () => Iterator<unknown>) {
+  constructor(length: number, iterate: () => Iterator<unknown>, fill?: (target: Uint8Array) => boolean) {
+    this.fill = fill;
     this.length = length;
     this.#iterate = iterate;
   }

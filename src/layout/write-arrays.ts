@@ -2,11 +2,12 @@ import { holdsExactly, putArray } from '../bytes/arrays.js';
 import { within } from '../bytes/fault.js';
 import { startAlign } from './build.js';
 import { type List, toList } from './lists.js';
+import { weightOf } from './parts.js';
 import { SUSPENDED } from './progress.js';
 import { elementsOf } from './read.js';
 import type { Sink, Write } from './sink.js';
 import type { ArrayNode, Node } from './tree.js';
-import { Packed } from './values.js';
+import { Listing, Packed } from './values.js';
 import { countWriter, putReordered } from './write-leaves.js';
 
 interface ListState {
@@ -23,6 +24,12 @@ const MIN_BULK = 16;
 function putWhole(sink: Sink, element: Node, list: List): boolean {
   if (sink.claims) return false;
   const type = element.kind === 'scalar' && element.type.kind !== 'varint' ? element.type : undefined;
+  if (list instanceof Listing) {
+    const start = list.fill ? sink.take(list.length * element.minSize) : sink.at;
+    const isFilled = list.fill?.(sink.bytes.subarray(start, sink.at)) ?? false;
+    if (!isFilled) sink.at = start;
+    return isFilled;
+  }
   if (list instanceof Packed) {
     const from = list.element.kind === 'scalar' ? list.element.type : undefined;
     if (list.element === element) sink.put(list.bytes);
@@ -39,19 +46,20 @@ function putWhole(sink: Sink, element: Node, list: List): boolean {
 /** Writes the elements of a list, after `writeCount` has seen how many there are. */
 export function listWriter(element: Node, write: Write, writeCount: (sink: Sink, length: number) => void): Write {
   const align = startAlign(element);
+  const weight = weightOf(element);
   return (sink, value) => {
     let state = sink.resume<ListState>();
     if (!state) {
       const list = toList(value);
       writeCount(sink, list.length);
-      if (element.size) sink.take(sink.aligned(align) - sink.at);
+      sink.take(sink.aligned(align) - sink.at);
       if (putWhole(sink, element, list)) return undefined;
       state = { iterator: elementsOf(list)[Symbol.iterator](), index: 0, element: undefined };
     }
     try {
       for (; ; state.index++, state.element = undefined) {
         if (!state.element) {
-          if (sink.shouldPause()) return sink.suspend(state);
+          if (sink.shouldPause(weight)) return sink.suspend(state);
           state.element = state.iterator.next();
           if (state.element.done) return undefined;
           sink.at = sink.aligned(align);
