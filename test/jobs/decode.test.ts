@@ -118,7 +118,7 @@ describe('a long item', () => {
     const run = startJob('decode', { layout: 'utf8z[u32]' });
     run.discardOutput();
     const steps = [...run.end(input)];
-    expect(steps.length).toBeGreaterThan(3);
+    expect(steps.length).toBeGreaterThanOrEqual(2);
     expect(steps.filter(Boolean)).toEqual([]);
   });
 

@@ -39,7 +39,6 @@ export class Decoding {
   /** Of long items, by their start, as those are slow to map again at every key press. */
   readonly #longMaps = new Map<number, ItemMap>();
   #faultyItem: Item | undefined;
-  #mapped: { start: number; map: ItemMap } | undefined;
 
   /** Throws BAD_OPTION or BAD_LAYOUT. */
   constructor(bytes: Uint8Array, options: DecodeOptions) {
