@@ -104,7 +104,8 @@ export function nearest(word: string, candidates: readonly string[]): string {
 export function didYouMean(word: string, candidates: readonly string[]): string {
   if (candidates.length === 0 || word.length > 64) return '';
   const best = nearest(word, candidates);
-  const close = distance(word.toLowerCase(), best.toLowerCase()) <= Math.max(2, word.length / 3);
+  const close =
+    distance(word.toLowerCase(), best.toLowerCase()) <= Math.min(word.length - 1, Math.max(2, word.length / 3));
   return close ? `; did you mean ${best}?` : '';
 }
 

@@ -47,7 +47,7 @@ export function within(thrown: unknown, step: Step): unknown {
 export function reported(thrown: unknown, whole: string, place: Place = {}): unknown {
   if (!(thrown instanceof Fault)) return thrown;
   const { code, path, offset = place.offset, message } = thrown;
-  const subject = path === '' || path.startsWith('[') ? whole + path : path;
+  const subject = path === '' ? whole : path.startsWith('[') ? `element ${path} of ${whole}` : path;
   return new BytelaneError(code, `${subject} ${message}`, { ...place, offset, path: path || undefined });
 }
 

@@ -247,10 +247,9 @@ function convertNode(from: Node, into: Node, scope: Scope): Conversion {
     const { map } = convertArray(BYTE_LIST, into, scope);
     return { map: (bytes) => map(new Packed(BYTE_LIST.element, bytes as Uint8Array, (bytes as Uint8Array).length)) };
   }
-  return refuse(
-    scope,
-    `${typeName(from)} does not map to ${typeName(into)}; to reinterpret bytes, decode them with that layout`,
-  );
+  const isListOnly = (from.kind === 'array') !== (into.kind === 'array');
+  const advice = isListOnly ? 'give both the same brackets' : 'to reinterpret bytes, decode them with that layout';
+  return refuse(scope, `${typeName(from)} does not map to ${typeName(into)}; ${advice}`);
 }
 
 export function conversionOf(from: Node, into: Node, options: ConversionOptions): Conversion {
