@@ -1,0 +1,48 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { type ServerProcess, spawnServer } from '../../test/support/server-process.js';
+
+export const MiB: number = 2 ** 20;
+
+const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** A line of the report. One without a bound only informs. */
+export interface Figure {
+  readonly what: string;
+  readonly measured: string;
+  readonly bound?: string;
+  readonly holds?: boolean;
+}
+
+export function spell(value: number, unit = ''): string {
+  const number = value.toLocaleString('en-US', { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
+  return unit === '' || unit === '×' ? number + unit : `${number} ${unit}`;
+}
+
+export function atMost(what: string, value: number, bound: number, unit = ''): Figure {
+  return { what, measured: spell(value, unit), bound: spell(bound, unit), holds: value <= bound };
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** In MiB: resident now (`VmRSS`), or at its highest ever (`VmHWM`), as Linux counts it. */
+export function memoryOf({ child }: ServerProcess, field: 'VmRSS' | 'VmHWM'): number {
+  const status = readFileSync(`/proc/${child.pid}/status`, 'utf8');
+  return Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) / 1024;
+}
+
+/** Gives a scenario a new server process, so that the peak memory is its own. */
+export async function withServer(
+  flags: string[],
+  scenario: (server: ServerProcess) => Promise<Figure[]>,
+): Promise<Figure[]> {
+  const server = await spawnServer([process.execPath, MAIN, 'serve', '--port', '0', ...flags]);
+  try {
+    return await scenario(server);
+  } finally {
+    server.child.kill('SIGKILL');
+    await server.exited;
+  }
+}
