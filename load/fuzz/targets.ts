@@ -2,12 +2,14 @@ import { deepStrictEqual } from 'node:assert';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { VALUE_SPELLINGS } from '../../src/formats/index.js';
 import { layout } from '../../src/index.js';
-import type { Declarations, GivenOptions } from '../../src/jobs/declare.js';
-import { JOB_OPTIONS, type JobName } from '../../src/jobs/options.js';
+import type { Declaration, Declarations, GivenOptions } from '../../src/jobs/declare.js';
+import { JOB_OPTIONS, type JobName, type ValueSpellingName } from '../../src/jobs/options.js';
 import type { Run } from '../../src/jobs/run.js';
 import { startJob } from '../../src/jobs/start.js';
 import { startTool, TOOLS } from '../../src/jobs/tools.js';
+import { readDefinitions } from '../../src/server/feeds/definition.js';
 import { readSettings } from '../../src/server/settings.js';
 import { settingsFile } from '../../src/server/settings-file.js';
 import { cut, makeStream, mutateBytes } from '../../test/arbitraries.js';
@@ -55,6 +57,12 @@ function damaged(dice: Dice, text: Buffer): Uint8Array {
   if (dice.oneIn(2)) return mutateBytes(dice, text);
   const changed = garbled(dice, text.toString());
   return dice.oneIn(8) ? Buffer.from(`\ufeff${changed}`, 'utf16le') : Buffer.from(changed);
+}
+
+/** A binary format rarely survives a change of length, so most damage leaves every byte in its place. */
+function damagedBinary(dice: Dice, bytes: Buffer): Uint8Array {
+  if (dice.oneIn(4)) return Buffer.from(garbled(dice, bytes.toString('latin1')), 'latin1');
+  return Uint8Array.from(bytes).with(dice.int(0, bytes.length - 1), dice.pick([0, 0xff, 0x7f, dice.int(0, 255)]));
 }
 
 const layouts: Target = (dice) => {
@@ -107,23 +115,38 @@ const where: Target = (dice) => {
   return job(dice, 'decode', { layout: RECORD, where: text }, Uint8Array.from(dice.bytes(19 * 3)));
 };
 
+const LAYOUTS: readonly string[] = [RECORD, 'u8', 'i16', 'f32[]', '{ id: f16 }'];
+const TEXTS: Readonly<Record<string, readonly string[]>> = {
+  layout: LAYOUTS,
+  into: LAYOUTS,
+  framing: FRAMINGS,
+  reframe: [...FRAMINGS, 'none'],
+  where: ['value>1', 'id!=0'],
+  pick: ['id', 'pos,id'],
+  fields: ['value', 'pos.x'],
+};
+
+function suitedValues(name: string, { type }: Declaration): readonly unknown[] {
+  if (type === 'text') return TEXTS[name] ?? ['ff', '01'];
+  if (type === 'boolean') return [true, false];
+  // Where Arrow's batches end depends on the chunks.
+  return typeof type === 'object' ? type.filter((choice) => choice !== 'arrow') : [1, 2, 5];
+}
+
 /** Some of the options, each with a value that suits it or an awkward one. */
 function optionsOf(dice: Dice, declarations: Declarations): GivenOptions {
-  const entries = Object.entries(declarations).filter(([, { required }]) => required || dice.oneIn(5));
-  const texts = [RECORD, 'u8', 'f32[]', '{ id: f16 }', 'id,pos', 'pos.x', 'ff', '1'];
-  const values = entries.map(([name, { type }]) => {
-    const suited = typeof type === 'object' ? type : { text: texts, boolean: ['true'] }[type as string];
-    return [name, dice.oneIn(6) ? awkwardWord(dice) : String(dice.pick<unknown>(suited ?? [1, 2, 5]))];
-  });
+  const chosen = Object.entries(declarations).filter(([name]) => name === 'layout' || dice.oneIn(5));
+  const required = Object.entries(declarations).filter(([, declaration]) => declaration.required);
+  const values = [...chosen, ...required].map(([name, declaration]) => [
+    name,
+    dice.oneIn(8) ? awkwardWord(dice) : String(dice.pick(suitedValues(name, declaration))),
+  ]);
   return Object.fromEntries(dice.oneIn(20) ? [...values, [awkwardWord(dice), '1']] : values);
 }
 
 const options: Target = (dice) => {
   const name = dice.pick(JOBS);
-  // Where Arrow's batches end may depend on the chunks.
-  const given = optionsOf(dice, JOB_OPTIONS[name]);
-  const input = name === 'encode' ? Buffer.from('[1,2]') : noise(dice);
-  return job(dice, name, { ...given, to: given.to === 'arrow' ? undefined : given.to }, input);
+  return job(dice, name, optionsOf(dice, JOB_OPTIONS[name]), name === 'encode' ? Buffer.from('[1,2]') : noise(dice));
 };
 
 const tools: Target = (dice) => {
@@ -149,13 +172,13 @@ function byteSpelling(from: string): Target {
 }
 
 /** `suited` are the layouts for a spelling that cannot hold them all. */
-function valueSpelling(from: string, suited?: readonly string[]): Target {
+function valueSpelling(from: ValueSpellingName, suited?: readonly string[]): Target {
   return (dice: Dice): Attempt => {
     const stream = suited
       ? { options: { layout: dice.pick(suited) }, bytes: Uint8Array.from(dice.bytes(48)) }
       : makeStream(dice);
     const text = outputOf(startJob('decode', { ...stream.options, to: from }), stream.bytes);
-    const input = from === 'arrow' ? mutateBytes(dice, text) : damaged(dice, text);
+    const input = VALUE_SPELLINGS[from].isText ? damaged(dice, text) : damagedBinary(dice, text);
     return job(dice, 'encode', { ...stream.options, from }, input);
   };
 }
@@ -180,7 +203,7 @@ const settings: Target = (dice) => {
     const folder = mkdtempSync(join(tmpdir(), 'bytelane-fuzz-'));
     try {
       writeFileSync(join(folder, 'settings.yaml'), text);
-      readSettings(settingsFile(join(folder, 'settings.yaml')));
+      readDefinitions(readSettings(settingsFile(join(folder, 'settings.yaml'))).feeds, CONTEXT);
       return true;
     } finally {
       rmSync(folder, { recursive: true });

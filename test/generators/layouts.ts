@@ -59,7 +59,8 @@ export class LayoutMaker {
 
   #count(open: boolean): Count {
     const { dice } = this.#setting;
-    if (open) return { text: '', align: 1, write: () => dice.int(1, 5) };
+    // An item of no bytes would be no item at all.
+    if (open) return { text: '', align: 1, write: ({ bytes }) => dice.int(bytes.length > 0 ? 0 : 1, 5) };
     const kind = this.#fixed ? 0 : dice.int(0, this.#counts.length > 0 ? 3 : 1);
     if (kind === 0) {
       const count = dice.int(1, 4);
@@ -139,6 +140,28 @@ export class LayoutMaker {
     return this.#field({ base, align: 1, write: (item) => branches[item.known[name] - 1].write(item) });
   }
 
+  /** A selector that is no plain number, and its switch, which may end in `[]`. */
+  #tagged(depth: number, open: boolean): Group {
+    const { dice } = this.#setting;
+    const [tag, body] = [this.#name(), this.#name()];
+    const [type, values] = dice.pick([
+      ['u8(a=0, b=1)', ['a', 'b']],
+      ['bool', [false, true]],
+      ['latin1[1]', ['', '\u0001']],
+    ]);
+    const branches = [this.shape(depth - 1), this.shape(depth - 1, open)];
+    const labelled = branches.map((branch, at) => `${JSON.stringify(values[at])}: ${textOf(branch)}`);
+    const write: Group['write'] = (item) => {
+      const chosen = dice.int(0, 1);
+      item.bytes.push(chosen);
+      return [
+        [tag, same(values[chosen])],
+        [body, branches[chosen].write(item)],
+      ];
+    };
+    return { text: `${tag}: ${type}, ${body}: switch(${tag}){ ${labelled.join(', ')} }`, align: 1, write };
+  }
+
   #constant(): Group {
     const type = lane(this.#setting, 'u16', 2);
     const [number, tag] = [this.#name(), this.#name()];
@@ -198,7 +221,12 @@ export class LayoutMaker {
   #group(depth: number): Group {
     const plain = () => this.#field(this.shape(depth - 1));
     const makers = [plain, plain, plain, plain, () => this.#bitRun(), () => this.#constant(), () => this.#padding()];
-    const variable = [() => this.#countField(), () => this.#countField(), () => this.#switch(depth)];
+    const variable = [
+      () => this.#countField(),
+      () => this.#countField(),
+      () => this.#switch(depth),
+      () => this.#tagged(depth, false),
+    ];
     return this.#setting.dice.pick(this.#fixed ? makers : [...makers, ...variable])();
   }
 
@@ -207,7 +235,7 @@ export class LayoutMaker {
     const outerCounts = this.#counts.length;
     const groups = [dice.oneIn(6) ? this.#union() : this.#field(this.shape(depth - 1))];
     groups.push(...dice.list(dice.int(0, 4), () => this.#group(depth)));
-    if (open) groups.push(this.#field(this.shape(depth - 1, true)));
+    if (open) groups.push(dice.oneIn(4) ? this.#tagged(depth, true) : this.#field(this.shape(depth - 1, true)));
     this.#counts.length = outerCounts;
     const align = Math.max(...groups.map((group) => group.align));
     const write = (item: Item) => {

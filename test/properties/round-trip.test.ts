@@ -37,7 +37,7 @@ test('the jobs turn the bytes into their JSON, and the JSON into the bytes', () 
   fc.assert(property, RUNS);
 });
 
-test.for(['ndjson', 'csv'])('encode undoes decode through %s', (spelling) => {
+test.for(['ndjson', 'csv', 'arrow'])('encode undoes decode through %s', (spelling) => {
   const property = fc.property(streams, ({ options, bytes }) => {
     const text = outputOf(startJob('decode', { ...options, to: spelling }), bytes);
     expect(hex(outputOf(startJob('encode', { ...options, from: spelling }), text))).toBe(hex(bytes));
