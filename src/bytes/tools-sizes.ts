@@ -51,6 +51,10 @@ export function checkResult(size: number, { maxMessage = MAX_MESSAGE }: ToolLimi
   throw new BytelaneError('TOO_LARGE', `${detail}; ask for less, or raise the message limit`);
 }
 
+export function listFits(length: number, { maxMessage = MAX_MESSAGE }: ToolLimit): boolean {
+  return length * LIST_ENTRY <= maxMessage;
+}
+
 export function checkListLength(length: number, limit: ToolLimit): void {
   checkResult(length * LIST_ENTRY, limit);
 }

@@ -44,7 +44,6 @@ export function readValue(text: string, node: Node): unknown {
 /** The offsets of a value, or of non-zero bytes, in chunks that are given in order. */
 export class Finder {
   readonly #search: Search;
-  readonly #limit: ToolLimit;
   readonly #count: number;
   #found = 0;
   #offset = 0;
@@ -56,7 +55,6 @@ export class Finder {
     context: RunContext,
   ) {
     const { layout, nonzero, step = 1, count = Number.POSITIVE_INFINITY } = options;
-    this.#limit = context;
     this.#count = count;
     if (step === 0) refuse('step must be 1 or more');
     if (nonzero) {
@@ -80,7 +78,6 @@ export class Finder {
     const offsets = this.#search.scan(chunk, this.#offset).slice(0, this.#count - this.#found);
     this.#offset += chunk.length;
     this.#found += offsets.length;
-    checkListLength(this.#found, this.#limit);
     return offsets;
   }
 }
@@ -94,6 +91,7 @@ export function find(source: ByteSource, { value, maxMessage, ...options }: Find
   const offsets: number[] = [];
   for (let at = 0; at < bytes.length && !finder.satisfied; at += STEP) {
     for (const offset of finder.scan(bytes.subarray(at, at + STEP))) offsets.push(offset);
+    checkListLength(offsets.length, { maxMessage });
   }
   return offsets;
 }

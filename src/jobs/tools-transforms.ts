@@ -13,6 +13,7 @@ import {
   checkSliceFits,
   checkSplit,
   checkUnpad,
+  listFits,
   type PadOptions,
   paddingOf,
   partStart,
@@ -27,10 +28,10 @@ import type { Limits } from '../formats/types.js';
 import type { Finder } from './tools-find.js';
 import type { Results, Transform } from './tools-road.js';
 
-/** Writes a JSON array a little at a time, within the limit. */
+/** Writes a JSON array a little at a time. At the limit it gives what fits and throws, wherever the input was cut. */
 class ListText {
-  length = 0;
   readonly #limits: Limits;
+  #length = 0;
   #pending = '[';
   #size = 0;
 
@@ -38,38 +39,35 @@ class ListText {
     this.#limits = limits;
   }
 
-  get full(): boolean {
-    return this.#pending.length >= STEP;
-  }
-
   begin(text: string): void {
-    checkListLength(++this.length, this.#limits);
-    this.#pending += this.length > 1 ? `,${text}` : text;
+    this.append(++this.#length > 1 ? `,${text}` : text);
   }
 
   append(text: string): void {
-    this.#pending += text;
+    if (listFits(this.#length, this.#limits)) this.#pending += text;
   }
 
-  take(last = ''): string {
-    const text = this.#pending + last;
+  *flush(last = ''): Results {
+    this.append(last);
+    const text = this.#pending;
     this.#pending = '';
+    yield text.slice(0, this.#limits.maxMessage - this.#size);
     this.#size = checkResult(this.#size + text.length, this.#limits);
-    return text;
+    checkListLength(this.#length, this.#limits);
   }
 
-  end(): string[] {
-    return [this.take(']\n')];
+  end(): Results {
+    return this.flush(']\n');
   }
 
   *addHex(bytes: Uint8Array): Results {
     this.begin('"');
     for (let at = 0; at < bytes.length; at += STEP) {
-      if (this.full) yield this.take();
+      if (at > 0) yield* this.flush();
       this.append(toHex(bytes.subarray(at, at + STEP)));
     }
     this.append('"');
-    if (this.full) yield this.take();
+    if (this.#pending.length >= STEP || !listFits(this.#length, this.#limits)) yield* this.flush();
   }
 }
 
@@ -143,9 +141,12 @@ export function splitting(options: SplitOptions & Limits): Transform {
         list.append(digits.slice(2 * at, 2 * (at + taken)) + (room === 0 ? '"' : ''));
         at += taken;
       }
-      return [list.take()];
+      return list.flush();
     },
-    end: () => [list.take(room > 0 ? '"' : ''), ...list.end()],
+    end(): Results {
+      if (room > 0) list.append('"');
+      return list.end();
+    },
   };
 }
 
@@ -188,11 +189,11 @@ export function padding(options: PadOptions & Limits): Transform {
   }
   let size = 0;
   return {
-    accept(bytes: Uint8Array): Results {
+    *accept(bytes: Uint8Array): Results {
+      yield bytes.subarray(0, (options.length ?? options.maxMessage) - size);
       size += bytes.length;
       checkPadFits(size, options);
       checkResult(size, options);
-      return [bytes];
     },
     end: () => fillFor(size),
   };
@@ -240,7 +241,7 @@ export function finding(finder: Finder, limits: Limits): Transform {
     },
     accept(bytes: Uint8Array): Results {
       for (const offset of finder.scan(bytes)) list.begin(String(offset));
-      return [list.take()];
+      return list.flush();
     },
     end: () => list.end(),
   };

@@ -3,8 +3,9 @@ import { expect, it } from 'vitest';
 import { BufferPool } from '../../src/bytes/pool.js';
 import { startTool } from '../../src/jobs/tools.js';
 import { bytesOf, cut, hex } from '../framing/reference.js';
+import { thrown } from '../support/thrown.js';
 
-function perform(name, options, chunks, context = {}) {
+function perform(name, options, chunks, context = {}, onFault = (_) => {}) {
   const run = startTool(name, options, { pool: new BufferPool(), ...context });
   const pieces = [];
   let steps = 0;
@@ -18,6 +19,9 @@ function perform(name, options, chunks, context = {}) {
   try {
     for (const chunk of chunks) take(run.push(chunk));
     take(run.end());
+  } catch (error) {
+    onFault(hex(Buffer.concat(pieces)));
+    throw error;
   } finally {
     run.close();
   }
@@ -73,6 +77,9 @@ it.each([
   ['slice', 'lenght=3', '', 'BAD_OPTION', 'nearest is length'],
   ['split', 'size=1&to=hex', '', 'BAD_OPTION', 'no option "to"'],
   ['split', 'size=50', '00'.repeat(50), 'TOO_LARGE', 'limit of 100'],
+  ['split', 'size=1', '00'.repeat(7), 'TOO_LARGE', 'limit of 100'],
+  ['find', 'nonzero=true', '01'.repeat(7), 'TOO_LARGE', 'limit of 100'],
+  ['pad', 'block=2', '01'.repeat(101), 'TOO_LARGE', 'limit of 100'],
   ['split', 'parts=1000000000000', '', 'TOO_LARGE', 'limit of 100'],
   ['concat', '', '["01", "0g"]', 'BAD_VALUE', 'entry 1'],
   ['concat', '', '["01", 2]', 'BAD_VALUE', 'entry 1'],
@@ -92,11 +99,16 @@ it.each([
   ['find', 'nonzero=true&value=1', '', 'BAD_OPTION', 'not both'],
   ['xro', '', '', 'BAD_OPTION', 'did you mean'],
 ])('%s?%s refuses %j as %s', (name, query, input, code, words) => {
-  for (const size of [1, 1000]) {
-    expect(() => perform(name, optionsOf(query), cut(inputOf(input), [size]), { maxMessage: 100 })).toThrow(
-      expect.objectContaining({ code, message: expect.stringContaining(words) }),
-    );
-  }
+  const before = [];
+  const [whole, bytewise] = [1000, 1].map((size) =>
+    thrown(() =>
+      perform(name, optionsOf(query), cut(inputOf(input), [size]), { maxMessage: 100 }, (output) =>
+        before.push(output),
+      ),
+    ),
+  );
+  expect(whole).toMatchObject({ code, detail: expect.stringContaining(words) });
+  expect([bytewise, before[1]]).toEqual([whole, before[0]]);
 });
 
 const LARGE = Buffer.alloc(1_000_003, 'bytelane\0');
