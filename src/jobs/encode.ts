@@ -28,7 +28,8 @@ export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): 
           else {
             yield* encoder.encode({
               values: batch.items,
-              placeOf: (index, fault) => ({ item: first + index, ...batch.placeOf?.(index, fault?.path ?? '') }),
+              // A framing's refusal gets no line: a Packed batch has none, and chunks decide which kind an item is in.
+              placeOf: (index, fault) => ({ item: first + index, ...(fault && batch.placeOf?.(index, fault.path)) }),
             });
           }
           stats.items += lengthOf(batch);
