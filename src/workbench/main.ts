@@ -88,6 +88,7 @@ function showTab(shown: 'bytes' | 'feeds'): void {
     byId(`${name}-page`).hidden = name !== shown;
     byId(`${name}-tab`).ariaPressed = String(name === shown);
   }
+  examples.hidden = shown === 'feeds';
   if (shown === 'feeds') void feeds.open();
   else feeds.close();
 }

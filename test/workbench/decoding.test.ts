@@ -1,12 +1,15 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { stepsOf } from '../../src/workbench/model/columns.js';
 import { Decoding } from '../../src/workbench/model/decoding.js';
 import { EXAMPLES } from '../../src/workbench/model/examples.js';
 import { paint } from '../../src/workbench/model/paint.js';
 import { pointsOf, seriesOf } from '../../src/workbench/model/series.js';
 import { decodeOptions } from '../../src/workbench/model/settings.js';
 import { partOf, preview } from '../../src/workbench/model/values.js';
+import { makeStream, mutateBytes } from '../arbitraries.js';
 import { bytesOf } from '../framing/reference.js';
+import { rolled } from '../generators/dice.js';
 
 const NOTHING = { offset: 0, item: -1, column: -1 };
 
@@ -100,6 +103,32 @@ it.each([{ layout: 'u8' }, { layout: 'u8[]' }, { layout: 'varint' }, { layout: '
     ]);
   },
 );
+
+it('shows, selects and plots all of any stream, sound or damaged', () => {
+  const cases = rolled((dice) => {
+    const stream = makeStream(dice);
+    return { ...stream, damaged: mutateBytes(dice, stream.bytes) };
+  });
+  fc.assert(
+    fc.property(cases, ({ options, bytes, damaged, values }) => {
+      expect(decoded(bytes, options).items.count).toBe(values.length);
+      for (const input of [bytes, damaged]) {
+        const decoding = decoded(input, options);
+        expect(paint(decoding, 0, input.length, NOTHING)).toHaveLength(input.length);
+        for (let offset = 0; offset < Math.min(input.length, 60); offset++) {
+          const { item, column, span } = decoding.selectByte(offset);
+          if (!span || item === decoding.items.count) continue;
+          expect(preview(partOf(decoding.valueOf(item), stepsOf(span.path)))).not.toContain('undefined');
+          expect(decoding.selectCell(item, column).offset).toBeLessThanOrEqual(offset);
+          expect(cellsOf(decoding, item)[column]).toBeTruthy();
+        }
+        const series = seriesOf(decoding, NOTHING);
+        if (series) expect(finish(pointsOf(series, 0, series.length))[1]).toHaveLength(series.length);
+      }
+    }),
+    { numRuns: 100 },
+  );
+});
 
 it('has examples that decode, but for the damaged one', () => {
   const faults = Object.values(EXAMPLES).map((example) => {

@@ -78,7 +78,8 @@ function* pieces(given: Typed): Generator<string> {
       yield* pieces(partOf(typed, [node.tuple ? slot : name]));
     }
     yield '}';
-  } else if (node.kind === 'bytes') yield toHex((value as Uint8Array).subarray(0, PREVIEW)).replace(/..\B/g, '$& ');
+  } else if (node.kind === 'bytes')
+    yield toHex((value as Uint8Array).subarray(0, PREVIEW)).replace(/..\B/g, '$& ') || '(empty)';
   else if (node.kind === 'text') yield JSON.stringify((value as string).slice(0, PREVIEW));
   else yield jsonText(node, value).replaceAll('"', '');
 }

@@ -75,7 +75,9 @@ async function copy(kind: string, request: Request): Promise<void> {
   byId('snippet-title').textContent = title;
   note.textContent = '';
   box.value = text;
+  box.setSelectionRange(0, 0);
   byId<HTMLDialogElement>('snippet-dialog').showModal();
+  box.scrollTo(0, 0);
   const omits =
     kind === 'link' && request.bytes.length > LONGEST_INLINE
       ? ' The bytes are too many for a link, and are left out.'

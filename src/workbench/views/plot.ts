@@ -122,6 +122,7 @@ export class Plot {
       {
         ...this.#size,
         legend: { show: false },
+        pxAlign: false,
         padding: [12, 24, 0, 4],
         scales: {
           x: { time: false, range: (_, least, most) => (most > least ? [least, most] : [least, least + 1]) },
