@@ -264,16 +264,25 @@ export class BufferWriter {
   }
 
   #put16(value: number, order: Order): this {
-    const swapped = checkOrder(order) === 'le' || order === 'badc';
+    const bits = order === 'be' ? value : swappedWithinWords(value, order);
+    const at = this.#position;
     const buffer = this.reserve(2);
-    buffer[this.#position++] = swapped ? value : value >> 8;
-    buffer[this.#position++] = swapped ? value >> 8 : value;
+    buffer[at] = bits >> 8;
+    buffer[at + 1] = bits;
+    this.#position = at + 2;
     return this;
   }
 
   #put32(value: number, order: Order): this {
-    const lowFirst = order === 'le' || order === 'cdab';
-    return this.#put16(lowFirst ? value : value >> 16, order).#put16(lowFirst ? value >> 16 : value, order);
+    const bits = order === 'be' ? value : swapped(value, order);
+    const at = this.#position;
+    const buffer = this.reserve(4);
+    buffer[at] = bits >> 24;
+    buffer[at + 1] = bits >> 16;
+    buffer[at + 2] = bits >> 8;
+    buffer[at + 3] = bits;
+    this.#position = at + 4;
+    return this;
   }
 
   #scalar(type: ScalarType, value: unknown): this {
@@ -300,6 +309,16 @@ export class BufferWriter {
   #reported(thrown: unknown): unknown {
     return reported(thrown, 'the value', { offset: this.#position });
   }
+}
+
+function swappedWithinWords(bits: number, order: Order): number {
+  if (order !== 'le' && checkOrder(order) !== 'badc') return bits;
+  return ((bits & 0x00ff00ff) << 8) | ((bits >> 8) & 0x00ff00ff);
+}
+
+/** The 32 bits that, written top byte first, are `bits` in an order other than `be`. */
+function swapped(bits: number, order: Order): number {
+  return swappedWithinWords(order === 'badc' ? bits : (bits << 16) | (bits >>> 16), order);
 }
 
 function isWithin(value: number, min: number, max: number): boolean {

@@ -62,6 +62,7 @@ export class FrameDecoder {
         }
         const frame = new Uint8Array(buffer, base + splitter.payloadStart, splitter.payloadEnd - splitter.payloadStart);
         frames.push(this.#copy ? frame.slice() : frame);
+        if (!this.#copy) splitter.viewRun(buffer, base, frames);
       }
     } catch (error) {
       if (!(error instanceof BytelaneError)) throw error;

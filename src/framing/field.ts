@@ -10,6 +10,10 @@ export function placesOf(size: number, order: Order): Places {
 
 /** Exact up to 2^53, which is beyond every limit on a frame. */
 export function readField(bytes: Uint8Array, at: number, places: Places): number {
+  if (places.length === 4) {
+    const high = (bytes[at + places[0]] << 24) | (bytes[at + places[1]] << 16);
+    return (high | (bytes[at + places[2]] << 8) | bytes[at + places[3]]) >>> 0;
+  }
   let value = 0;
   for (let rank = 0; rank < places.length; rank++) value = value * 256 + bytes[at + places[rank]];
   return value;

@@ -76,6 +76,31 @@ export class FrameSplitter extends StreamWindow {
     return this.#framing.kind === 'message' ? this.#nextMessage() : this.#nextAny();
   }
 
+  /**
+   * Steps past all that `#nextPlain` would find, and adds a view of each payload to `views`. It keeps its place in
+   * local variables, which for small frames is far quicker. `bytes` lie in `buffer` from `base` on.
+   */
+  viewRun(buffer: ArrayBufferLike, base: number, views: Uint8Array[]): void {
+    const { places, offset, unit, adjust, max, strip, trim, align } = this.#framing;
+    if (!this.#isPlain || !places) return;
+    const { bytes } = this;
+    const [headerEnd, shortest, before] = [this.#headerEnd, this.#shortest, views.length];
+    const dropped = strip ?? headerEnd;
+    let { at } = this;
+    let count = before;
+    // Room for more frames like the last one: growing the list would cost half as much as the views do.
+    views.length += Math.min(Math.floor(Math.max(bytes.length - at, 0) / (this.frameEnd - this.frameStart)), 4096);
+    while (bytes.length - at >= shortest) {
+      const size = headerEnd + readField(bytes, at + offset, places) * unit + adjust;
+      if (size > bytes.length - at || size > max || size < shortest) break;
+      views[count++] = new Uint8Array(buffer, base + at + dropped, size - dropped - trim);
+      at += size + paddingAfter(size, align);
+    }
+    views.length = count;
+    this.frames += count - before;
+    this.#moveTo(at);
+  }
+
   /** The common case in one short function: a sound frame that is all in sight. It leaves all else to `#nextAny`. */
   #nextPlain(): boolean {
     const { bytes, at } = this;

@@ -12,19 +12,24 @@ import { flattened } from './parts.js';
 import { canMove, recast } from './recast.js';
 import { Packed } from './values.js';
 
-const HOST_TYPES = 'u8 i8 u16 i16 u32 i32 u64 i64 f32 f64'
-  .split(' ')
-  .map((name) => parseScalar(name, 'le') as FixedType);
+/** By the name of their array class, which a subclass such as Buffer keeps as its tag. */
+const HOST_TYPES = new Map(
+  'u8 i8 u16 i16 u32 i32 u64 i64 f32 f64'.split(' ').map((name): [string | undefined, FixedType] => {
+    const type = parseScalar(name, 'le') as FixedType;
+    return [arrayClassOf(type)?.name, type];
+  }),
+);
 
-function typeOfArray(out: unknown): FixedType {
-  const type = HOST_TYPES.find((each) => out instanceof (arrayClassOf(each) as unknown as typeof Uint8Array));
+function typeOfArray(out: TypedArray): FixedType {
+  const type = ArrayBuffer.isView(out) && HOST_TYPES.get(out[Symbol.toStringTag]);
   if (type) return type;
   throw new BytelaneError('BAD_OPTION', `out must be a typed array, such as a Float32Array, not ${shown(out)}`);
 }
 
 function overlaps(source: Uint8Array, target: Uint8Array): boolean {
+  if (source.buffer !== target.buffer) return false;
   const distance = target.byteOffset - source.byteOffset;
-  return source.buffer === target.buffer && distance < source.length && -distance < target.length;
+  return distance < source.length && -distance < target.length;
 }
 
 /** Fills the caller's array with the numbers of scalars or fixed arrays, converted as `convert` would. */
