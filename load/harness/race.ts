@@ -18,8 +18,6 @@ export async function alternate(contenders: readonly Sampled[], rounds: number =
   const figures = contenders.map(({ name, target }) => ({ name, target, samples: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) {
-      // Each pays for its own garbage.
-      globalThis.gc?.();
       figures[index].samples.push(await contender.sample());
     }
   }

@@ -1,4 +1,3 @@
-import { createHash, type Hash } from 'node:crypto';
 import type { Transform } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { FrameDecoder } from 'bytelane';
@@ -6,11 +5,9 @@ import frameStream from 'frame-stream';
 import * as itLengthPrefixed from 'it-length-prefixed';
 import lengthPrefixedStream from 'length-prefixed-stream';
 import { bytesOf, floats, framed, KiB, MiB } from '../harness/data.js';
+import { digestOf, piecewise, type Visit } from '../harness/pieces.js';
 import { type Contender, race } from '../harness/race.js';
 import type { Outcome, Row } from '../harness/results.js';
-
-type Visit = (frame: Uint8Array) => void;
-type Split = (visit: Visit) => void | Promise<void>;
 
 const CHUNK = 64 * KiB;
 
@@ -50,21 +47,8 @@ function byBareLoop(stream: Buffer, visit: Visit): void {
   }
 }
 
-/** The first run, which is the one that is checked, gives a digest of every frame. The timed ones only take them. */
-function contender(name: string, split: Split, target?: number): Contender<unknown> {
-  let hash: Hash | undefined = createHash('sha256');
-  let last: Uint8Array | undefined;
-  const visit: Visit = (frame) => {
-    hash?.update(framed(frame));
-    last = frame;
-  };
-  const run = async (): Promise<unknown> => {
-    await split(visit);
-    const digest = hash?.digest('hex');
-    hash = undefined;
-    return digest ?? last;
-  };
-  return { name, target, run };
+function contender(name: string, split: (visit: Visit) => void | Promise<void>, target?: number): Contender<unknown> {
+  return { name, target, run: piecewise(split) };
 }
 
 function raceFrames(size: number, count: number, target: number, bareTarget?: number): Promise<Outcome> {
@@ -77,7 +61,7 @@ function raceFrames(size: number, count: number, target: number, bareTarget?: nu
 
   return race({
     ...(size < KiB ? { unit: 'M frames/s', amount: count / 1e6 } : { unit: 'GB/s', amount: data.length / 1e9 }),
-    expected: createHash('sha256').update(whole).digest('hex'),
+    expected: digestOf(payloads),
     contenders: [
       contender('bytelane', (visit) => byBytelane('u32', withU32, visit)),
       contender('frame-stream', (visit) => byStream(frameStream.decode(), withU32, visit), target),

@@ -180,7 +180,7 @@ function decodeMessages(): Promise<Outcome> {
     expected: bytes,
     comparable: messageBytes,
     contenders: [
-      { name: 'bytelane', run: () => message.decode(bytes) as Message[] },
+      { name: 'bytelane', run: () => message.decode(bytes) as unknown as Message[] },
       { name: 'binary-parser', target: 1, run: () => all.parse(bytes).rows },
     ],
   });

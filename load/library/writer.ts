@@ -2,17 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { BufferPool, BufferWriter, FrameDecoder } from 'bytelane';
 import { SmartBuffer } from 'smart-buffer';
-import { bytesOf, framed, KiB, RECORD_SIZE, type Reading, readingBytes, readings } from '../harness/data.js';
+import { framed, KiB, RECORD_SIZE, type Reading, readingBytes, readings } from '../harness/data.js';
+import { digestOf, piecewise, type Visit } from '../harness/pieces.js';
 import { alternate, race } from '../harness/race.js';
 import type { Outcome, Result, Row } from '../harness/results.js';
 import { FRAME_SIZE, frameSender } from './sender.js';
 
-type Send = (message: Uint8Array) => void;
-
 const MESSAGES = 1000;
 const PEAK_SCRIPT = fileURLToPath(new URL('sender-peak.ts', import.meta.url));
 
-function byBytelane(rows: readonly Reading[], send: Send, pool?: BufferPool): void {
+function byBytelane(rows: readonly Reading[], send: Visit, pool?: BufferPool): void {
   for (const { id, time, x, y, z, temp, flags } of rows) {
     const writer = new BufferWriter({ pool });
     send(writer.u32(id).u32(time).f32(x).f32(y).f32(z).i16(temp).u8(flags).bytes());
@@ -20,9 +19,9 @@ function byBytelane(rows: readonly Reading[], send: Send, pool?: BufferPool): vo
   }
 }
 
-function bySmartBuffer(rows: readonly Reading[], send: Send): void {
+function bySmartBuffer(rows: readonly Reading[], send: Visit, size?: number): void {
   for (const { id, time, x, y, z, temp, flags } of rows) {
-    const writer = SmartBuffer.fromSize(RECORD_SIZE);
+    const writer = size ? SmartBuffer.fromSize(size) : new SmartBuffer();
     writer.writeUInt32BE(id).writeUInt32BE(time).writeFloatBE(x).writeFloatBE(y).writeFloatBE(z);
     send(writer.writeInt16BE(temp).writeUInt8(flags).toBuffer());
   }
@@ -31,29 +30,15 @@ function bySmartBuffer(rows: readonly Reading[], send: Send): void {
 function writeMessages(): Promise<Outcome> {
   const rows = readings(MESSAGES);
   const pool = new BufferPool();
-  // Each message is copied out, as a socket would.
-  const onWire = (write: (send: Send) => void): (() => Uint8Array) => {
-    const wire = new Uint8Array(MESSAGES * RECORD_SIZE);
-    let at = 0;
-    const send: Send = (message) => {
-      wire.set(message, at);
-      at += message.length;
-    };
-    return () => {
-      at = 0;
-      write(send);
-      return wire;
-    };
-  };
   return race({
     unit: 'M messages/s',
     amount: MESSAGES / 1e6,
-    expected: readingBytes(rows),
-    comparable: bytesOf,
+    expected: digestOf(rows.map((row) => readingBytes([row]))),
     contenders: [
-      { name: 'bytelane', run: onWire((send) => byBytelane(rows, send, pool)) },
-      { name: 'smart-buffer', target: 3, run: onWire((send) => bySmartBuffer(rows, send)) },
-      { name: 'bytelane without a pool', run: onWire((send) => byBytelane(rows, send)) },
+      { name: 'bytelane', run: piecewise((send) => byBytelane(rows, send, pool)) },
+      { name: 'smart-buffer', target: 3, run: piecewise((send) => bySmartBuffer(rows, send)) },
+      { name: 'smart-buffer, told the exact size', run: piecewise((send) => bySmartBuffer(rows, send, RECORD_SIZE)) },
+      { name: 'bytelane without a pool', run: piecewise((send) => byBytelane(rows, send)) },
     ],
   });
 }
@@ -64,6 +49,7 @@ function allocation(frames: number, work: () => void): () => number {
   const used = (): number => process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
   return () => {
     // The second collection waits for the first to finish freeing buffers.
+    globalThis.gc?.();
     globalThis.gc?.();
     const before = used();
     work();
