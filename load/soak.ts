@@ -34,9 +34,8 @@ function record(figures: Figure[]): void {
   if (figures.some(({ holds }) => holds === false)) process.exitCode = 1;
 }
 
-for (const scenario of [longJob, tenfold, deafRequest, deafWebSocket, emptyPromises]) {
-  record(await withServer([], scenario));
-}
+for (const scenario of [longJob, tenfold, deafWebSocket, emptyPromises]) record(await withServer([], scenario));
+for (const layout of ['f32', 'f32[]']) record(await withServer([], (server) => deafRequest(server, layout)));
 record(await withServer(['--timeout', `${CROWD_TIMEOUT}`], (server) => crowd(server, seconds)));
 
 if (values.write) {

@@ -87,10 +87,12 @@ async function untilPaused(url: string): Promise<void> {
   throw new Error('the server never paused');
 }
 
-export async function deafRequest(server: ServerProcess): Promise<Figure[]> {
-  const socket = postWithoutReading(server.port, 'layout=f32', sampleOf(60).body);
+export async function deafRequest(server: ServerProcess, layout: string): Promise<Figure[]> {
+  const socket = postWithoutReading(server.port, `layout=${layout}`, sampleOf(60).body);
   await untilPaused(server.url).finally(() => socket.destroy());
-  return [atMost('Peak memory: a request of 60 MiB whose client never reads', memoryOf(server, 'VmHWM'), 200, 'MiB')];
+  return [
+    atMost(`Peak memory: 60 MiB as \`${layout}\` for a client that never reads`, memoryOf(server, 'VmHWM'), 200, 'MiB'),
+  ];
 }
 
 export async function deafWebSocket(server: ServerProcess): Promise<Figure[]> {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, LogController } from 'fastify';
@@ -45,9 +45,9 @@ function malformed({ code }: NodeJS.ErrnoException, timeout: number): BytelaneEr
 }
 
 /** Answers what never became a request. */
-function refuseConnection(service: Service, cause: Error, socket: Socket & { _httpMessage?: object }): void {
+function refuseConnection(service: Service, cause: Error, socket: Socket & { _httpMessage?: ServerResponse }): void {
   // Where an answer is under way, another would corrupt it.
-  if (socket.writable && !socket._httpMessage) {
+  if (socket.writable && !socket._httpMessage?.headersSent) {
     const error = malformed(cause, service.settings.timeout);
     const body = JSON.stringify(error);
     const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;

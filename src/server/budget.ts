@@ -43,8 +43,13 @@ export class Account {
     throw new BytelaneError('BUSY', `the server's buffers are at ${limit}; retry shortly, or send less at a time`);
   }
 
+  /** Gives back all else, when the work is over but the connection is not. */
+  keepOnly(bytes: number): void {
+    this.add(bytes - this.#bytes);
+  }
+
   close(): void {
-    this.add(-this.#bytes);
+    this.keepOnly(0);
     this.#closed = true;
   }
 }

@@ -81,6 +81,16 @@ describe('a request', () => {
     await expect.poll(text).toContain('[99,100]');
   });
 
+  test('that is not valid HTTP gets the problem body', async () => {
+    const { port } = await startServer();
+    const chunked = requestHead('POST /v1/convert', { 'transfer-encoding': 'chunked' });
+    for (const garbage of ['hello\r\n\r\n', `${chunked}zz\r\n`]) {
+      const { write, closed } = await openConnection(port);
+      await write(garbage);
+      expect(await closed).toMatch(/^HTTP\/1.1 400 .*"code":"BAD_OPTION"/s);
+    }
+  });
+
   test('is asked for its body only if that is wanted', async () => {
     const { port } = await startServer({ maxMessage: 10 });
     const ask = async (length: number) => {
@@ -106,6 +116,16 @@ describe('a request', () => {
     await write('0\r\n\r\n');
     expect(JSON.parse((await closed).split('\r\n\r\n')[1])).toEqual(values);
   });
+});
+
+test.each([
+  ['a declared length', (body: Buffer) => body, {}],
+  ['gzip', (body: Buffer) => gzipSync(body, { level: 0 }), { 'content-encoding': 'gzip' }],
+])('a long body with %s comes back as it was sent', async (_, pack, headers) => {
+  const { url } = await startServer({ maxMessage: '6MiB' });
+  const body = Buffer.alloc(5_000_001, words(9973).bytes);
+  const answer = await post(`${url}/v1/convert`, pack(body), headers);
+  expect(body.equals(Buffer.from(await answer.arrayBuffer()))).toBe(true);
 });
 
 describe('a gzip body', () => {
@@ -149,14 +169,15 @@ describe('an output too long to hold', () => {
 
 describe('a client that sends everything before it reads', () => {
   test.each([
-    ['a bad layout', '/v1/decode?layout=f33', 400],
-    ['a body over the limit', '/v1/decode?layout=u8', 413],
-    ['an unknown path', '/v1/nothing', 404],
-  ])('hears of %s', async (_, path, status) => {
+    ['a bad layout', '/v1/decode?layout=f33', {}, 400],
+    ['a body over the limit', '/v1/decode?layout=u8', {}, 413],
+    ['bad gzip', '/v1/decode?layout=u8', { 'content-encoding': 'gzip' }, 422],
+    ['an unknown path', '/v1/nothing', {}, 404],
+  ])('hears of %s', async (_, path, headers, status) => {
     const { port } = await startServer({ maxMessage: '1MiB' });
     const { socket, write, closed } = await openConnection(port);
     socket.pause();
-    await write(requestHead(`POST ${path}`, { 'content-length': 24 * 2 ** 20, connection: 'close' }));
+    await write(requestHead(`POST ${path}`, { ...headers, 'content-length': 24 * 2 ** 20, connection: 'close' }));
     await write(Buffer.alloc(24 * 2 ** 20));
     socket.resume();
     expect(await closed).toMatch(new RegExp(`^HTTP/1.1 ${status} .*"status":${status}.*}$`, 's'));

@@ -38,6 +38,15 @@ describe('the budget', () => {
     expect((await (await post(`${url}/v1/convert`, Buffer.alloc(700_000))).arrayBuffer()).byteLength).toBe(700_000);
   });
 
+  test('is returned at a refusal, though the client keeps its connection', async () => {
+    const { url, port } = await startServer({ maxBuffered: '1MiB' });
+    const { write, text } = await openConnection(port);
+    await write(requestHead('POST /v1/convert', { 'content-length': 9 * MiB }));
+    await write(Buffer.alloc(MiB));
+    await expect.poll(text).toContain('"code":"BUSY"');
+    expect(await buffered(url)).toBe(0);
+  });
+
   test('counts the bytes of a partial frame, not its declared length', async () => {
     const { url, ws } = await startServer({ maxBuffered: '1MiB' });
     const { socket, messages, closed } = await openSocket(`${ws}/v1/decode?layout=u8[]&framing=u32`);

@@ -9,6 +9,7 @@ import type { Exchange } from './exchange.js';
 /** A body that is held may take this many timeouts in all, so that a trickle cannot keep memory for ever. */
 const WHOLE_BODY_TIMEOUTS = 20;
 const SMALL_CHUNK = 8 * 1024;
+const LONG_BODY = 4 * 2 ** 20;
 
 /** The answers to requests with `Expect: 100-continue`, whose clients are not asked for a body that would be refused. */
 export const awaitingContinue: WeakSet<ServerResponse> = new WeakSet();
@@ -35,7 +36,7 @@ export function readBody(exchange: Exchange, consume: (chunk: Uint8Array) => Pro
       if (settled) return;
       settled = true;
       exchange.waitingSince = exchange.onStop = undefined;
-      source.off('data', onData);
+      source.off('data', onData).off('end', settle);
       gunzip?.destroy();
       const conclude = (): void => (error ? reject(error) : resolve());
       if (consuming) consuming.then(conclude, reject);
@@ -70,33 +71,74 @@ export function readBody(exchange: Exchange, consume: (chunk: Uint8Array) => Pro
   });
 }
 
-/** The whole body, within the limit and charged to the budget. It stays in chunks, as joining them would double it. */
+/** A body as it arrives. Memory follows the bytes received, however they are cut and whatever length was declared. */
+class Parts {
+  length = 0;
+  readonly #longest: number;
+  readonly #chunks: Uint8Array[] = [];
+  readonly #small = new Gather();
+  #whole: Uint8Array | undefined;
+
+  constructor(longest: number) {
+    this.#longest = longest;
+  }
+
+  add(chunk: Uint8Array): void {
+    if (this.#whole) this.#whole.set(chunk, this.length);
+    else if (chunk.length < SMALL_CHUNK && this.length > 0) {
+      // A chunk costs far more than one byte, so a run of small ones is packed.
+      this.#small.add(chunk);
+      if (this.#small.length >= STEP) this.#flushSmall();
+    } else {
+      this.#flushSmall();
+      this.#chunks.push(chunk);
+    }
+    this.length += chunk.length;
+    if (!this.#whole && this.length > Math.max(LONG_BODY, this.#longest / 8)) this.#join();
+  }
+
+  take(): Uint8Array[] {
+    this.#flushSmall();
+    return this.#whole ? [this.#whole.subarray(0, this.length)] : this.#chunks;
+  }
+
+  #flushSmall(): void {
+    if (this.#small.length > 0) this.#chunks.push(this.#small.take());
+  }
+
+  // In one buffer, a long item is a view; from chunks, each run would make its own copy. Unwritten pages cost nothing.
+  #join(): void {
+    this.#flushSmall();
+    this.#whole = new Uint8Array(this.#longest);
+    let at = 0;
+    for (const chunk of this.#chunks.splice(0)) {
+      this.#whole.set(chunk, at);
+      at += chunk.length;
+    }
+  }
+}
+
+/** The whole body, within the limit and charged to the budget. */
 export async function collectBody(exchange: Exchange): Promise<Uint8Array[]> {
   const { request, account, service } = exchange;
   const { settings, clients } = service;
   const tooLarge = (): BytelaneError =>
     new BytelaneError('TOO_LARGE', `the body is over ${settings.maxMessage} bytes (max-message); use stream=true`);
-  if (Number(request.headers['content-length']) > settings.maxMessage && !isGzip(exchange)) throw tooLarge();
+  const declared = isGzip(exchange) ? undefined : request.headers['content-length'];
+  const longest = declared === undefined ? settings.maxMessage : Number(declared);
+  if (longest > settings.maxMessage) throw tooLarge();
 
   const started = clients.now;
-  const chunks: Uint8Array[] = [];
-  // A chunk costs far more than one byte, so a run of small ones is packed.
-  const small = new Gather();
-  let length = 0;
+  const parts = new Parts(longest);
   await readBody(exchange, (chunk): undefined => {
-    length += chunk.length;
-    if (length > settings.maxMessage) throw tooLarge();
+    if (parts.length + chunk.length > longest) throw tooLarge();
     if (clients.overdue(started, WHOLE_BODY_TIMEOUTS)) {
       const allowed = WHOLE_BODY_TIMEOUTS * settings.timeout;
       throw new BytelaneError('TIMEOUT', `the body took over ${allowed} s; send it faster, or use stream=true`);
     }
     account.add(chunk.length);
     account.check();
-    const packs = chunk.length < SMALL_CHUNK && chunks.length > 0;
-    if (packs) small.add(chunk);
-    if (small.length >= (packs ? STEP : 1)) chunks.push(small.take());
-    if (!packs) chunks.push(chunk);
+    parts.add(chunk);
   });
-  if (small.length > 0) chunks.push(small.take());
-  return chunks;
+  return parts.take();
 }

@@ -8,6 +8,9 @@ import type { Failure, Service } from '../service.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
+/** What any socket takes without waiting. */
+const SENT_AT_ONCE = 16 * 1024;
+
 const CLIENT_LEFT = new Error('the client has closed the connection');
 
 function problemHeaders({ code }: Failure, length: number): OutgoingHttpHeaders {
@@ -58,7 +61,7 @@ export class Exchange implements Client {
   /** Ends an answer that is complete. */
   async finish(): Promise<void> {
     // At shutdown Node drops a connection whose answer has ended, whether that has been sent or not.
-    await this.outbox.drained();
+    if (this.outbox.unsent > SENT_AT_ONCE) await this.outbox.drained();
     // To close a socket with unread input resets it, and a client that is still sending would lose the answer.
     if (!this.request.raw.complete) await this.#discardBody();
     this.response.end();
@@ -108,6 +111,7 @@ export class Exchange implements Client {
   }
 
   #discardBody(): Promise<void> {
+    this.account.keepOnly(this.outbox.unsent);
     this.#discardingSince = this.service.clients.now;
     return new Promise((resolve) => {
       this.onStop = (): void => resolve();

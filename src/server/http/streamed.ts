@@ -45,7 +45,7 @@ class LiveDelivery extends Delivery {
     const { request, response } = this.exchange;
     if (response.headersSent) return;
     const headers: OutgoingHttpHeaders = { 'content-type': this.#run.contentType, 'x-accel-buffering': 'no' };
-    if (this.#run.resyncs && request.raw.httpVersion !== '1.0') headers.trailer = 'bytelane-skipped';
+    if (this.#run.resyncs && request.raw.httpVersion === '1.1') headers.trailer = 'bytelane-skipped';
     this.exchange.begin(200, headers);
   }
 

@@ -168,9 +168,10 @@ export class Channel implements Client {
   #afterRead(length: number): void {
     this.#lastHeard = this.#service.clients.now;
     this.#pinged = false;
-    this.#bookPartial(length);
+    const broughtData = this.#bookPartial(length);
     if (this.#webSocket.readyState !== WebSocket.OPEN) this.#stopListener();
-    if (!this.closing) {
+    // A pong asks for no memory, so it is never the reason for BUSY.
+    if (broughtData && !this.closing) {
       try {
         this.account.check();
         this.listener.burstEnded?.();
@@ -182,14 +183,18 @@ export class Channel implements Client {
     if (this.closing && this.#partialCost > STEP) this.#socket.removeAllListeners('data').end();
   }
 
-  #bookPartial(length: number): void {
+  /** Returns whether the read held any part of a message. */
+  #bookPartial(length: number): boolean {
+    const completed = this.#completed;
     // The headers of fragments go unnoticed, but what is left after a message cannot exceed the read that ended it.
-    this.#partial = Math.max(0, Math.min(this.#partial + length, this.#completed ? length : Number.POSITIVE_INFINITY));
-    this.#partialReads = this.#completed || this.#partial === 0 ? 0 : this.#partialReads + 1;
+    this.#partial = Math.max(0, Math.min(this.#partial + length, completed ? length : Number.POSITIVE_INFINITY));
+    this.#partialReads = completed || this.#partial === 0 ? 0 : this.#partialReads + 1;
     this.#completed = false;
     const cost = this.#partial + this.#partialReads * READ_OVERHEAD;
-    this.account.add(cost - this.#partialCost);
+    const growth = cost - this.#partialCost;
+    this.account.add(growth);
     this.#partialCost = cost;
+    return completed || growth > READ_OVERHEAD;
   }
 
   #onError(error: Error): void {
@@ -214,6 +219,7 @@ export class Channel implements Client {
     this.closing = true;
     this.listener = {};
     listener.closed?.();
+    this.account.keepOnly(this.outbox.unsent + this.#partialCost);
   }
 
   #onClose(): void {
