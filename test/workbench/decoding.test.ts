@@ -88,21 +88,24 @@ it('finds a value deep inside one long item, both ways', () => {
   expect(decoding.selectElement(0, 1, 500_000).offset).toBe(3_000_001);
 });
 
-it.each([{ layout: 'u8' }, { layout: 'u8[]' }, { layout: 'varint' }, { layout: 'varint[]' }])(
-  'plots %j with its one spike, whole and zoomed in',
-  (options) => {
-    const bytes = new Uint8Array(50_000).fill(5);
-    bytes[43_210] = 99;
-    const series = seriesOf(decoded(bytes, options), NOTHING);
-    const [xs, ys] = finish(pointsOf(series, 0, series.length));
-    expect([xs.length, ys.filter((y) => y !== 5)]).toEqual([4000, [99]]);
-    expect(Math.abs(xs[ys.indexOf(99)] - 43_210)).toBeLessThan(25);
-    expect(finish(pointsOf(series, 43_209, 43_212))).toEqual([
-      [43_209, 43_210, 43_211],
-      [5, 99, 5],
-    ]);
-  },
-);
+it.each([
+  { layout: 'u8' },
+  { layout: 'u8[]' },
+  { layout: 'u8', framing: 'fixed:1' },
+  { layout: 'varint' },
+  { layout: 'varint[]' },
+])('plots %j with its one spike, whole and zoomed in', (options) => {
+  const bytes = new Uint8Array(50_000).fill(5);
+  bytes[43_210] = 99;
+  const series = seriesOf(decoded(bytes, options), NOTHING);
+  const [xs, ys] = finish(pointsOf(series, 0, series.length));
+  expect([xs.length, ys.filter((y) => y !== 5)]).toEqual([4000, [99]]);
+  expect(Math.abs(xs[ys.indexOf(99)] - 43_210)).toBeLessThan(25);
+  expect(finish(pointsOf(series, 43_209, 43_212))).toEqual([
+    [43_209, 43_210, 43_211],
+    [5, 99, 5],
+  ]);
+});
 
 it('shows, selects and plots all of any stream, sound or damaged', () => {
   const cases = rolled((dice) => {

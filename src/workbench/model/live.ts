@@ -62,7 +62,7 @@ export class Snapshot {
     const lines = linesOf(columns);
     if (count === 0) return undefined;
     if (lines.length > 0)
-      return { element: this.#node, length: count, lines, records: (from) => this.#items.slice(from) };
+      return { element: this.#node, length: count, lines, batches: (from, to) => [this.#items.slice(from, to)] };
     return firstArraySeries({ node: this.#node, value: this.#items[count - 1] }, columns, this.first + count - 1);
   }
 }

@@ -21,8 +21,8 @@ export interface Series {
   readonly lines: readonly Line[];
   /** Where the records are an array's elements: whose array it is. */
   readonly within?: { readonly item: number; readonly column: number };
-  /** From record `from` on. Where earlier ones must be read to get there, each is `undefined`. */
-  records(from: number): Packed | Iterable<unknown>;
+  /** The records from `from` up to `to`, a few at a time. */
+  batches(from: number, to: number): Iterable<Packed | readonly unknown[]>;
 }
 
 /** The x values, then each line's y values, with null for what is not finite. */
@@ -46,9 +46,21 @@ export function linesOf(columns: readonly Column[], prefix = '', firstColour = 0
   return lines.filter(({ column }) => isPlottable(column)).slice(0, MOST_LINES);
 }
 
-function* skipping(list: List, from: number): Generator<unknown> {
+/** Where earlier elements must be read to get to `from`, those batches are empty. */
+function* batchesOf(list: List, from: number, to: number): Generator<Packed | unknown[]> {
+  if (list instanceof Packed) {
+    const size = Math.ceil(BATCH_BYTES / list.element.minSize);
+    for (let at = from; at < to; at += size) yield list.slice(at, Math.min(at + size, to));
+    return;
+  }
+  const batch: unknown[] = [];
   let index = 0;
-  for (const element of elementsOf(list)) yield index++ < from ? undefined : element;
+  for (const element of elementsOf(list)) {
+    if (index >= to) break;
+    if (index++ >= from) batch.push(element);
+    if (index % BATCH_RECORDS === 0) yield batch.splice(0);
+  }
+  yield batch;
 }
 
 /** The elements of the array in that column of an item, if they hold numbers. */
@@ -57,9 +69,14 @@ function arraySeries(value: Typed, columns: readonly Column[], item: number, col
   if (!array) return undefined;
   const { element, list } = array;
   const lines = linesOf(columnsOf(element), `${columns[column].path}[]`, column);
-  const records = (from: number): Packed | Iterable<unknown> =>
-    list instanceof Packed ? list.slice(from, list.length) : skipping(list, from);
-  return lines.length > 0 ? { element, length: list.length, lines, within: { item, column }, records } : undefined;
+  if (lines.length === 0) return undefined;
+  return {
+    element,
+    length: list.length,
+    lines,
+    within: { item, column },
+    batches: (from, to) => batchesOf(list, from, to),
+  };
 }
 
 export function firstArraySeries(value: Typed, columns: readonly Column[], item: number): Series | undefined {
@@ -70,15 +87,35 @@ export function firstArraySeries(value: Typed, columns: readonly Column[], item:
   return undefined;
 }
 
-function itemSeries({ source, items, columns }: Decoding): Series {
-  const { node, bytes, framing } = source;
-  const { count } = items;
-  function* values(from: number): Generator<unknown> {
-    for (let index = from; index < count; index++) yield items.valueOf(index);
+function* itemBatches({ source, items }: Decoding, from: number, to: number): Generator<Packed | unknown[]> {
+  const { node, bytes, framing, skip } = source;
+  const { size } = node;
+  if (size && !framing) return yield* batchesOf(new Packed(node, bytes.subarray(skip), to), from, to);
+  const most = size ? Math.min(BATCH_RECORDS, Math.ceil(BATCH_BYTES / size)) : BATCH_RECORDS;
+  for (let first = from; first < to; first += most) {
+    const length = Math.min(most, to - first);
+    if (!size) {
+      yield Array.from({ length }, (_, index) => items.valueOf(first + index));
+      continue;
+    }
+    // Side by side, the payloads take the bulk path.
+    const payloads = new Uint8Array(length * size);
+    for (let index = 0; index < length; index++) {
+      const { payloadStart, payloadEnd } = items.at(first + index);
+      payloads.set(bytes.subarray(payloadStart, payloadEnd), index * size);
+    }
+    yield new Packed(node, payloads, length);
   }
-  const records = (from: number): Packed | Iterable<unknown> =>
-    node.size && !framing ? new Packed(node, bytes.subarray(source.skip), count).slice(from, count) : values(from);
-  return { element: node, length: count, lines: linesOf(columns), records };
+}
+
+function itemSeries(decoding: Decoding): Series {
+  const { source, items, columns } = decoding;
+  return {
+    element: source.node,
+    length: items.count,
+    lines: linesOf(columns),
+    batches: (from, to) => itemBatches(decoding, from, to),
+  };
 }
 
 /** The selected array if it has numbers; else the items' numeric columns; else the first array that has numbers. */
@@ -97,31 +134,9 @@ export function seriesOf(decoding: Decoding, selection: Selection): Series | und
   );
 }
 
-/** Each line's values, a batch of records at a time. */
-function* batches(series: Series, from: number, to: number): Generator<ArrayLike<unknown>[]> {
-  const { element, lines } = series;
-  const records = series.records(from);
-  if (records instanceof Packed) {
-    const size = Math.ceil(BATCH_BYTES / element.minSize);
-    for (let at = 0; at < to - from; at += size) {
-      const part = records.slice(at, Math.min(at + size, to - from));
-      yield lines.map(({ column }) => columnOf(part, column.node, column.offset as number));
-    }
-    return;
-  }
-  let batch: Typed[] = [];
-  let left = to - from;
-  let read = 0;
-  for (const value of records) {
-    if (value !== undefined) {
-      batch.push({ node: element, value });
-      left--;
-    }
-    if (left > 0 && ++read % BATCH_RECORDS > 0) continue;
-    yield lines.map(({ column }) => batch.map((record) => partOf(record, column.steps).value));
-    if (left === 0) return;
-    batch = [];
-  }
+function valuesOf(batch: Packed | readonly unknown[], element: Node, column: Column): ArrayLike<unknown> {
+  if (batch instanceof Packed) return columnOf(batch, column.node, column.offset as number);
+  return batch.map((value) => partOf({ node: element, value }, column.steps).value);
 }
 
 /** Lowers and raises the two points of each bucket that the values fall in. `first` numbers the first value. */
@@ -150,9 +165,11 @@ export function* pointsOf(series: Series, from: number, to: number): Steps<Point
     Float64Array.from({ length }, (_, index) => (index % 2 ? -Infinity : Infinity)),
   );
   let first = 0;
-  for (const batch of batches(series, from, to)) {
-    for (const [line, values] of batch.entries()) widen(extremes[line], values, first, bucketSize);
-    first += batch[0].length;
+  for (const batch of series.batches(from, to)) {
+    for (const [line, { column }] of series.lines.entries()) {
+      widen(extremes[line], valuesOf(batch, series.element, column), first, bucketSize);
+    }
+    first += batch.length;
     yield;
   }
   const kept = Array.from({ length }, (_, index) => index).filter((index) => bucketSize > 1 || index % 2 === 0);
