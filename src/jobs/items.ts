@@ -28,9 +28,9 @@ export class ItemReader {
   constructor(
     item: Node,
     framing: Framing | undefined,
-    { skip = 0, count = Number.POSITIVE_INFINITY, ...rest }: ItemOptions,
+    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepNaN }: ItemOptions,
   ) {
-    const options = { ...rest, origin: skip, count };
+    const options = { maxMessage, keepNaN, origin: skip, count };
     this.#source = framing ? new FramedItems(item, framing, options) : new UnframedItems(item, options);
     this.#skip = skip;
     this.#count = count;
