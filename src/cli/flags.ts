@@ -17,7 +17,8 @@ export function flag(syntax: string, description: string): Option {
 
 function describe({ type, description, required }: Declaration): string {
   const choices = typeof type === 'string' ? '' : `. One of ${type.join(', ')}`;
-  return `${description}${choices}${required ? ' (required)' : ''}`;
+  // With no layouts folder here, `@` is followed by a file's path.
+  return `${description.replace('@name', '@path')}${choices}${required ? ' (required)' : ''}`;
 }
 
 /** Adds a flag for each declared option. Their values are checked by the job, as on every other transport. */

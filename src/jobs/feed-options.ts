@@ -1,5 +1,5 @@
-import type { Declarations } from './declare.js';
-import { JOB_OPTIONS } from './options.js';
+import type { Declarations, OptionsOf } from './declare.js';
+import { JOB_OPTIONS, type LAYOUT_OPTIONS } from './options.js';
 
 /** What a feed's subscriber may ask for. The server, the client and `bytelane tail` share it. */
 export const SUBSCRIBE_OPTIONS = {
@@ -33,11 +33,12 @@ export interface FeedCounters {
   connections: number;
 }
 
+/** All that it takes to decode a feed's raw frames. */
+export type FeedFormat = OptionsOf<typeof LAYOUT_OPTIONS> & { readonly framing: string | null };
+
 /** An entry of `GET /v1/feeds`. */
-export interface FeedSummary extends Readonly<FeedCounters> {
+export interface FeedSummary extends FeedFormat, Readonly<FeedCounters> {
   readonly name: string;
   /** With the port that was bound, where the settings give 0. */
   readonly source: string | null;
-  readonly layout: string;
-  readonly framing: string | null;
 }

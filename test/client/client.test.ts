@@ -47,7 +47,7 @@ describe('encode', () => {
     ['u8(off=0, on=1)', ['on', 5], '0105'],
     ['<Hb', [[1, -1]], '0100ff'],
     ['n: u8, xs: u16[n]', [{ xs: [1, 2] }, { xs: [] }], '02 0001 0002 00'],
-    ['n: u8, xs: bytes[n]', [{ xs: Buffer.from('a') }, { n: 1, xs: 'ff' }], '0161 01ff'],
+    ['n: u8, xs: u8[n]', [{ xs: Buffer.from('a') }, { n: 1, xs: [255] }], '0161 01ff'],
   ])('takes items of %s', async (layout, items, hex) => {
     expect(hexOf(await client.encode(items, { layout }))).toBe(hexOf(bytes(hex)));
   });

@@ -1,6 +1,7 @@
 import { BytelaneError, quote } from '../../errors.js';
 import type { Framing } from '../../framing/syntax.js';
 import { type Declarations, type GivenOptions, readOptions } from '../../jobs/declare.js';
+import type { FeedFormat } from '../../jobs/feed-options.js';
 import { ItemReader } from '../../jobs/items.js';
 import { framingOption, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
@@ -29,8 +30,8 @@ export interface Definition {
   readonly address: Address | undefined;
   readonly item: Node;
   readonly framing: Framing | undefined;
-  /** As the user wrote them. */
-  readonly written: { readonly layout: string; readonly framing: string | null };
+  /** As the user wrote it, but with the text of a `@name` layout. */
+  readonly written: FeedFormat;
   /** A reader for one input: a connection, a datagram or a body. */
   reader(): ItemReader;
 }
@@ -60,21 +61,16 @@ function readDefinition(name: string, given: unknown, context: RunContext): Defi
   if (!isMapping(given)) refuse('it must hold settings by name, such as "layout: f32"');
   if (given.layout && typeof given.layout === 'object') refuse('YAML takes this layout for its own; put it in quotes');
   const filled = Object.entries(given).filter(([, value]) => value !== '' && value !== null);
-  const settings = readOptions('a feed', FEED_SETTINGS, Object.fromEntries(filled));
+  const { source, ...settings } = readOptions('a feed', FEED_SETTINGS, Object.fromEntries(filled));
   const item = layoutOption(settings, context);
   const framing = framingOption(settings.framing, settings.order, context);
   const reader = (): ItemReader => new ItemReader(item, framing, limitsOf(context));
   // A layout that needs framing is refused now, rather than when a device connects.
   reader();
-  const address = settings.source === undefined ? undefined : readAddress(settings.source);
-  return {
-    name,
-    address,
-    item,
-    framing,
-    reader,
-    written: { layout: settings.layout, framing: settings.framing ?? null },
-  };
+  const address = source === undefined ? undefined : readAddress(source);
+  const layout =
+    (settings.layout.startsWith('@') && context.namedLayout?.(settings.layout.slice(1))) || settings.layout;
+  return { name, address, item, framing, reader, written: { ...settings, layout, framing: settings.framing ?? null } };
 }
 
 /** Checks the `feeds` setting. */

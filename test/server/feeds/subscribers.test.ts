@@ -1,7 +1,10 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { get, type IncomingMessage } from 'node:http';
+import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { expect, onTestFinished, test } from 'vitest';
+import { scratchFolder } from '../../support/cli.js';
 import {
   connectDevice,
   eventually,
@@ -142,4 +145,17 @@ test('the token guards listing, subscribing and publishing', async () => {
   const answers = [fetch(`${url}/v1/feeds`), fetch(`${url}/v1/feeds/live`), post(url, framesOf(samples(1)))];
   expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([401, 401, 401]);
   await expect(subscribe(url)).rejects.toThrow('401');
+});
+
+test('the list has all that it takes to decode raw frames', async () => {
+  const layouts = scratchFolder();
+  writeFileSync(join(layouts, 'point.txt'), 'x: i16');
+  const { url } = await startServer({ layouts, feeds: { live: { layout: '@point', order: 'le' } } });
+  expect(await summaryOf(url)).toMatchObject({
+    name: 'live',
+    source: null,
+    layout: 'x: i16',
+    order: 'le',
+    framing: null,
+  });
 });
