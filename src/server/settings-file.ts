@@ -9,7 +9,8 @@ function parseFile(path: string): unknown {
   const lineCounter = new LineCounter();
   const text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n');
   // Every scalar stays text, so that a token such as 0123 is kept as typed. A pretty error would print the token's line.
-  const document = parseDocument(text, { schema: 'failsafe', merge: true, prettyErrors: false, lineCounter });
+  const options = { schema: 'failsafe', merge: true, prettyErrors: false, logLevel: 'error', lineCounter } as const;
+  const document = parseDocument(text, options);
   const [mistake] = document.errors;
   if (!mistake) return document.toJS();
   const { line, col } = lineCounter.linePos(mistake.pos[0]);

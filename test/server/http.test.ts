@@ -121,10 +121,10 @@ describe('a request', () => {
 test.each([
   ['a declared length', (body: Buffer) => body, {}],
   ['gzip', (body: Buffer) => gzipSync(body, { level: 0 }), { 'content-encoding': 'gzip' }],
-])('a long body with %s comes back as it was sent', async (_, pack, headers) => {
+])('a long item with %s comes back as it was sent', async (_, pack, headers) => {
   const { url } = await startServer({ maxMessage: '6MiB' });
   const body = Buffer.alloc(5_000_001, words(9973).bytes);
-  const answer = await post(`${url}/v1/convert`, pack(body), headers);
+  const answer = await post(`${url}/v1/convert?layout=u8[]`, pack(body), headers);
   expect(body.equals(Buffer.from(await answer.arrayBuffer()))).toBe(true);
 });
 

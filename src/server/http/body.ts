@@ -71,16 +71,21 @@ export function readBody(exchange: Exchange, consume: (chunk: Uint8Array) => Pro
   });
 }
 
+/** Whether a long body that starts with this chunk is better kept in one buffer. */
+type WantsWhole = (first: Uint8Array) => boolean;
+
 /** A body as it arrives. Memory follows the bytes received, however they are cut and whatever length was declared. */
 class Parts {
   length = 0;
   readonly #longest: number;
   readonly #chunks: Uint8Array[] = [];
   readonly #small = new Gather();
+  #wantsWhole: WantsWhole | undefined;
   #whole: Uint8Array | undefined;
 
-  constructor(longest: number) {
+  constructor(longest: number, wantsWhole: WantsWhole | undefined) {
     this.#longest = longest;
+    this.#wantsWhole = wantsWhole;
   }
 
   add(chunk: Uint8Array): void {
@@ -94,7 +99,9 @@ class Parts {
       this.#chunks.push(chunk);
     }
     this.length += chunk.length;
-    if (!this.#whole && this.length > Math.max(LONG_BODY, this.#longest / 8)) this.#join();
+    if (!this.#wantsWhole || this.length <= Math.max(LONG_BODY, this.#longest / 8)) return;
+    if (this.#wantsWhole(this.#chunks[0])) this.#join();
+    this.#wantsWhole = undefined;
   }
 
   take(): Uint8Array[] {
@@ -106,7 +113,7 @@ class Parts {
     if (this.#small.length > 0) this.#chunks.push(this.#small.take());
   }
 
-  // In one buffer, a long item is a view; from chunks, each run would make its own copy. Unwritten pages cost nothing.
+  // The pages of the buffer cost nothing until they are written.
   #join(): void {
     this.#flushSmall();
     this.#whole = new Uint8Array(this.#longest);
@@ -119,7 +126,7 @@ class Parts {
 }
 
 /** The whole body, within the limit and charged to the budget. */
-export async function collectBody(exchange: Exchange): Promise<Uint8Array[]> {
+export async function collectBody(exchange: Exchange, wantsWhole?: WantsWhole): Promise<Uint8Array[]> {
   const { request, account, service } = exchange;
   const { settings, clients } = service;
   const tooLarge = (): BytelaneError =>
@@ -129,7 +136,7 @@ export async function collectBody(exchange: Exchange): Promise<Uint8Array[]> {
   if (longest > settings.maxMessage) throw tooLarge();
 
   const started = clients.now;
-  const parts = new Parts(longest);
+  const parts = new Parts(longest, wantsWhole);
   await readBody(exchange, (chunk): undefined => {
     if (parts.length + chunk.length > longest) throw tooLarge();
     if (clients.overdue(started, WHOLE_BODY_TIMEOUTS)) {

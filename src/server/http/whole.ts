@@ -18,6 +18,23 @@ function* runOver(run: Run, chunks: readonly Uint8Array[]): Work {
   yield* run.end(run.satisfied ? undefined : chunks.at(-1));
 }
 
+/**
+ * Whether the job keeps this chunk as the start of a long item. Such an item is a view of a body that is in one buffer,
+ * but from chunks each run would copy it. Other jobs are better off with the chunks, which joining would leave as garbage.
+ */
+function startsLongItem(run: Run, first: Uint8Array): boolean {
+  try {
+    run.discardOutput();
+    for (const _step of run.push(first)) if (run.stats.items > 0) return false;
+    return run.held > first.length / 2;
+  } catch {
+    // The trial will find the same fault.
+    return false;
+  } finally {
+    run.close();
+  }
+}
+
 /** Keeps a run's output until it is known to be good. If there is too much, the run goes on only to look for faults. */
 class Trial implements Sink {
   readonly full: boolean = false;
@@ -81,7 +98,7 @@ export async function answerWhole(exchange: Exchange, start: () => Run): Promise
   const trial = new Trial(exchange, run, meter);
   let rerun: Run | undefined;
   try {
-    const chunks = await collectBody(exchange);
+    const chunks = await collectBody(exchange, (first) => startsLongItem(start(), first));
     await drive(runOver(run, chunks), trial);
     const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
     if (run.resyncs) headers['bytelane-skipped'] = run.stats.skipped;
