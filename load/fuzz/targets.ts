@@ -8,7 +8,7 @@ import type { Declaration, Declarations, GivenOptions } from '../../src/jobs/dec
 import { JOB_OPTIONS, type JobName, type ValueSpellingName } from '../../src/jobs/options.js';
 import type { Run } from '../../src/jobs/run.js';
 import { startJob } from '../../src/jobs/start.js';
-import { startTool, TOOLS } from '../../src/jobs/tools.js';
+import { startTool, TOOLS } from '../../src/jobs/tools/index.js';
 import { readDefinitions } from '../../src/server/feeds/definition.js';
 import { readSettings } from '../../src/server/settings.js';
 import { settingsFile } from '../../src/server/settings-file.js';

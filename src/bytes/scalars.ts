@@ -1,3 +1,4 @@
+import { isFloat } from '../kernels/floats.js';
 import type { Lane, Order } from '../kernels/types.js';
 
 export const ORDERS: readonly Order[] = ['be', 'le', 'cdab', 'badc'];
@@ -104,10 +105,6 @@ export function parseScalar(name: string, order: Order): ScalarType | undefined 
   if (bits % 8 !== 0 || bits > MAX_INTEGER_BITS || !suitsOrder(bits / 8, suffix ?? order)) return undefined;
   if (bits === 8 && (suffix === 'cdab' || suffix === 'badc')) return undefined;
   return fixedType(kind, bits / 8, suffix ?? order);
-}
-
-export function isFloat(type: ScalarType): type is FixedType & { kind: 'float' | 'bfloat' } {
-  return type.kind === 'float' || type.kind === 'bfloat';
 }
 
 export function isInteger(type: ScalarType): boolean {

@@ -4,7 +4,7 @@ import type { VarintType } from './scalars.js';
 // LEB128: seven bits a byte, lowest first; the top bit says that another byte follows.
 //   300 = 10 0101100  →  [1 0101100] [0 0000010]
 
-export const MAX_VARINT_BYTES = 10;
+const MAX_VARINT_BYTES = 10;
 export const VARINT_CUT_OFF = -1;
 export const VARINT_TOO_LONG = -2;
 

@@ -1,5 +1,5 @@
 import type { JobName } from '../jobs/options.js';
-import type { ToolName } from '../jobs/tools.js';
+import type { ToolName } from '../jobs/tools/index.js';
 
 type Topic = 'bytelane' | JobName | 'explain' | 'tail' | ToolName;
 

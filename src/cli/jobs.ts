@@ -4,7 +4,7 @@ import type { Declarations, GivenOptions } from '../jobs/declare.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName } from '../jobs/options.js';
 import type { Run, RunContext } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
-import { startTool, TOOLS, type ToolName } from '../jobs/tools.js';
+import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { readSize } from '../server/settings.js';
 import { openDestination } from './destination.js';
 import { addFlags, type Flags, flag } from './flags.js';

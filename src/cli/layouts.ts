@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
-import { parseLayout } from '../layout/parse.js';
+import { parseLayout } from '../layout/syntax/index.js';
 import { opening } from './files.js';
 import type { Flags } from './flags.js';
 

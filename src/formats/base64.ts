@@ -1,6 +1,6 @@
 import type { Steps } from '../layout/values.js';
 import { inSteps } from './steps.js';
-import { badText, blankSize, CR, type Cursor, characterAt, LF, type Scanner, TextReader } from './text-reader.js';
+import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor, TextReader } from './text-reader.js';
 import type { ByteSpelling, ByteWriter, Output } from './types.js';
 
 const ALPHABET = new TextEncoder().encode('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/');
@@ -20,14 +20,14 @@ class Base64Scanner implements Scanner<Uint8Array> {
   /** How many more `=` may come, once one has. Another value may start on the line after the last. */
   #padding: number | undefined;
 
-  *scan(text: Uint8Array, start: Cursor): Generator<Uint8Array> {
+  *scan(text: Uint8Array, start: TextCursor): Generator<Uint8Array> {
     const bytes = new Uint8Array(Math.ceil((text.length * 3) / 4));
     const { length, at, fault } = this.#decode(text, bytes);
     if (length > 0) yield bytes.subarray(0, length);
     if (fault) throw badText(fault, start.placeOf(text, at));
   }
 
-  finish(end: Cursor): Uint8Array[] {
+  finish(end: TextCursor): Uint8Array[] {
     if (this.#count === 6 || this.#bits !== 0) throw badText(CUT_SHORT, end.place);
     return [];
   }

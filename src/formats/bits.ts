@@ -2,7 +2,7 @@ import { Gather } from '../bytes/gather.js';
 import { STEP } from '../bytes/limits.js';
 import { BytelaneError } from '../errors.js';
 import { inSteps } from './steps.js';
-import { badText, blankSize, type Cursor, characterAt, type Scanner, TextReader } from './text-reader.js';
+import { badText, blankSize, characterAt, type Scanner, type TextCursor, TextReader } from './text-reader.js';
 import type { ByteSpelling, Output } from './types.js';
 
 const ZERO = 0x30;
@@ -23,7 +23,7 @@ class BitsScanner implements Scanner<Uint8Array> {
     return this.#whole.length;
   }
 
-  scan(text: Uint8Array, start: Cursor): Uint8Array[] {
+  scan(text: Uint8Array, start: TextCursor): Uint8Array[] {
     const bytes = new Uint8Array((text.length >> 3) + 1);
     const room = this.#limit - this.#whole.length;
     let length = 0;

@@ -1,8 +1,8 @@
-import { type FixedType, isFloat } from '../bytes/scalars.js';
-import { floatText } from '../kernels/floats.js';
+import type { FixedType } from '../bytes/scalars.js';
+import { floatText, isFloat } from '../kernels/floats.js';
 import type { Template } from '../kernels/types.js';
 import { isBool } from '../layout/leaf-values.js';
-import { elementsOf } from '../layout/read.js';
+import { elementsOf } from '../layout/read/index.js';
 import type { Node, ScalarNode } from '../layout/tree.js';
 import { type Batch, Packed, type Steps } from '../layout/values.js';
 import { writeRecords } from './template.js';

@@ -3,7 +3,7 @@ import { base64 } from './base64.js';
 import { bits } from './bits.js';
 import { csv } from './csv/index.js';
 import { hex } from './hex/index.js';
-import { json, ndjson } from './json.js';
+import { json, ndjson } from './json/index.js';
 import { list } from './list.js';
 import { npy } from './npy/index.js';
 import { raw } from './raw.js';

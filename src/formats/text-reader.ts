@@ -26,7 +26,7 @@ function ordinaryEnd(view: DataView, start: number, end: number): number {
 }
 
 /** A place in UTF-8 text that comes in pieces. CR, LF and CRLF each end a line, and a column is a character. */
-export class Cursor {
+export class TextCursor {
   #line = 1;
   #column = 1;
   #afterReturn = false;
@@ -55,8 +55,8 @@ export class Cursor {
     return this;
   }
 
-  copy(): Cursor {
-    const copy = new Cursor();
+  copy(): TextCursor {
+    const copy = new TextCursor();
     copy.#line = this.#line;
     copy.#column = this.#column;
     copy.#afterReturn = this.#afterReturn;
@@ -72,15 +72,15 @@ export class Cursor {
 /** The part of a text reader that knows its spelling. It is given UTF-8, in pieces of whole characters. */
 export interface Scanner<Piece> {
   /** `start` is where `text` begins, and moves on after the call. */
-  scan(text: Uint8Array, start: Cursor): Iterable<Piece>;
-  finish(end: Cursor): Iterable<Piece>;
+  scan(text: Uint8Array, start: TextCursor): Iterable<Piece>;
+  finish(end: TextCursor): Iterable<Piece>;
   readonly held: number;
 }
 
 /** Reads text in any allowed encoding with a scanner. A fault that names no place lies where the text has got to. */
 export class TextReader<Piece> implements Reader<Piece> {
   readonly #transcoder = new Utf8Transcoder();
-  readonly #cursor = new Cursor();
+  readonly #cursor = new TextCursor();
   readonly #scanner: Scanner<Piece>;
 
   constructor(scanner: Scanner<Piece>) {

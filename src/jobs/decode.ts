@@ -1,6 +1,6 @@
 import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
-import { ItemWriter } from './item-writer.js';
-import { ItemReader } from './items.js';
+import { ItemReader } from './items/reader.js';
+import { ItemWriter } from './items/writer.js';
 import { framingOption, layoutOption } from './layout-option.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';

@@ -1,7 +1,7 @@
 import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
 import { type Batch, lengthOf, Packed } from '../layout/values.js';
 import { ByteOutput } from './byte-output.js';
-import { ItemEncoder } from './item-encoder.js';
+import { ItemEncoder } from './items/encoder.js';
 import { framingOption, layoutOption } from './layout-option.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';

@@ -1,7 +1,7 @@
 import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
-import { parseLayout } from '../layout/parse.js';
+import { parseLayout } from '../layout/syntax/index.js';
 import type { Node } from '../layout/tree.js';
 import type { OptionsOf } from './declare.js';
 import type { LAYOUT_OPTIONS } from './options.js';

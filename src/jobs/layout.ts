@@ -1,4 +1,4 @@
-import { type Decoded, Layout } from '../layout/layout.js';
+import { type Decoded, Layout } from '../layout/library/layout.js';
 import { type OptionsOf, readOptions } from './declare.js';
 import { layoutOption } from './layout-option.js';
 import { LAYOUT_OPTIONS } from './options.js';

@@ -1,5 +1,5 @@
-import type { Found } from './item-source.js';
-import type { ItemReader } from './items.js';
+import type { ItemReader } from './items/reader.js';
+import type { Found } from './items/source.js';
 import type { Stage } from './pipeline.js';
 import type { RunStats } from './run.js';
 

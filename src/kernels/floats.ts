@@ -19,8 +19,8 @@ const LARGEST_EXACT_TEN = 22;
 const TENS: readonly number[] = Array.from({ length: 64 }, (_, power) => Number(`1e${power}`));
 const scratch = new DataView(new ArrayBuffer(8));
 
-export function isFloat(lane: Lane): boolean {
-  return lane.kind === 'float' || lane.kind === 'bfloat';
+export function isFloat<Type extends { kind: string }>(type: Type): type is Type & { kind: 'float' | 'bfloat' } {
+  return type.kind === 'float' || type.kind === 'bfloat';
 }
 
 export function floatFormat(lane: Lane): FloatFormat {

@@ -23,7 +23,7 @@ export function isWideInteger(lane: Lane): boolean {
   return lane.size > WIDEST_NUMBER && !isFloat(lane);
 }
 
-export function integerRange(lane: Lane): [min: bigint, max: bigint] {
+export function laneBounds(lane: Lane): [min: bigint, max: bigint] {
   const span = 1n << BigInt(lane.size * 8);
   return lane.kind === 'int' ? [-span / 2n, span / 2n - 1n] : [0n, span - 1n];
 }

@@ -9,10 +9,10 @@ import {
 } from '../bytes/scalars.js';
 import { kernels } from '../kernels/index.js';
 import type { Strand } from '../kernels/types.js';
-import { fixedTypeOf } from './convert-numbers.js';
+import { fixedTypeOf } from './convert/numbers.js';
 import { isNumeric } from './leaf-values.js';
 import { flattened } from './parts.js';
-import { readEach, valueReader } from './read.js';
+import { readEach, valueReader } from './read/index.js';
 import { keyOf } from './references.js';
 import type { Node } from './tree.js';
 import type { Packed, Value } from './values.js';

@@ -10,6 +10,7 @@ import {
   toInteger,
 } from '../bytes/numbers.js';
 import { didYouMean } from '../errors.js';
+import { isFloat } from '../kernels/floats.js';
 import type { Overflow } from '../kernels/types.js';
 import { type Key, keyOf } from './references.js';
 import type { BitsNode, EnumNode, Node, ScalarNode } from './tree.js';
@@ -33,7 +34,7 @@ export function rangeOfNode(node: NumericNode): IntegerRange | undefined {
   if (node.kind === 'enum') return rangeOfNode(node.base);
   if (node.kind === 'bits')
     return integerRange(`${node.type === 'int' ? 'i' : 'u'}${node.width}`, node.width, node.type === 'int');
-  return node.type.kind === 'float' || node.type.kind === 'bfloat' ? undefined : rangeOf(node.type);
+  return isFloat(node.type) ? undefined : rangeOf(node.type);
 }
 
 /** Makes a value the number that the node stores. */

@@ -1,11 +1,12 @@
 import { extendPath, Fault, type Step } from '../bytes/fault.js';
 import { toHex } from '../bytes/hex.js';
 import { parseInteger, toFloat } from '../bytes/numbers.js';
-import { fixedType, isFloat } from '../bytes/scalars.js';
+import { fixedType } from '../bytes/scalars.js';
 import { BytelaneError, didYouMean, quote } from '../errors.js';
+import { isFloat } from '../kernels/floats.js';
 import { comparerOf, isBool, isNumeric, rangeOfNode } from './leaf-values.js';
 import { projection } from './parts.js';
-import { elementsOf, jobReader, readEach } from './read.js';
+import { elementsOf, jobReader, readEach } from './read/index.js';
 import { type Key, keyOf } from './references.js';
 import { type Field, type Node, namedFields } from './tree.js';
 import { type Batch, Chosen, Packed, packedFrom } from './values.js';

@@ -5,7 +5,7 @@ import { layoutOption } from '../jobs/layout-option.js';
 import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
 import type { Run } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
-import { startTool, TOOLS, type ToolName } from '../jobs/tools.js';
+import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { explain } from '../layout/explain.js';
 import { addFeeds } from './feeds/index.js';
 import { acceptedSpelling } from './http/accept.js';

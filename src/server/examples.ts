@@ -1,5 +1,5 @@
 import type { JobName } from '../jobs/options.js';
-import type { ToolName } from '../jobs/tools.js';
+import type { ToolName } from '../jobs/tools/index.js';
 
 /** A request that can be tried from /docs as it stands, so bytes are spelled as hex. A test runs each one. */
 export interface Example {

@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import * as tools from '../../src/jobs/tools-library.js';
+import * as tools from '../../src/jobs/tools/library.js';
 import { bytesOf, hex } from '../framing/reference.js';
 
 const data = fc.uint8Array({ maxLength: 300, size: 'max' });

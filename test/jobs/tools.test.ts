@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { BufferPool } from '../../src/bytes/pool.js';
-import { startTool } from '../../src/jobs/tools.js';
+import { startTool } from '../../src/jobs/tools/index.js';
 import { bytesOf, cut, hex } from '../framing/reference.js';
 import { thrown } from '../support/thrown.js';
 

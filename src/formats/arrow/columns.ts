@@ -4,7 +4,7 @@ import { readText } from '../../bytes/text.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import { setField } from '../../layout/rows.js';
-import { parseJson } from '../json-read.js';
+import { parseJson } from '../json/read.js';
 import { badArrow, type FlatTable } from './flatbuffer.js';
 import type { ArrowField, TypeDetails } from './schema.js';
 

@@ -3,7 +3,7 @@ import { BytelaneError, type Place } from '../../errors.js';
 import { isNumeric } from '../../layout/leaf-values.js';
 import { setField } from '../../layout/rows.js';
 import { type Node, namedFields } from '../../layout/tree.js';
-import { parseJson } from '../json-read.js';
+import { parseJson } from '../json/read.js';
 import { badText } from '../text-reader.js';
 import { type CsvColumn, isJsonCell, mayBeEmpty } from './columns.js';
 import { matchColumns } from './header.js';

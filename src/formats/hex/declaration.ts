@@ -1,5 +1,5 @@
 import { counted, quote } from '../../errors.js';
-import { badText, type Cursor, type Scanner, stringOf, type TextPlace } from '../text-reader.js';
+import { badText, type Scanner, stringOf, type TextCursor, type TextPlace } from '../text-reader.js';
 import { DigitScanner } from './digits.js';
 
 const COMMENTS = /\/\/.*|\/\*[\s\S]*?\*\/|^[ \t]*#.*/gm;
@@ -36,7 +36,7 @@ export class DeclarationScanner implements Scanner<Uint8Array> {
     return this.#tail.length;
   }
 
-  *scan(text: Uint8Array, start: Cursor): Generator<Uint8Array> {
+  *scan(text: Uint8Array, start: TextCursor): Generator<Uint8Array> {
     if (!BYTE_TYPE.test(this.#words)) {
       throw badText(`${quote(this.#words)} is no array of bytes; paste its numbers alone, with from=list`, start.place);
     }
@@ -57,7 +57,7 @@ export class DeclarationScanner implements Scanner<Uint8Array> {
     if (this.#tail.length > LONGEST_TAIL) throw this.#moreFollows();
   }
 
-  *finish(end: Cursor): Generator<Uint8Array> {
+  *finish(end: TextCursor): Generator<Uint8Array> {
     yield* this.#digits.finish(end);
     const tail = LENGTH_DECLARATION.exec(this.#tail.replace(COMMENTS, '').trim());
     if (!tail) throw this.#moreFollows();

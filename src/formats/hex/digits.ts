@@ -1,5 +1,5 @@
 import { hexDigit } from '../../bytes/hex.js';
-import { badText, blankSize, CR, type Cursor, characterAt, LF, type Scanner } from '../text-reader.js';
+import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor } from '../text-reader.js';
 
 const NIBBLES = Int8Array.from({ length: 256 }, (_, code) => hexDigit(code));
 const NONE = -1;
@@ -36,13 +36,13 @@ export class DigitScanner implements Scanner<Uint8Array> {
     return this.#closed;
   }
 
-  *scan(text: Uint8Array, start: Cursor): Generator<Uint8Array> {
+  *scan(text: Uint8Array, start: TextCursor): Generator<Uint8Array> {
     this.#bytes = new Uint8Array((text.length >> 1) + 1);
     this.#length = 0;
     yield* this.#result(text, this.#decode(text), start);
   }
 
-  *finish(end: Cursor): Generator<Uint8Array> {
+  *finish(end: TextCursor): Generator<Uint8Array> {
     this.#bytes = new Uint8Array(1);
     this.#length = 0;
     this.#endRun();
@@ -51,7 +51,7 @@ export class DigitScanner implements Scanner<Uint8Array> {
     yield* this.#result(new Uint8Array(0), 0, end);
   }
 
-  *#result(text: Uint8Array, at: number, start: Cursor): Generator<Uint8Array> {
+  *#result(text: Uint8Array, at: number, start: TextCursor): Generator<Uint8Array> {
     if (this.#length > 0) yield this.#bytes.subarray(0, this.#length);
     if (this.#fault === undefined) return;
     const { line, column } = start.placeOf(text, at);

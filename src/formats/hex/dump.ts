@@ -1,7 +1,7 @@
 import { fromHex } from '../../bytes/hex.js';
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, counted, quote } from '../../errors.js';
-import { badText, type Cursor, type Scanner, stringOf } from '../text-reader.js';
+import { badText, type Scanner, stringOf, type TextCursor } from '../text-reader.js';
 
 // xxd         00000000: 4a41 530a                                JAS.
 // hexdump -C  00000000  4a 41 53 0a                                       |JAS.|
@@ -58,7 +58,7 @@ export class DumpScanner implements Scanner<Uint8Array> {
   #repeated = 0;
   #rows: Uint8Array[] = [];
 
-  constructor(start: Cursor, limit: number) {
+  constructor(start: TextCursor, limit: number) {
     this.#line = start.place.line;
     this.#partial = ' '.repeat(Math.min(start.place.column - 1, LONGEST_LINE));
     this.#limit = limit;

@@ -1,7 +1,7 @@
 import { Gather } from '../../bytes/gather.js';
 import { putHex } from '../../bytes/hex.js';
 import { inSteps } from '../steps.js';
-import { type Cursor, isBlank, type Scanner, stringOf, TextReader } from '../text-reader.js';
+import { isBlank, type Scanner, stringOf, type TextCursor, TextReader } from '../text-reader.js';
 import type { ByteSpelling, Output } from '../types.js';
 import { DeclarationScanner, declarationIn } from './declaration.js';
 import { DigitScanner } from './digits.js';
@@ -17,7 +17,7 @@ const TWO_LINES = /^((?:0x)?[\da-f]{4,16}[:\s].*)[\r\n]\s*(\S.*)[\r\n]/i;
 class HexScanner implements Scanner<Uint8Array> {
   readonly #limit: number;
   readonly #head = new Gather();
-  #headStart: Cursor | undefined;
+  #headStart: TextCursor | undefined;
   #form: Scanner<Uint8Array> | undefined;
 
   constructor(limit: number) {
@@ -28,7 +28,7 @@ class HexScanner implements Scanner<Uint8Array> {
     return this.#form?.held ?? this.#head.length;
   }
 
-  scan(text: Uint8Array, start: Cursor): Iterable<Uint8Array> {
+  scan(text: Uint8Array, start: TextCursor): Iterable<Uint8Array> {
     if (this.#form) return this.#form.scan(text, start);
     const first = this.#headStart ? 0 : text.findIndex((byte) => !isBlank(byte));
     if (first < 0) return [];
@@ -37,18 +37,18 @@ class HexScanner implements Scanner<Uint8Array> {
     return this.#begin(this.#headStart, this.#head.length >= LONGEST_HEAD);
   }
 
-  *finish(end: Cursor): Generator<Uint8Array> {
+  *finish(end: TextCursor): Generator<Uint8Array> {
     if (!this.#form && this.#headStart) yield* this.#begin(this.#headStart, true);
     yield* this.#form?.finish(end) ?? [];
   }
 
-  #begin(start: Cursor, complete: boolean): Iterable<Uint8Array> {
+  #begin(start: TextCursor, complete: boolean): Iterable<Uint8Array> {
     this.#form = this.#formOf(stringOf(this.#head.view().subarray(0, LONGEST_HEAD)), start, complete);
     return this.#form?.scan(this.#head.take(), start) ?? [];
   }
 
   /** What this says of some text, it says of all that starts so: the cuts between chunks cannot change the form. */
-  #formOf(head: string, start: Cursor, complete: boolean): Scanner<Uint8Array> | undefined {
+  #formOf(head: string, start: TextCursor, complete: boolean): Scanner<Uint8Array> | undefined {
     if (PLAIN_START.test(head)) return new DigitScanner();
     if (!complete && !TWO_LINES.test(head)) return undefined;
     const [first, second] = head.split(/[\r\n]/).filter((line) => line.trim() !== '');

@@ -5,7 +5,7 @@ import { BytelaneError, counted } from '../../errors.js';
 import { viewOf } from '../../kernels/lanes.js';
 import { typeName } from '../../layout/explain.js';
 import { flattened } from '../../layout/parts.js';
-import { elementsOf } from '../../layout/read.js';
+import { elementsOf } from '../../layout/read/index.js';
 import type { Node } from '../../layout/tree.js';
 import { type Batch, Packed } from '../../layout/values.js';
 import { type FlatPart, flatParts, packColumns, shapeOf, unpackColumn } from '../parts.js';

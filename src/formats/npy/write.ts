@@ -7,7 +7,7 @@ import { kernels } from '../../kernels/index.js';
 import { columnOf } from '../../layout/columns.js';
 import { type Node, namedFields } from '../../layout/tree.js';
 import { type Batch, Packed, type Row, type Steps } from '../../layout/values.js';
-import { encodeItem } from '../../layout/write.js';
+import { encodeItem } from '../../layout/write/index.js';
 import { elementsAt, plainStrand, shapeOf, unpackColumn } from '../parts.js';
 import { inSteps } from '../steps.js';
 import type { Output, ValueWriter } from '../types.js';

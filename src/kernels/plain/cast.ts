@@ -1,5 +1,5 @@
 import { isFloat, largestFloat, roundToLane } from '../floats.js';
-import { integerRange, laneReader, laneWriter, viewOf } from '../lanes.js';
+import { laneBounds, laneReader, laneWriter, viewOf } from '../lanes.js';
 import { applyRule, isReordering, roundInteger } from '../rule.js';
 import type { CastRule, Lane } from '../types.js';
 import { reorder } from './bytes.js';
@@ -20,7 +20,7 @@ function floatFit(into: Lane, rule: CastRule): Fit {
 }
 
 function integerFit(into: Lane, rule: CastRule): Fit {
-  const [min, max] = integerRange(into).map(Number);
+  const [min, max] = laneBounds(into).map(Number);
   return (value) => {
     const rounded = roundInteger(applyRule(value, rule), rule.round);
     if (rounded >= min && rounded <= max) return rounded;

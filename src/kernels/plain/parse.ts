@@ -1,5 +1,5 @@
 import { decimalToLane, isFloat } from '../floats.js';
-import { integerRange, isWideInteger, laneWriter, viewOf } from '../lanes.js';
+import { isWideInteger, laneBounds, laneWriter, viewOf } from '../lanes.js';
 import { isLineBased, type Literal, literalsOf } from '../template.js';
 import type { Lane, Parsed, Template } from '../types.js';
 
@@ -27,7 +27,7 @@ function floatOf(token: string, lane: Lane, quoted: boolean): number | undefined
 function integerOf(token: string, lane: Lane, quoted: boolean): bigint | undefined {
   const digits = (quoted && isWideInteger(lane) && unquoted(token)) || token;
   if (!INTEGER.test(digits)) return undefined;
-  const [min, max] = integerRange(lane);
+  const [min, max] = laneBounds(lane);
   const value = BigInt(digits);
   return value >= min && value <= max ? value : undefined;
 }

@@ -1,5 +1,5 @@
 import { isFloat, largestFloat } from '../floats.js';
-import { integerRange, memoized } from '../lanes.js';
+import { laneBounds, memoized } from '../lanes.js';
 import { isReordering } from '../rule.js';
 import type { CastRule, Lane } from '../types.js';
 import { CLAMP, F32, FLOOR, INPUT, INT, NEAREST, OUTPUT, REFUSE, TRUNC, WRAP } from './abi.js';
@@ -15,7 +15,7 @@ const OVERFLOWS = { error: REFUSE, clamp: CLAMP, wrap: WRAP } as const;
 const MODERATE = 2 ** 64;
 
 const rangeOf = memoized((lane: Lane): number[] =>
-  isFloat(lane) ? [-largestFloat(lane), largestFloat(lane)] : integerRange(lane).map(Number),
+  isFloat(lane) ? [-largestFloat(lane), largestFloat(lane)] : laneBounds(lane).map(Number),
 );
 
 function fitsInt32(lane: Lane): boolean {

@@ -73,7 +73,7 @@ export function tokenize(source: string, syntax: keyof typeof PIECES): Token[] {
 }
 
 /** Steps through tokens, the last of which is of the kind `end`. */
-export class Cursor<Item extends Token = Token> {
+export class TokenCursor<Item extends Token = Token> {
   private readonly tokens: readonly Item[];
   private index = 0;
 

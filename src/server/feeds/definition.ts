@@ -2,7 +2,7 @@ import { BytelaneError, quote } from '../../errors.js';
 import type { Framing } from '../../framing/syntax.js';
 import { type Declarations, type GivenOptions, readOptions } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
-import { ItemReader } from '../../jobs/items.js';
+import { ItemReader } from '../../jobs/items/reader.js';
 import { framingOption, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
 import { limitsOf } from '../../jobs/pipeline.js';

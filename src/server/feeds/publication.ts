@@ -1,7 +1,7 @@
 import { BufferWriter } from '../../bytes/writer.js';
 import { paddingAfter } from '../../framing/syntax.js';
-import type { Found } from '../../jobs/item-source.js';
-import type { ItemReader } from '../../jobs/items.js';
+import type { ItemReader } from '../../jobs/items/reader.js';
+import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/values.js';
 import type { Definition } from './definition.js';
 

@@ -5,7 +5,7 @@ import { framingOption, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
 import type { Run } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
-import { type ItemMap, mapOf, type Span } from '../../layout/spans.js';
+import { type ItemMap, mapOf, type Span } from '../../layout/read/spans.js';
 import type { Steps } from '../../layout/values.js';
 import { type Column, columnFinder, columnsOf } from './columns.js';
 import { type Item, ItemIndex, type Source } from './items.js';

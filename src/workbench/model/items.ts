@@ -2,9 +2,9 @@ import { STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
 import { FrameSplitter } from '../../framing/splitter.js';
 import type { Framing } from '../../framing/syntax.js';
-import { Cursor } from '../../layout/cursor.js';
 import { SUSPENDED } from '../../layout/progress.js';
-import { jobReader } from '../../layout/read.js';
+import { Cursor } from '../../layout/read/cursor.js';
+import { jobReader } from '../../layout/read/index.js';
 import type { Node } from '../../layout/tree.js';
 import type { Steps } from '../../layout/values.js';
 

@@ -1,6 +1,6 @@
 import { columnOf } from '../../layout/columns.js';
 import { isBool } from '../../layout/leaf-values.js';
-import { elementsOf } from '../../layout/read.js';
+import { elementsOf } from '../../layout/read/index.js';
 import type { Node } from '../../layout/tree.js';
 import { Packed, type Steps } from '../../layout/values.js';
 import { type Column, columnsOf, labelOf } from './columns.js';

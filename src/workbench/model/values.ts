@@ -1,8 +1,8 @@
 import type { Step } from '../../bytes/fault.js';
 import { toHex } from '../../bytes/hex.js';
-import { jsonText } from '../../formats/json-write.js';
+import { jsonText } from '../../formats/json/write.js';
 import { anyElement } from '../../layout/any.js';
-import { elementsOf } from '../../layout/read.js';
+import { elementsOf } from '../../layout/read/index.js';
 import { type AnyNode, type Node, namedFields } from '../../layout/tree.js';
 import { Chosen, Packed } from '../../layout/values.js';
 

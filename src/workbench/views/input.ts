@@ -1,5 +1,5 @@
 import { STEP } from '../../bytes/limits.js';
-import { concat } from '../../bytes/tools.js';
+import { concat } from '../../bytes/tools/index.js';
 import { decodeText } from '../../formats/encoding.js';
 import { hex } from '../../formats/hex/index.js';
 import { amount, byId, showText } from '../dom.js';

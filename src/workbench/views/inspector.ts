@@ -1,5 +1,5 @@
-import { type FixedType, fixedType, isFloat, ORDERS } from '../../bytes/scalars.js';
-import { floatText } from '../../kernels/floats.js';
+import { type FixedType, fixedType, ORDERS } from '../../bytes/scalars.js';
+import { floatText, isFloat } from '../../kernels/floats.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import type { Lane } from '../../kernels/types.js';
 import { typeName } from '../../layout/explain.js';

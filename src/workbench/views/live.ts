@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../client/endpoint.js';
 import { follow } from '../../client/follow.js';
 import type { FeedSummary } from '../../jobs/feed-options.js';
-import { parseLayout } from '../../layout/parse.js';
+import { parseLayout } from '../../layout/syntax/index.js';
 import { amount, byId } from '../dom.js';
 import { LiveItems, type Snapshot } from '../model/live.js';
 import { pointsOf, type Series } from '../model/series.js';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { explain } from '../../../src/layout/explain.js';
-import { type ParseOptions, parseLayout } from '../../../src/layout/parse.js';
+import { type ParseOptions, parseLayout } from '../../../src/layout/syntax/index.js';
 
 /** A layout in one line, as `a:u8@0 b:u16be@1 =3`. */
 export function outline(text: string, options?: ParseOptions) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseLayout } from '../../../src/layout/parse.js';
+import { parseLayout } from '../../../src/layout/syntax/index.js';
 import { expectMistake, outline } from './helpers.js';
 
 test.for([

@@ -1,4 +1,4 @@
-import { type Cursor, fail, shown } from '../source.js';
+import { fail, shown, type TokenCursor } from '../source.js';
 import { readExpression, type Surroundings } from './expression.js';
 
 export interface Attributes {
@@ -13,7 +13,7 @@ const HARMLESS = /^(?:unused|used|deprecated|may_alias|nonstring|visibility|nonn
 const MAX_ALIGNED = 2n ** 28n;
 
 /** Passes over a list in parentheses, such as a function's parameters, if one is next. */
-export function skipParentheses(cursor: Cursor): boolean {
+export function skipParentheses(cursor: TokenCursor): boolean {
   const opener = cursor.accept('(');
   if (!opener) return false;
   for (let depth = 1; depth > 0; ) {
@@ -36,7 +36,7 @@ function readAlignment(around: Surroundings): number {
   return Number(value);
 }
 
-export function seesAttribute(cursor: Cursor): boolean {
+export function seesAttribute(cursor: TokenCursor): boolean {
   return cursor.sees('__attribute__') || cursor.sees('__attribute');
 }
 

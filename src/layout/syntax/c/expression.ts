@@ -1,6 +1,6 @@
 import { didYouMean } from '../../../errors.js';
 import { unquote } from '../literals.js';
-import { type Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, type TokenCursor } from '../source.js';
 import { type Complete, integerKind, longSize, pointerType, type Target } from './types.js';
 
 /** A C integer. Its type matters: `~0u` is 4,294,967,295, and `~0` is -1. */
@@ -12,7 +12,7 @@ export interface Integer {
 
 /** What an expression needs from the declarations around it. */
 export interface Surroundings {
-  readonly cursor: Cursor;
+  readonly cursor: TokenCursor;
   readonly target: Target;
   readonly constants: ReadonlyMap<string, Integer>;
   /** Reads a type in parentheses, if one is next. */

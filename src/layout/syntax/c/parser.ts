@@ -1,7 +1,7 @@
 import { didYouMean } from '../../../errors.js';
 import type { Node } from '../../tree.js';
 import { checkLevel } from '../limits.js';
-import { Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, TokenCursor } from '../source.js';
 import { type Attributes, NO_ATTRIBUTES, readAttributes, seesAttribute } from './attributes.js';
 import { isName, QUALIFIER, readDeclarator, TYPE_KEYWORD } from './declarators.js';
 import { readEnum } from './enums.js';
@@ -51,7 +51,7 @@ function refusePackingMacro(token: Token | undefined): void {
 }
 
 class Parser implements Surroundings {
-  readonly cursor: Cursor<CToken>;
+  readonly cursor: TokenCursor<CToken>;
   readonly target: Target;
   readonly constants = new Map<string, Integer>();
   private readonly typedefs: Map<string, CType>;
@@ -61,7 +61,7 @@ class Parser implements Surroundings {
   private level = 0;
 
   constructor(tokens: readonly CToken[], target: Target) {
-    this.cursor = new Cursor(tokens);
+    this.cursor = new TokenCursor(tokens);
     this.target = target;
     this.typedefs = standardTypes(target);
   }

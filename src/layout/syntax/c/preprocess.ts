@@ -1,4 +1,4 @@
-import { Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, TokenCursor } from '../source.js';
 
 /** A token after macros, with the `#pragma pack` in force there. */
 export interface CToken extends Token {
@@ -127,7 +127,7 @@ class Preprocessor {
   private pragma(directive: Token, tokens: readonly Token[]): void {
     if (HARMLESS_PRAGMA.test(spelled(tokens))) return;
     const end: Token = { ...(tokens.at(-1) ?? directive), kind: 'end', text: '' };
-    const cursor = new Cursor([...tokens, end]);
+    const cursor = new TokenCursor([...tokens, end]);
     if (!cursor.accept('pack')) fail(cursor.peek(), 'of the pragmas, only pack is supported; remove this one');
     cursor.expect('(', 'after #pragma pack');
     const action = cursor.accept('push') ?? cursor.accept('pop');

@@ -1,19 +1,19 @@
 import { Fault } from '../../../bytes/fault.js';
 import { fromHex, toHex } from '../../../bytes/hex.js';
-import { type FixedType, isFloat } from '../../../bytes/scalars.js';
+import type { FixedType } from '../../../bytes/scalars.js';
 import { textBytes } from '../../../bytes/text.js';
 import { counted, didYouMean } from '../../../errors.js';
-import { decimalToLane } from '../../../kernels/floats.js';
+import { decimalToLane, isFloat } from '../../../kernels/floats.js';
 import { unitSize } from '../../build.js';
 import { typeName } from '../../explain.js';
 import type { BytesNode, EnumNode, Literal, Node, TextNode } from '../../tree.js';
 import { unquote } from '../literals.js';
-import { type Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, type TokenCursor } from '../source.js';
 import { isNumeral, readInteger, valuesOf } from './integers.js';
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-function readQuoted(cursor: Cursor, example: string): string {
+function readQuoted(cursor: TokenCursor, example: string): string {
   return cursor.peek().kind === 'quoted' ? unquote(cursor.next()) : cursor.refuse(`quoted text, such as ${example}`);
 }
 
@@ -36,7 +36,7 @@ function checkLength(node: TextNode | BytesNode, length: number, token: Token): 
   }
 }
 
-function readText(cursor: Cursor, node: TextNode): string {
+function readText(cursor: TokenCursor, node: TextNode): string {
   const token = cursor.peek();
   const text = readQuoted(cursor, '"RIFF"');
   if (text.includes('\0') && (node.count.kind === 'fixed' || node.count.kind === 'nul')) {
@@ -47,7 +47,7 @@ function readText(cursor: Cursor, node: TextNode): string {
 }
 
 /** `0xCAFE`, `"cafe"` or `"RIFF"`. Quoted text is hex unless only its characters make up the length. */
-function readBytes(cursor: Cursor, node: BytesNode): string {
+function readBytes(cursor: TokenCursor, node: BytesNode): string {
   const token = cursor.peek();
   let bytes: Uint8Array | undefined;
   if (/^0x/i.test(token.text)) {
@@ -61,7 +61,7 @@ function readBytes(cursor: Cursor, node: BytesNode): string {
   return toHex(bytes);
 }
 
-function readFloat(cursor: Cursor, type: FixedType): number {
+function readFloat(cursor: TokenCursor, type: FixedType): number {
   const sign = (cursor.accept('-') ?? cursor.accept('+'))?.text === '-' ? -1 : 1;
   const token = cursor.peek();
   if (token.kind !== 'decimal' && !/^\d+(?:e\d+)?$/i.test(token.text)) cursor.refuse('a finite decimal, such as 1.5');
@@ -71,12 +71,12 @@ function readFloat(cursor: Cursor, type: FixedType): number {
     : fail(token, `${shown(token)} does not fit ${type.name}; widen the type`);
 }
 
-function readBool(cursor: Cursor): boolean {
+function readBool(cursor: TokenCursor): boolean {
   if (!/^(?:true|false|0|1)$/.test(cursor.peek().text)) cursor.refuse('true or false');
   return /^(?:true|1)$/.test(cursor.next().text);
 }
 
-function readEnumName(cursor: Cursor, { names }: EnumNode): bigint {
+function readEnumName(cursor: TokenCursor, { names }: EnumNode): bigint {
   const token = cursor.next();
   const name = token.kind === 'quoted' ? unquote(token) : token.text;
   const known = [...names.keys()];
@@ -85,7 +85,7 @@ function readEnumName(cursor: Cursor, { names }: EnumNode): bigint {
 }
 
 /** A value of `node`, as a constant or as the label of a branch. Integers and enums are bigints. */
-export function readLiteral(cursor: Cursor, node: Node): Literal {
+export function readLiteral(cursor: TokenCursor, node: Node): Literal {
   const token = cursor.peek();
   const isName = token.kind === 'quoted' || (token.kind === 'word' && !isNumeral(token));
   if (node.kind === 'enum' && isName) return readEnumName(cursor, node);

@@ -4,7 +4,7 @@ import { scalarNode } from '../../build.js';
 import { typeName } from '../../explain.js';
 import { type Count, type Field, PADDING } from '../../tree.js';
 import { checkSize } from '../limits.js';
-import { type Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, type TokenCursor } from '../source.js';
 import { isNumeral, valuesOf } from './integers.js';
 import type { Defaults } from './names.js';
 
@@ -24,7 +24,7 @@ export function earlierField(scope: Scope, token: Token): Field {
   return fail(token, `${shown(token)} is not an earlier field of this or an enclosing struct${advice}`);
 }
 
-function readPrefix(cursor: Cursor, scope: Scope, { order, pack }: Defaults): Count | undefined {
+function readPrefix(cursor: TokenCursor, scope: Scope, { order, pack }: Defaults): Count | undefined {
   const token = cursor.peek();
   const type = cursor.sees(']', 1) ? parseScalar(token.text, order) : undefined;
   if (!type) return undefined;
@@ -42,7 +42,7 @@ interface Term {
   readonly field?: Field;
 }
 
-function readTerm(cursor: Cursor, scope: Scope, fieldIsTaken: boolean): Term {
+function readTerm(cursor: TokenCursor, scope: Scope, fieldIsTaken: boolean): Term {
   let factor = 1n;
   let field: Field | undefined;
   do {
@@ -60,7 +60,7 @@ function readTerm(cursor: Cursor, scope: Scope, fieldIsTaken: boolean): Term {
   return { factor, field };
 }
 
-function readSum(cursor: Cursor, scope: Scope): Count {
+function readSum(cursor: TokenCursor, scope: Scope): Count {
   const start = cursor.peek();
   let variable: Term | undefined;
   let plus = 0n;
@@ -79,7 +79,7 @@ function readSum(cursor: Cursor, scope: Scope): Count {
 }
 
 /** What follows a `[`, with its `]`. */
-export function readCount(cursor: Cursor, scope: Scope, defaults: Defaults): Count {
+export function readCount(cursor: TokenCursor, scope: Scope, defaults: Defaults): Count {
   if (cursor.accept(']')) return { kind: 'rest' };
   const count = readPrefix(cursor, scope, defaults) ?? readSum(cursor, scope);
   cursor.expect(']', `to end the count (${FORMS})`);

@@ -3,7 +3,7 @@ import { arrayNode, enumNode, structNode, switchNode } from '../../build.js';
 import { typeName } from '../../explain.js';
 import { type Branch, type Count, type Field, type Literal, type Node, PADDING } from '../../tree.js';
 import { checkLevel, checkSize, limited } from '../limits.js';
-import { Cursor, fail, shown, type Token } from '../source.js';
+import { fail, shown, type Token, TokenCursor } from '../source.js';
 import { readLiteral } from './constants.js';
 import { earlierField, readCount } from './counts.js';
 import { isNumeral, readInteger, readNatural, valuesOf } from './integers.js';
@@ -30,13 +30,13 @@ function mayBeZeros(node: Node): boolean {
 }
 
 class Parser {
-  private readonly cursor: Cursor;
+  private readonly cursor: TokenCursor;
   private readonly defaults: Defaults;
   private readonly scope: Map<string, Field>[] = [];
   private level = 0;
 
   constructor(tokens: readonly Token[], defaults: Defaults) {
-    this.cursor = new Cursor(tokens);
+    this.cursor = new TokenCursor(tokens);
     this.defaults = defaults;
   }
 

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { BytelaneError } from '../../../errors.js';
-import type { Found } from '../../../jobs/item-source.js';
-import type { ItemReader } from '../../../jobs/items.js';
+import type { ItemReader } from '../../../jobs/items/reader.js';
+import type { Found } from '../../../jobs/items/source.js';
 import { Account } from '../../budget.js';
 import type { Client } from '../../clients.js';
 import { inTurns } from '../../turns.js';

@@ -1,6 +1,6 @@
 import type { FastifyBaseLogger } from 'fastify';
 import type { FeedCounters } from '../../../jobs/feed-options.js';
-import type { Found } from '../../../jobs/item-source.js';
+import type { Found } from '../../../jobs/items/source.js';
 import type { Service } from '../../service.js';
 import type { Address, Definition } from '../definition.js';
 

@@ -1,7 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import type { Found } from '../../../jobs/item-source.js';
+import type { Found } from '../../../jobs/items/source.js';
 import { Account } from '../../budget.js';
 import type { Address } from '../definition.js';
 import { readWhole } from '../publication.js';

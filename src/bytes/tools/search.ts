@@ -1,0 +1,60 @@
+import { kernels } from '../../kernels/index.js';
+
+/** Finds offsets in a stream. It keeps no bytes between chunks. */
+export interface Search {
+  /** The stream offsets, multiples of the step, of the matches that end in this chunk. It starts at `origin`. */
+  scan(chunk: Uint8Array, origin: number): number[];
+}
+
+// Nearer than this, a look at each byte is quicker than a call to the kernel.
+const NEAR = 64;
+
+export function nonzeroSearch(step: number): Search {
+  return {
+    scan(chunk: Uint8Array, origin: number): number[] {
+      const offsets: number[] = [];
+      let zeros = 0;
+      for (let at = 0; at < chunk.length; at++) {
+        if (chunk[at] === 0) {
+          if (++zeros < NEAR) continue;
+          at = kernels.nonzero(chunk, at);
+          if (at < 0) break;
+        }
+        zeros = 0;
+        if (step === 1 || (origin + at) % step === 0) offsets.push(origin + at);
+      }
+      return offsets;
+    },
+  };
+}
+
+/** Knuth-Morris-Pratt: linear whatever the bytes. Matches may overlap. */
+export function needleSearch(needle: Uint8Array, step: number): Search {
+  // For each length matched, the longest shorter match that ends at the same byte.
+  const fallback = new Int32Array(needle.length + 1);
+  const extend = (length: number, byte: number): number => {
+    let kept = length;
+    while (kept > 0 && needle[kept] !== byte) kept = fallback[kept];
+    return needle[kept] === byte ? kept + 1 : 0;
+  };
+  for (let index = 1; index < needle.length; index++) fallback[index + 1] = extend(fallback[index], needle[index]);
+
+  let matched = 0;
+  return {
+    scan(chunk: Uint8Array, origin: number): number[] {
+      const offsets: number[] = [];
+      for (let at = 0; at < chunk.length; at++) {
+        if (matched === 0 && chunk[at] !== needle[0]) {
+          at = chunk.indexOf(needle[0], at);
+          if (at < 0) break;
+        }
+        matched = extend(matched, chunk[at]);
+        if (matched < needle.length) continue;
+        const offset = origin + at + 1 - matched;
+        if (offset % step === 0) offsets.push(offset);
+        matched = fallback[matched];
+      }
+      return offsets;
+    },
+  };
+}

@@ -1,0 +1,96 @@
+import { STEP } from '../../bytes/limits.js';
+import { BufferWriter } from '../../bytes/writer.js';
+import { BytelaneError } from '../../errors.js';
+import { kernels } from '../../kernels/index.js';
+import { memoized } from '../../kernels/lanes.js';
+import type { Template } from '../../kernels/types.js';
+import { unpack } from '../../layout/read/index.js';
+import type { Node } from '../../layout/tree.js';
+import { Packed } from '../../layout/values.js';
+import { encodeItem } from '../../layout/write/index.js';
+import { parsingTemplate, type Separator } from './template.js';
+import type { Tokens } from './tokens.js';
+
+const scratch = new Uint8Array(4 * STEP);
+/** A shorter list is not worth packing. */
+const MIN_PACKED = 32;
+const MAX_PATIENCE = 256;
+
+const templatesOf = memoized((node: Node) => ({ ',': parsingTemplate(node, ','), '\n': parsingTemplate(node, '\n') }));
+
+/** Lets the kernel read runs of records. Where the text is not as it expects, it is tried less and less often. */
+export class RecordParser {
+  readonly #element: Node;
+  readonly #template: Template | undefined;
+  #patience = 0;
+  #waited = 0;
+
+  constructor(element: Node, separator: Separator) {
+    this.#element = element;
+    this.#template = templatesOf(element)[separator];
+  }
+
+  /** The records at the tokens' place, each with its separator. */
+  parse(tokens: Tokens): Packed | undefined {
+    if (!this.#template || tokens.held > 0 || tokens.at === tokens.text.length) return undefined;
+    if (this.#waited++ < this.#patience) return undefined;
+    const { stride } = this.#template;
+    const target = scratch.subarray(0, scratch.length - (scratch.length % stride));
+    const { records, consumed } = kernels.parse(this.#template, tokens.text.subarray(tokens.at), target);
+    this.#waited = 0;
+    this.#patience = records > 0 ? 0 : Math.min(2 * this.#patience + 1, MAX_PATIENCE);
+    tokens.at += consumed;
+    return records > 0 ? new Packed(this.#element, scratch.slice(0, records * stride), records) : undefined;
+  }
+}
+
+/** An array within an item. A long one of fixed-size elements is kept as their bytes, not as a value each. */
+export class ListBuilder {
+  #element: Node | undefined;
+  #values: unknown[] = [];
+  #packed: BufferWriter | undefined;
+  #parser: RecordParser | undefined;
+
+  constructor(element: Node | undefined) {
+    this.#element = element?.size ? element : undefined;
+  }
+
+  get packedBytes(): number {
+    return this.#packed?.length ?? 0;
+  }
+
+  /** Takes as many elements as the kernel can read, and says whether there were any. */
+  addRun(tokens: Tokens): boolean {
+    const run = this.#parser?.parse(tokens);
+    if (run) this.#packed?.bytes(run.bytes);
+    return run !== undefined;
+  }
+
+  add(value: unknown): void {
+    this.#values.push(value);
+    const element = this.#element;
+    if (!element || (!this.#packed && this.#values.length < MIN_PACKED)) return;
+    try {
+      const encoded = this.#values.map((each) => encodeItem(element, each, STEP));
+      this.#packed ??= new BufferWriter();
+      this.#parser ??= new RecordParser(element, ',');
+      for (const bytes of encoded) this.#packed.bytes(bytes);
+      this.#values = [];
+    } catch (refusal) {
+      if (!(refusal instanceof BytelaneError)) throw refusal;
+      // The job's encoder decides on this value: it knows `overflow`, and the path.
+      const packed = this.#take();
+      this.#values = packed ? [...unpack(packed), ...this.#values] : this.#values;
+      this.#element = this.#packed = this.#parser = undefined;
+    }
+  }
+
+  finish(): unknown {
+    return this.#take() ?? this.#values;
+  }
+
+  #take(): Packed | undefined {
+    if (!this.#element || !this.#packed) return undefined;
+    return new Packed(this.#element, this.#packed.bytes(), this.#packed.length / this.#element.minSize);
+  }
+}

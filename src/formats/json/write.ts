@@ -1,0 +1,205 @@
+import { putHex } from '../../bytes/hex.js';
+import { STEP } from '../../bytes/limits.js';
+import { putUtf8 } from '../../bytes/text.js';
+import { BufferWriter } from '../../bytes/writer.js';
+import { floatText, isFloat } from '../../kernels/floats.js';
+import { memoized } from '../../kernels/lanes.js';
+import type { Template } from '../../kernels/types.js';
+import { elementsOf } from '../../layout/read/index.js';
+import { type Node, namedFields, type StructNode } from '../../layout/tree.js';
+import { type Batch, type Chosen, Packed, type Steps } from '../../layout/values.js';
+import { putRecords, sliceLength, writeRecords } from '../template.js';
+import type { Output, ValueWriter } from '../types.js';
+import { printingTemplate, type Separator } from './template.js';
+
+/** Longer strings are written in slices. */
+const LONG = STEP / 8;
+
+function put({ writer }: Output, text: string): void {
+  writer.advance(putUtf8(text, writer.reserve(3 * text.length), writer.position) - writer.position);
+}
+
+function leafText(node: Node, value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'bigint') return `"${value}"`;
+  if (node.kind !== 'scalar' || !isFloat(node.type)) return String(value);
+  const text = floatText(value as number, node.type);
+  return Number.isFinite(value) ? text : `"${text}"`;
+}
+
+function* writeLongText(text: string, output: Output): Steps {
+  put(output, '"');
+  for (let start = 0; start < text.length; ) {
+    const splitsPair = (text.charCodeAt(start + LONG) & 0xfc00) === 0xdc00;
+    const end = start + LONG + (splitsPair ? 1 : 0);
+    put(output, JSON.stringify(text.slice(start, end)).slice(1, -1));
+    start = end;
+    if (output.full) yield;
+  }
+  put(output, '"');
+}
+
+function* writeHex(bytes: Uint8Array, output: Output): Steps {
+  put(output, '"');
+  for (let start = 0; start < bytes.length; start += STEP) {
+    if (start > 0) yield;
+    const slice = bytes.subarray(start, start + STEP);
+    const { writer } = output;
+    putHex(slice, writer.reserve(2 * slice.length), writer.position);
+    writer.advance(2 * slice.length);
+  }
+  put(output, '"');
+}
+
+/** Records with commas between them, and none after the last. */
+function putJoined(template: Template, records: Packed, { writer }: Output): void {
+  putRecords(template, records, writer);
+  writer.advance(-1);
+}
+
+function* writeList(element: Node, list: unknown, output: Output): Steps {
+  const template = list instanceof Packed ? printingTemplate(element, ',') : undefined;
+  let opening = '[';
+  if (template && list instanceof Packed) {
+    const length = sliceLength(template);
+    for (let at = 0; at < list.length; at += length, opening = ',') {
+      if (at > 0) yield;
+      put(output, opening);
+      putJoined(template, list.length <= length ? list : list.slice(at, at + length), output);
+    }
+  } else {
+    for (const value of elementsOf(list)) {
+      put(output, opening);
+      opening = ',';
+      const steps = writeOrDefer(element, value, output);
+      if (steps) yield* steps;
+      if (output.full) yield;
+    }
+  }
+  put(output, opening === '[' ? '[]' : ']');
+}
+
+const membersOf = memoized((node: StructNode) =>
+  namedFields(node).map(({ name, node: inner }, index) => {
+    const key = node.tuple ? '' : `${JSON.stringify(name)}:`;
+    return { name, inner, before: (index > 0 ? ',' : node.tuple ? '[' : '{') + key };
+  }),
+);
+
+function* writeStruct(node: StructNode, row: Record<string, unknown>, output: Output): Steps {
+  const members = membersOf(node);
+  for (const { name, inner, before } of members) {
+    put(output, before);
+    const steps = writeOrDefer(inner, row[name], output);
+    if (steps) yield* steps;
+    if (output.full) yield;
+  }
+  const brackets = node.tuple ? '[]' : '{}';
+  put(output, members.length > 0 ? brackets[1] : brackets);
+}
+
+function* writeAny(value: unknown, output: Output): Steps {
+  const { type, shape, values } = value as { type: string; shape: number[]; values: Packed };
+  put(output, `{"type":"${type}","shape":[${shape}],"values":`);
+  yield* writeList(values.element, values, output);
+  put(output, '}');
+}
+
+/** Writes a short value at once. For anything that may be long, gives the steps that write it. */
+function writeOrDefer(node: Node, value: unknown, output: Output): Steps | undefined {
+  switch (node.kind) {
+    case 'struct':
+      return writeStruct(node, value as Record<string, unknown>, output);
+    case 'array':
+      return writeList(node.element, value, output);
+    case 'switch':
+      return writeOrDefer((value as Chosen).node, (value as Chosen).value, output);
+    case 'any':
+      return writeAny(value, output);
+    case 'bytes':
+      return writeHex(value as Uint8Array, output);
+    default:
+      if (typeof value === 'string' && value.length > LONG) return writeLongText(value, output);
+      put(output, leafText(node, value));
+      return undefined;
+  }
+}
+
+export function* writeJson(node: Node, value: unknown, output: Output): Steps {
+  yield* writeOrDefer(node, value, output) ?? [];
+}
+
+const utf8 = new TextDecoder();
+
+/** A job value as JSON. */
+export function jsonText(node: Node, value: unknown): string {
+  const writer = new BufferWriter();
+  Array.from(writeJson(node, value, { writer, full: false, messages: false, cut: () => undefined }));
+  return utf8.decode(writer.bytes());
+}
+
+/** One array of items; where there are messages, one array in each. With line ends, one item a line instead. */
+export class JsonWriter implements ValueWriter {
+  readonly #item: Node;
+  readonly #output: Output;
+  readonly #isArray: boolean;
+  readonly #template: Template | undefined;
+  #isOpen = false;
+
+  constructor(item: Node, output: Output, separator: Separator) {
+    this.#item = item;
+    this.#output = output;
+    this.#isArray = separator === ',';
+    this.#template = printingTemplate(item, separator);
+  }
+
+  *write(batch: Batch): Steps {
+    const output = this.#output;
+    if (batch instanceof Packed && this.#template) {
+      yield* this.#isArray ? this.#writeRecords(this.#template, batch) : writeRecords(this.#template, batch, output);
+      return;
+    }
+    for (const value of batch instanceof Packed ? elementsOf(batch) : batch.items) {
+      if (this.#isArray) this.#beforeItems();
+      const steps = writeOrDefer(this.#item, value, output);
+      if (steps) yield* steps;
+      if (!this.#isArray) put(output, '\n');
+      if (output.full) yield this.#cut();
+    }
+  }
+
+  flush(): Iterable<void> {
+    if (this.#output.messages) this.#close();
+    return [];
+  }
+
+  end(): Iterable<void> {
+    if (this.#isArray && !this.#isOpen && !this.#output.messages) this.#beforeItems();
+    this.#close();
+    return [];
+  }
+
+  *#writeRecords(template: Template, records: Packed): Steps {
+    const length = sliceLength(template);
+    for (let at = 0; at < records.length; at += length) {
+      this.#beforeItems();
+      putJoined(template, records.length <= length ? records : records.slice(at, at + length), this.#output);
+      if (this.#output.full) yield this.#cut();
+    }
+  }
+
+  #beforeItems(): void {
+    put(this.#output, this.#isOpen ? ',' : '[');
+    this.#isOpen = true;
+  }
+
+  #close(): void {
+    if (this.#isOpen) put(this.#output, this.#output.messages ? ']' : ']\n');
+    this.#isOpen = false;
+  }
+
+  #cut(): void {
+    this.flush();
+    this.#output.cut();
+  }
+}

@@ -1,0 +1,98 @@
+import type { Fault } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
+import type { Place } from '../../errors.js';
+import type { CastRule } from '../../kernels/types.js';
+import { type Conversion, conversionOf, soleField } from '../../layout/convert/index.js';
+import { type Move, recast } from '../../layout/convert/recast.js';
+import { Cursor } from '../../layout/read/cursor.js';
+import { elementsOf } from '../../layout/read/index.js';
+import { mapOf } from '../../layout/read/spans.js';
+import type { Field, Node } from '../../layout/tree.js';
+import { type Batch, Packed, type Steps } from '../../layout/values.js';
+import { compileWhere, selected } from '../../layout/where.js';
+import { filledBy, isFilledAt } from '../../layout/write/omitted.js';
+import type { ByteOutput } from '../byte-output.js';
+import { ItemEncoder, type Values } from './encoder.js';
+import type { Found } from './source.js';
+
+export interface ConverterOptions {
+  readonly rule: CastRule;
+  readonly fields: readonly string[] | undefined;
+  readonly where: string | undefined;
+  readonly maxMessage: number;
+}
+
+/** Items of one layout into another: by the kernels where they can, and otherwise value by value. */
+export class ItemConverter {
+  readonly #from: Node;
+  readonly #into: Node;
+  readonly #conversion: Conversion;
+  readonly #keep: ((batch: Batch) => number[]) | undefined;
+  readonly #output: ByteOutput;
+  readonly #encoder: ItemEncoder;
+  readonly #moves: readonly Move[] | undefined;
+
+  constructor(from: Node, into: Node, output: ByteOutput, { rule, fields, where, maxMessage }: ConverterOptions) {
+    const filled = filledBy(into, output.fills);
+    const isFilled = (field: Field): boolean => {
+      const offset = into.kind === 'struct' ? into.offsets[into.fields.indexOf(field)] : undefined;
+      return isFilledAt(filled, field, offset ?? Number.POSITIVE_INFINITY);
+    };
+    this.#from = from;
+    this.#into = into;
+    this.#conversion = conversionOf(from, into, { rule, fields, isFilled });
+    this.#keep = where === undefined ? undefined : compileWhere(from, where);
+    this.#output = output;
+    this.#encoder = new ItemEncoder(into, output, { overflow: rule.overflow, limit: maxMessage, recounts: true });
+    this.#moves = into.size && into.size <= Math.min(4 * STEP, maxMessage) ? this.#conversion.moves : undefined;
+  }
+
+  *convert(found: Found): Steps {
+    const kept = this.#keep?.(found.batch);
+    const batch = kept ? selected(found.batch, kept) : found.batch;
+    const placesFrom =
+      (first: number): Values['placeOf'] =>
+      (index, fault) =>
+        this.#placeOf(found, kept?.[first + index] ?? first + index, fault);
+    const { map } = this.#conversion;
+    if (!(batch instanceof Packed)) {
+      yield* this.#encoder.encode({ values: batch.items, map, placeOf: placesFrom(0) });
+      return;
+    }
+    const done = this.#moves ? yield* this.#recast(this.#moves, batch, placesFrom) : 0;
+    if (done === batch.length) return;
+    const values = elementsOf(batch.slice(done, batch.length), new Cursor({ keepNaN: true }));
+    yield* this.#encoder.encode({ values, map, placeOf: placesFrom(done) });
+  }
+
+  /** Returns how many items it wrote. */
+  *#recast(moves: readonly Move[], records: Packed, placesFrom: (first: number) => Values['placeOf']): Steps<number> {
+    const output = this.#output;
+    const size = this.#into.minSize;
+    const length = Math.floor((4 * STEP) / size);
+    for (let first = 0; first < records.length; first += length) {
+      const slice = records.slice(first, first + length);
+      const room = slice.length * size;
+      const { writer } = output;
+      const target = output.isFramed
+        ? new Uint8Array(room)
+        : writer.reserve(room).subarray(writer.position, writer.position + room);
+      const written = recast(moves, slice, target);
+      if (output.isFramed) yield* this.#encoder.copy(new Packed(this.#into, target, written), placesFrom(first));
+      else writer.advance(written * size);
+      if (written < slice.length) return first + written;
+      if (!output.isFramed && output.full) yield* output.send();
+    }
+    return records.length;
+  }
+
+  #placeOf(found: Found, index: number, fault: Fault | undefined): Place & { item: number } {
+    const item = found.first + index;
+    if (!fault) return { item, offset: found.origin + found.frameAt(index)[0] };
+    // The path is the output's. Where just one side wraps its value in a struct, the input's differs by that step.
+    const [source, target] = [soleField(this.#from), soleField(this.#into)];
+    const inner = target && this.#from.kind !== 'struct' ? fault.steps.slice(1) : fault.steps;
+    const steps = source && this.#into.kind !== 'struct' ? [source.name, ...inner] : inner;
+    return { item, offset: found.origin + mapOf(this.#from, found.bytes, ...found.itemAt(index)).startOf(steps) };
+  }
+}

@@ -1,0 +1,78 @@
+import { BytelaneError, counted } from '../../errors.js';
+import type { Framing } from '../../framing/syntax.js';
+import type { Node } from '../../layout/tree.js';
+import type { RunStats } from '../run.js';
+import { FramedItems } from './framed.js';
+import type { Found, ItemSource } from './source.js';
+import { UnframedItems } from './unframed.js';
+
+export interface ItemOptions {
+  readonly maxMessage: number;
+  readonly skip?: number;
+  readonly count?: number;
+  /** Gives a NaN as NaNBits. */
+  readonly keepNaN?: boolean;
+}
+
+/**
+ * The first half of `decode` and `convert`: bytes into checked items. Each call yields the items before any fault and
+ * then throws it. It yields undefined where it has only worked a step's worth.
+ */
+export class ItemReader {
+  readonly #source: ItemSource;
+  readonly #skip: number;
+  readonly #count: number;
+  #received = 0;
+  #messageStart = 0;
+
+  constructor(
+    item: Node,
+    framing: Framing | undefined,
+    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepNaN }: ItemOptions,
+  ) {
+    const options = { maxMessage, keepNaN, origin: skip, count };
+    this.#source = framing ? new FramedItems(item, framing, options) : new UnframedItems(item, options);
+    this.#skip = skip;
+    this.#count = count;
+  }
+
+  get stats(): RunStats {
+    return this.#source.stats;
+  }
+
+  get held(): number {
+    return this.#source.held;
+  }
+
+  get satisfied(): boolean {
+    return this.#source.stats.items >= this.#count && this.#received >= this.#skip;
+  }
+
+  push(chunk: Uint8Array): Iterable<Found | undefined> {
+    const dropped = this.#skip - this.#received;
+    this.#received += chunk.length;
+    if (chunk.length === 0 || dropped >= chunk.length || this.satisfied) return [];
+    return this.#source.push(dropped > 0 ? chunk.subarray(dropped) : chunk);
+  }
+
+  /** Ends a WebSocket message or a datagram, which is a frame under the framing `message`. */
+  endMessage(): Iterable<Found | undefined> {
+    const wasSkipped = this.#messageStart < this.#skip && this.#received <= this.#skip;
+    this.#messageStart = this.#received;
+    return this.satisfied || wasSkipped ? [] : (this.#source.endMessage?.() ?? []);
+  }
+
+  *end(): Generator<Found | undefined> {
+    const received = this.#received;
+    if (received > 0 && received < this.#skip) {
+      const detail = `skip is ${this.#skip}, but the input has only ${counted(received, 'byte')}; check skip`;
+      throw new BytelaneError('TRUNCATED', detail, { item: 0, offset: received });
+    }
+    if (!this.satisfied) yield* this.#source.end();
+    const { items } = this.stats;
+    if (items < this.#count && this.#count !== Number.POSITIVE_INFINITY) {
+      const detail = `count is ${this.#count}, but the input ends after ${counted(items, 'item')}; lower count, or check skip`;
+      throw new BytelaneError('TRUNCATED', detail, { item: items, offset: received });
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { STEP } from '../../bytes/limits.js';
+import { weightOf } from '../../layout/parts.js';
+import type { Node } from '../../layout/tree.js';
+import type { Batch } from '../../layout/values.js';
+import type { RunStats } from '../run.js';
+
+/** Checked items, with the bytes that they came from. */
+export interface Found {
+  readonly batch: Batch;
+  /** The number of its first item. */
+  readonly first: number;
+  readonly bytes: Uint8Array;
+  /** The input offset of `bytes[0]`. */
+  readonly origin: number;
+  /** Where an item lies in `bytes`. */
+  itemAt(index: number): readonly [start: number, end: number];
+  /** Where its frame does, without padding. Without framing, the same as the item. */
+  frameAt(index: number): readonly [start: number, end: number];
+}
+
+export interface SourceOptions {
+  readonly maxMessage: number;
+  /** The input offset of the first byte. */
+  readonly origin: number;
+  /** The most items to read. */
+  readonly count: number;
+  readonly keepNaN?: boolean;
+}
+
+export interface ItemSource {
+  readonly stats: RunStats;
+  readonly held: number;
+  push(chunk: Uint8Array): Iterable<Found | undefined>;
+  endMessage?(): Iterable<Found | undefined>;
+  end(): Iterable<Found | undefined>;
+}
+
+/** A batch of values ends at this weight, so that it takes little memory and time. */
+export const LOOSE_WEIGHT = 8192;
+
+/** How many fixed-size items make a batch. */
+export function recordsInBatch(item: Node): number {
+  return Math.max(1, Math.floor(STEP / Math.max(item.minSize, weightOf(item))));
+}

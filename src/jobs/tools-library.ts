@@ -1,3 +1,0 @@
-// What users import as `byteTools`.
-export { and, checksum, concat, distinct, or, pad, random, repeat, slice, split, unpad, xor } from '../bytes/tools.js';
-export { find } from './tools-find.js';

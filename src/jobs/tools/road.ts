@@ -1,0 +1,122 @@
+import { Fault, reported, unsuited } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
+import { concat } from '../../bytes/tools/index.js';
+import { BytelaneError } from '../../errors.js';
+import { BYTE_SPELLINGS } from '../../formats/index.js';
+import { json } from '../../formats/json/index.js';
+import type { Limits, Reader } from '../../formats/types.js';
+import { toBytes } from '../../layout/leaf-values.js';
+import { parseLayout } from '../../layout/syntax/index.js';
+import type { Batch, Loose, Steps } from '../../layout/values.js';
+import type { ByteSpellingName } from '../options.js';
+import type { Road, Stage } from '../pipeline.js';
+
+/** Bytes, or JSON text. Each piece is also a chance to pause. */
+export type Results = Iterable<Uint8Array | string>;
+
+/** A byte tool at work. It is given at most a step of bytes at a time, or else one entry of a list. */
+export interface Transform {
+  readonly held?: number;
+  readonly satisfied?: boolean;
+  accept(bytes: Uint8Array): Results;
+  end(): Results;
+}
+
+export interface Spellings {
+  readonly input: 'bytes' | 'list';
+  readonly from?: ByteSpellingName | 'json';
+  readonly to: ByteSpellingName | 'json';
+}
+
+const utf8 = new TextEncoder();
+
+function* stepsOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += STEP) yield bytes.subarray(at, at + STEP);
+}
+
+function readWhole(reader: Reader<Uint8Array>, text: Uint8Array, limits: Limits): Uint8Array {
+  const pieces = [...stepsOf(text)].flatMap((step) => [...reader.push(step)]);
+  return concat([...pieces, ...reader.end()], limits);
+}
+
+function entryOf(item: unknown, from: ByteSpellingName, limits: Limits): Uint8Array {
+  if (typeof item !== 'string') throw unsuited(item, `a string of ${from}`);
+  if (from === 'hex') return toBytes(item);
+  try {
+    return readWhole(BYTE_SPELLINGS[from].reader(limits), utf8.encode(item), limits);
+  } catch (error) {
+    if (error instanceof BytelaneError && error.code === 'BAD_TEXT')
+      throw new Fault('BAD_VALUE', `is not valid ${from}`);
+    throw error;
+  }
+}
+
+/** The entries of a JSON array of byte strings. */
+function listReader(from: ByteSpellingName, limits: Limits): Reader<Uint8Array> {
+  const reader = json.reader(parseLayout('bytes[]'), limits);
+  let item = 0;
+  function* entries(batches: Iterable<Batch>): Generator<Uint8Array> {
+    for (const { items, placeOf } of batches as Iterable<Loose>) {
+      for (let index = 0; index < items.length; index++, item++) {
+        try {
+          yield entryOf(items[index], from, limits);
+        } catch (thrown) {
+          throw reported(thrown, `entry ${item}`, { item, ...placeOf?.(index, '') });
+        }
+      }
+    }
+  }
+  return {
+    push: (chunk) => entries(reader.push(chunk)),
+    end: () => entries(reader.end()),
+    get held(): number {
+      return reader.held;
+    },
+  };
+}
+
+/** Puts a tool between the spellings of its input and output. */
+export function toolRoad({ input, from, to }: Spellings, transform: Transform): Road<Uint8Array> {
+  const spelledAs = from === undefined || from === 'json' ? (input === 'list' ? 'hex' : 'raw') : from;
+  const spelling = BYTE_SPELLINGS[to === 'json' ? 'raw' : to];
+  const { isText, contentType } = to === 'json' ? json : spelling;
+  return {
+    from: { name: spelledAs, isText: BYTE_SPELLINGS[spelledAs].isText },
+    to: { name: to, isText, contentType },
+    reader: (limits) => (input === 'list' ? listReader(spelledAs, limits) : BYTE_SPELLINGS[spelledAs].reader(limits)),
+    stage(output): Stage<Uint8Array> {
+      const writer = spelling.writer(output);
+      function* write(results: Results): Steps {
+        for (const result of results) {
+          if (output.discards) yield;
+          else if (result.length > 0) yield* writer.write(typeof result === 'string' ? utf8.encode(result) : result);
+          if (output.full) yield;
+        }
+      }
+      return {
+        get held(): number {
+          return transform.held ?? 0;
+        },
+        get satisfied(): boolean {
+          return transform.satisfied ?? false;
+        },
+        *accept(bytes: Uint8Array): Steps {
+          if (input === 'list') return yield* write(transform.accept(bytes));
+          for (const step of stepsOf(bytes)) {
+            yield* write(transform.accept(step));
+            if (transform.satisfied) return;
+            if (step.length === STEP) yield;
+          }
+        },
+        *end(): Steps {
+          yield* write(transform.end());
+          writer.end();
+        },
+        salvage(): Iterable<void> {
+          writer.end();
+          return [];
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,265 @@
+import { EXACT } from '../../bytes/arrays.js';
+import { extendPath, within } from '../../bytes/fault.js';
+import { BytelaneError, didYouMean, quote } from '../../errors.js';
+import type { CastRule } from '../../kernels/types.js';
+import { ANY_TYPES, anyElement } from '../any.js';
+import { arrayNode } from '../build.js';
+import { typeName } from '../explain.js';
+import { isBool, isNumeric, type NumericNode } from '../leaf-values.js';
+import type { List } from '../lists.js';
+import { Cursor } from '../read/cursor.js';
+import { elementsOf } from '../read/index.js';
+import { branchFor, isReferenced, keyOf, referencesOf } from '../references.js';
+import { setField } from '../rows.js';
+import {
+  type AnyNode,
+  type ArrayNode,
+  type Field,
+  type Node,
+  namedFields,
+  type StructNode,
+  type SwitchNode,
+} from '../tree.js';
+import { type Chosen, Listing, Packed } from '../values.js';
+import { extentsOf, mayOverlap, sharesBits } from '../write/claims.js';
+import { givenFor } from '../write/omitted.js';
+import { fixedTypeOf, numberMapper } from './numbers.js';
+import { canMove, type Move, recast } from './recast.js';
+
+/** How the values of one node become those of another. */
+export interface Conversion {
+  /** From a job value to what the encoder takes. */
+  readonly map: (value: unknown) => unknown;
+  /** The same for the kernels, where both nodes are fixed and hold only numbers that they take. */
+  readonly moves?: readonly Move[];
+}
+
+export interface ConversionOptions {
+  readonly rule: CastRule;
+  /** The paths that the rule's scale, bias, min and max apply to. Default: every number that is a measure. */
+  readonly fields?: readonly string[];
+  /** Whether the output's framing writes over this field of the item. */
+  readonly isFilled?: (field: Field) => boolean;
+}
+
+/** Where in the two layouts a conversion is. */
+interface Scope {
+  readonly options: ConversionOptions;
+  /** Without indexes. */
+  readonly path: string;
+  /** `fields` names this or something around it. */
+  readonly named: boolean;
+  /** A count, a selector or a constant. */
+  readonly structural: boolean;
+  /** Collects every path passed. */
+  readonly seen: Set<string>;
+}
+
+const MAX_MOVES = 256;
+const BYTE_LIST = arrayNode(anyElement('u8', 'be'), { kind: 'rest' });
+
+function refuse({ path }: Scope, reason: string): never {
+  throw new BytelaneError('BAD_OPTION', `cannot convert ${path || 'the item'}: ${reason}`, { path: path || undefined });
+}
+
+function enter(scope: Scope, name: string, structural: boolean): Scope {
+  const path = extendPath(scope.path, name);
+  scope.seen.add(path);
+  return { ...scope, path, structural, named: scope.named || !!scope.options.fields?.includes(path) };
+}
+
+function shifted(moves: readonly Move[], fromBy: number, intoBy: number): Move[] {
+  return moves.map((move) => ({ ...move, fromOffset: move.fromOffset + fromBy, intoOffset: move.intoOffset + intoBy }));
+}
+
+function convertNumber(from: NumericNode, into: NumericNode, scope: Scope): Conversion {
+  const { rule: asked, fields } = scope.options;
+  const isMeasure = !scope.structural && from.kind !== 'enum' && into.kind !== 'enum' && !isBool(from);
+  const applies = fields ? scope.named && (isMeasure || fields.includes(scope.path || 'value')) : isMeasure;
+  const rule = applies ? asked : { ...EXACT, round: asked.round, overflow: asked.overflow };
+  const [fromType, intoType] = [fixedTypeOf(from), fixedTypeOf(into)];
+  const movable = fromType && intoType && canMove(fromType, intoType, rule);
+  return {
+    map: numberMapper(from, into, rule),
+    moves: movable ? [{ from: fromType, into: intoType, fromOffset: 0, intoOffset: 0, count: 1, rule }] : undefined,
+  };
+}
+
+function repeatedMoves(moves: readonly Move[], count: number, fromSize: number, intoSize: number): Move[] | undefined {
+  const [first] = moves;
+  if (moves.length === 1 && first.count * first.from.size === fromSize && first.count * first.into.size === intoSize) {
+    return count === 0 ? [] : [{ ...first, count: first.count * count }];
+  }
+  if (Math.max(1, moves.length) * count > MAX_MOVES) return undefined;
+  return Array.from({ length: count }, (_, index) => shifted(moves, index * fromSize, index * intoSize)).flat();
+}
+
+function convertArray(from: ArrayNode, into: ArrayNode, scope: Scope): Conversion {
+  const length = from.count.kind === 'fixed' && into.count.kind === 'fixed' ? from.count.value : undefined;
+  if (into.count.kind === 'fixed' && length !== undefined && length !== into.count.value) {
+    refuse(scope, `it has ${length} elements in layout, but ${into.count.value} in into; make them agree`);
+  }
+  const { map, moves } = convertNode(from.element, into.element, scope);
+  const intoSize = into.element.minSize;
+  return {
+    map: (value) => {
+      const list = value as List;
+      const fill =
+        moves && intoSize > 0 && list instanceof Packed
+          ? (target: Uint8Array) => recast(moves, list, target) === list.length
+          : undefined;
+      function* mapped(): Generator<unknown> {
+        for (const element of elementsOf(list, new Cursor({ keepNaN: true }))) yield map(element);
+      }
+      return new Listing(list.length, mapped, fill);
+    },
+    moves: moves && length !== undefined ? repeatedMoves(moves, length, from.element.minSize, intoSize) : undefined,
+  };
+}
+
+/** Of a union, the widest members: once converted, the others would disagree with them. */
+function withoutCovered(into: StructNode, fields: readonly Field[]): Field[] {
+  if (!mayOverlap(into)) return [...fields];
+  const extents = extentsOf(into).filter(
+    ({ field, start, end }) => fields.includes(field) && field.node.size !== null && end > start,
+  );
+  const widestFirst = extents.toSorted(
+    (left, right) => right.end - right.start - (left.end - left.start) || left.start - right.start,
+  );
+  const covered = widestFirst.filter((own, index) =>
+    widestFirst.some((other, at) => at < index && other.start <= own.start && own.end <= other.end),
+  );
+  return fields.filter((field) => !covered.some((extent) => extent.field === field));
+}
+
+/** A source field, or the whole source; a target field, or the whole target. */
+interface Pairing {
+  readonly source: Field | undefined;
+  readonly target: Field | undefined;
+}
+
+function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[] {
+  const [sources, targets] = [namedFields(from), namedFields(into)];
+  const byPosition = from.tuple !== into.tuple && sources.length === targets.length;
+  const byName = new Map(sources.map((field, index) => [byPosition ? targets[index].name : field.name, field]));
+  const paired = targets.filter((field) => field.constant === undefined && byName.has(field.name));
+  for (const field of targets) {
+    if (byName.has(field.name) || field.constant !== undefined || referencesOf(into).counts.has(field)) continue;
+    if (scope.options.isFilled?.(field) || sharesBits(into, field, (other) => paired.includes(other))) continue;
+    const advice = didYouMean(field.name, [...byName.keys()]) || '; fields go by name';
+    refuse(scope, `into has the field ${field.name}, which layout lacks${advice}`);
+  }
+  for (const field of sources) scope.seen.add(extendPath(scope.path, field.name));
+  return withoutCovered(into, paired).map((target) => ({ source: byName.get(target.name), target }));
+}
+
+function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], scope: Scope): Conversion {
+  const offsetIn = (node: Node, field?: Field): number =>
+    field ? ((node as StructNode).offsets[(node as StructNode).fields.indexOf(field)] ?? 0) : 0;
+  const isStructural = (node: Node, field?: Field): boolean =>
+    !!field && (field.constant !== undefined || isReferenced(field, node));
+  const parts = pairings.map(({ source, target }) => {
+    const inner = enter(
+      scope,
+      (source ?? (target as Field)).name,
+      isStructural(from, source) || isStructural(into, target),
+    );
+    return { source, target, ...convertNode(source?.node ?? from, target?.node ?? into, inner) };
+  });
+  const wraps = parts.every(({ target }) => target);
+  const struct = wraps ? (into as StructNode) : undefined;
+  const leavesNothingOut =
+    !struct ||
+    (!mayOverlap(struct) &&
+      parts.length === namedFields(struct).length &&
+      struct.fields.every(({ constant }) => constant === undefined));
+  const movable = from.size && into.size && leavesNothingOut && parts.every(({ moves }) => moves);
+  const moves = movable
+    ? parts.flatMap((part) => shifted(part.moves ?? [], offsetIn(from, part.source), offsetIn(into, part.target)))
+    : undefined;
+  return {
+    map: (value) => {
+      const row: object = struct?.tuple ? new Array(namedFields(struct).length) : {};
+      for (const { source, target, map } of parts) {
+        const given = source ? givenFor(from as StructNode, source, value as object) : value;
+        if (!target) return map(given);
+        try {
+          setField(row, target.name, map(given));
+        } catch (thrown) {
+          throw within(thrown, struct?.tuple ? Number(target.name) : target.name);
+        }
+      }
+      return row;
+    },
+    moves: moves && moves.length <= MAX_MOVES ? moves : undefined,
+  };
+}
+
+function convertSwitch(from: SwitchNode, into: SwitchNode, scope: Scope): Conversion {
+  const maps = new Map<Node, Conversion['map']>();
+  for (const { match, node } of from.branches) {
+    const target = branchFor(into, match === null ? undefined : keyOf(from, match));
+    // Where `into` lacks the branch, the encoder says so, if the data ever takes it.
+    maps.set(node, target ? convertNode(node, target, scope).map : () => null);
+  }
+  return { map: (value) => maps.get((value as Chosen).node)?.((value as Chosen).value) };
+}
+
+function convertAny(from: AnyNode, into: AnyNode, scope: Scope): Conversion {
+  const listOf = (type: string, { order }: AnyNode): ArrayNode => arrayNode(anyElement(type, order), { kind: 'rest' });
+  const maps = new Map(
+    ANY_TYPES.map((type) => [type, convertArray(listOf(type, from), listOf(type, into), scope).map]),
+  );
+  return {
+    map: (value) => {
+      const { type, shape, values } = value as { type: string; shape: unknown; values: unknown };
+      return { type, shape, values: maps.get(type)?.(values) };
+    },
+  };
+}
+
+/** The one named field of a struct that has just one. */
+export function soleField(node: Node): Field | undefined {
+  const fields = node.kind === 'struct' ? namedFields(node) : [];
+  return fields.length === 1 ? fields[0] : undefined;
+}
+
+function hasField(node: Node, { name }: Field): boolean {
+  return node.kind === 'struct' && node.fields.some((field) => field.name === name);
+}
+
+function convertNode(from: Node, into: Node, scope: Scope): Conversion {
+  if (isNumeric(from) && isNumeric(into)) return convertNumber(from, into, scope);
+  const [source, target] = [soleField(from), soleField(into)];
+  if (source && (into.kind !== 'struct' || (source.node.kind === 'struct' && !hasField(into, source)))) {
+    return convertPairings(from, into, [{ source, target: undefined }], scope);
+  }
+  if (target && (from.kind !== 'struct' || (target.node.kind === 'struct' && !hasField(from, target)))) {
+    return convertPairings(from, into, [{ source: undefined, target }], scope);
+  }
+  if (from.kind === 'struct' && into.kind === 'struct')
+    return convertPairings(from, into, pairFields(from, into, scope), scope);
+  if (from.kind === 'array' && into.kind === 'array') return convertArray(from, into, scope);
+  if (from.kind === 'switch' && into.kind === 'switch') return convertSwitch(from, into, scope);
+  if (from.kind === 'any' && into.kind === 'any') return convertAny(from, into, scope);
+  if (from.kind === into.kind) return { map: (value) => value };
+  if (from.kind === 'bytes' && into.kind === 'array') {
+    const { map } = convertArray(BYTE_LIST, into, scope);
+    return { map: (bytes) => map(new Packed(BYTE_LIST.element, bytes as Uint8Array, (bytes as Uint8Array).length)) };
+  }
+  const isListOnly = (from.kind === 'array') !== (into.kind === 'array');
+  const advice = isListOnly ? 'give both the same brackets' : 'to reinterpret bytes, decode them with that layout';
+  return refuse(scope, `${typeName(from)} does not map to ${typeName(into)}; ${advice}`);
+}
+
+export function conversionOf(from: Node, into: Node, options: ConversionOptions): Conversion {
+  const seen = new Set(from.kind === 'struct' ? [] : ['value']);
+  const named = seen.has('value') && !!options.fields?.includes('value');
+  const conversion = convertNode(from, into, { options, path: '', named, structural: false, seen });
+  for (const path of options.fields ?? []) {
+    if (seen.has(path)) continue;
+    const advice = didYouMean(path, [...seen]) || `; it has ${[...seen].slice(0, 12).join(', ')}`;
+    throw new BytelaneError('BAD_OPTION', `fields names ${quote(path)}, which the layout lacks${advice}`);
+  }
+  return conversion;
+}
