@@ -1,6 +1,5 @@
 // npm run soak -- [--seconds 60] [--write]
 // Holds the built service to its bounds under slow, broken and greedy clients. --write puts the figures in the docs.
-import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -41,5 +40,4 @@ record(await withServer(['--timeout', `${CROWD_TIMEOUT}`], (server) => crowd(ser
 if (values.write) {
   const section = `<!-- soak -->\n\n${lines.join('\n')}\n\n<!-- /soak -->`;
   writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(/<!-- soak -->.*<!-- \/soak -->/s, section));
-  execFileSync('npx', ['biome', 'format', '--write', PAGE]);
 }
