@@ -33,7 +33,7 @@ setInterval(() => sensor.write(frameAt(Math.round(performance.now()) % 2 ** 32))
 
 console.log(`A sensor sends ${1000 / SAMPLE_MS} frames a second to ${source}, as ${FEED.layout}.
 
-  Plot them:   ${url}/
+  Plot them:   ${url}/#feed=imu
   Stream them: curl -N ${url}/v1/feeds/imu
                npx bytelane tail ${url}/v1/feeds/imu --to csv
 

@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 
 /** Every error code, with its HTTP status, its title, and what it asks of the caller. */
 export const ERRORS = {
@@ -94,10 +94,12 @@ export function locate<Thrown>(error: Thrown, place: Place): Thrown {
   return error;
 }
 
-/** The candidate that is spelled most like `word`, whatever the letter case. */
+/** The candidate that is spelled most like `word`. Letter case only breaks ties. */
 export function nearest(word: string, candidates: readonly string[]): string {
-  const lowered = candidates.map((candidate) => candidate.toLowerCase());
-  return candidates[lowered.indexOf(closest(word.slice(0, 64).toLowerCase(), lowered))];
+  const typed = word.slice(0, 64);
+  const lowered = typed.toLowerCase();
+  const scores = candidates.map((each) => distance(lowered, each.toLowerCase()) + distance(typed, each) / 1e5);
+  return candidates[scores.reduce((best, score, index) => (score < scores[best] ? index : best), 0)];
 }
 
 /** `; did you mean x?` where a candidate is close to `word`, and otherwise nothing. */

@@ -1,5 +1,5 @@
-import { BytelaneError, didYouMean, quote } from '../errors.js';
-import type { Order } from '../kernels/types.js';
+import { BytelaneError, didYouMean, nearest, quote } from '../errors.js';
+import type { Order, Overflow } from '../kernels/types.js';
 import { shown } from './fault.js';
 import { COMMON_SCALARS, ORDERS, parseScalar, type ScalarType } from './scalars.js';
 import { ENCODINGS, type Encoding } from './text.js';
@@ -19,6 +19,36 @@ export function asBytes(source: ByteSource): Uint8Array {
   throw new BytelaneError('BAD_OPTION', `bytes must be a Uint8Array, a Buffer or an ArrayBuffer, not ${shown(source)}`);
 }
 
+/** What other tools call our options, where spelling is no help in finding them. */
+const SYNONYMS: readonly (readonly [pattern: RegExp, name: string])[] = [
+  [/endian|byte.?order/i, 'order'],
+  [/^(?:d?type|struct|schema)$/i, 'layout'],
+  [/^(?:format|output)$/i, 'to'],
+  [/^(?:offset|start)$/i, 'skip'],
+  [/^limit$/i, 'count'],
+];
+
+export function unknownOption(owner: string, name: string, names: readonly string[]): BytelaneError {
+  const meant = SYNONYMS.find(([pattern, ours]) => pattern.test(name) && names.includes(ours))?.[1];
+  const advice = `the nearest is ${meant ?? nearest(name, names)} (it takes ${names.join(', ')})`;
+  return new BytelaneError('BAD_OPTION', `${owner} has no option ${quote(name)}; ${advice}`);
+}
+
+/** An option that is passed over, such as a misspelt order, would give wrong values without a word. */
+export function checkOptions<Options extends object>(
+  owner: string,
+  given: Options,
+  names: readonly (keyof Options & string)[],
+): Options {
+  if (typeof given !== 'object' || given === null || 'length' in given) {
+    throw new BytelaneError('BAD_OPTION', `${owner} takes its options as { ${names.join(', ')} }, not ${shown(given)}`);
+  }
+  for (const name in given) {
+    if (!names.includes(name) && given[name] !== undefined) throw unknownOption(owner, name, names);
+  }
+  return given;
+}
+
 function checkChoice<Choice extends string>(what: string, given: Choice, choices: readonly Choice[]): Choice {
   if (choices.includes(given)) return given;
   throw new BytelaneError('BAD_OPTION', `${what} must be one of ${choices.join(', ')}, not ${shown(given)}`);
@@ -26,6 +56,10 @@ function checkChoice<Choice extends string>(what: string, given: Choice, choices
 
 export function checkOrder(order: Order): Order {
   return order === 'be' ? order : checkChoice('order', order, ORDERS);
+}
+
+export function checkOverflow(overflow: Overflow): Overflow {
+  return checkChoice('overflow', overflow, ['error', 'clamp', 'wrap']);
 }
 
 export function checkEncoding(encoding: Encoding): Encoding {

@@ -1,4 +1,4 @@
-import { decimalToLane, largestFloat, roundToLane } from '../kernels/floats.js';
+import { decimalToLane, isFloat, largestFloat, roundToLane } from '../kernels/floats.js';
 import { memoized } from '../kernels/lanes.js';
 import type { Overflow } from '../kernels/types.js';
 import { Fault, Numeral, shown, unsuited } from './fault.js';
@@ -69,21 +69,23 @@ function exactInteger(value: unknown): bigint | undefined {
   return value instanceof Numeral ? parseInteger(value.text) : undefined;
 }
 
-export function outOfRange(value: unknown, range: IntegerRange): Fault {
+// Below, `overflow` is undefined where the user has no such option, so that no message advises it.
+
+export function outOfRange(value: unknown, range: IntegerRange, overflow?: Overflow): Fault {
   const span = range.bits > 64 ? `${range.bits} bits` : `${range.min} to ${range.max}`;
-  const advice = 'use a wider type, or set overflow to clamp or wrap';
+  const advice = `use a wider type${overflow ? ', or set overflow to clamp or wrap' : ''}`;
   return new Fault('OUT_OF_RANGE', `is ${shown(value)}, but ${range.name} holds ${span}; ${advice}`);
 }
 
 /** A bigint for a wide range, and otherwise a number. */
-export function toInteger(value: unknown, range: IntegerRange, overflow: Overflow = 'error'): number | bigint {
+export function toInteger(value: unknown, range: IntegerRange, overflow?: Overflow): number | bigint {
   if (typeof value === 'number' && value >= range.safeMin && value <= range.safeMax && Number.isInteger(value)) {
     return range.wide ? BigInt(value) : value + 0;
   }
   let exact = exactInteger(value);
   if (exact === undefined) throw unsuited(value, `a whole number for ${range.name}`);
   if (exact < range.min || exact > range.max) {
-    if (overflow === 'error') throw outOfRange(value, range);
+    if (!overflow || overflow === 'error') throw outOfRange(value, range, overflow);
     if (overflow === 'wrap')
       exact = range.signed ? BigInt.asIntN(range.bits, exact) : BigInt.asUintN(range.bits, exact);
     if (exact < range.min) exact = range.min;
@@ -101,17 +103,17 @@ function roundedOnce(value: unknown, type: FixedType): number | undefined {
 }
 
 /** The nearest value of a float type. Only a finite number that would round to an infinity is out of range. */
-export function toFloat(value: unknown, type: FixedType, overflow: Overflow = 'error'): number {
+export function toFloat(value: unknown, type: FixedType, overflow?: Overflow): number {
   const rounded = roundedOnce(value, type);
   if (rounded === undefined) {
     const [word, sign, nan] = (typeof value === 'string' && NOT_FINITE.exec(value)) || [];
-    if (!word) throw unsuited(value, `a number for ${type.name}`);
+    if (!word) throw unsuited(value, 'a number');
     return nan ? Number.NaN : Number(`${sign}Infinity`);
   }
   if (Number.isFinite(rounded) || Object.is(value, rounded)) return rounded;
   const largest = largestFloat(type);
   if (overflow === 'clamp') return Math.sign(rounded) * largest;
-  const advice = type.size === 8 ? 'set overflow to clamp' : 'use a wider type, or set overflow to clamp';
+  const advice = `${type.size === 8 ? 'scale it down' : 'use a wider type'}${overflow ? ', or set overflow to clamp' : ''}`;
   throw new Fault('OUT_OF_RANGE', `is ${shown(value)}, but ${type.name} holds at most ±${largest}; ${advice}`);
 }
 
@@ -122,9 +124,9 @@ export function toBit(value: unknown): number {
 }
 
 /** Makes a value one that `type` holds; for `bool`, 0 or 1. */
-export function fitterOf(type: ScalarType, overflow: Overflow = 'error'): (value: unknown) => number | bigint {
+export function fitterOf(type: ScalarType, overflow?: Overflow): (value: unknown) => number | bigint {
   if (type.kind === 'bool') return toBit;
-  if (type.kind === 'float' || type.kind === 'bfloat') return (value) => toFloat(value, type, overflow);
+  if (isFloat(type)) return (value) => toFloat(value, type, overflow);
   const range = rangeOf(type);
   return (value) => toInteger(value, range, overflow);
 }

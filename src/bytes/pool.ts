@@ -1,4 +1,5 @@
 import { BytelaneError } from '../errors.js';
+import { checkCount, checkOptions } from './arguments.js';
 
 export interface PoolOptions {
   /** The most bytes kept for reuse. Default: 32 MiB. */
@@ -42,8 +43,10 @@ export class BufferPool {
   #outstanding = 0;
   #retainedBytes = 0;
 
-  constructor({ maxRetained = 32 * 2 ** 20, track = trackedPools !== undefined }: PoolOptions = {}) {
-    this.#maxRetained = maxRetained;
+  constructor(options: PoolOptions = {}) {
+    checkOptions('BufferPool', options, ['maxRetained', 'track']);
+    const { maxRetained = 32 * 2 ** 20, track = trackedPools !== undefined } = options;
+    this.#maxRetained = maxRetained === Number.POSITIVE_INFINITY ? maxRetained : checkCount('maxRetained', maxRetained);
     this.#lent = track ? new Set() : undefined;
     trackedPools?.add(this);
   }

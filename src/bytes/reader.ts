@@ -1,7 +1,15 @@
 import { BytelaneError } from '../errors.js';
 import { laneReader, viewOf } from '../kernels/lanes.js';
 import type { Order } from '../kernels/types.js';
-import { asBytes, type ByteSource, checkCount, checkEncoding, checkOrder, scalarNamed } from './arguments.js';
+import {
+  asBytes,
+  type ByteSource,
+  checkCount,
+  checkEncoding,
+  checkOptions,
+  checkOrder,
+  scalarNamed,
+} from './arguments.js';
 import { arrayReader, typedFrom } from './arrays.js';
 import { cutOff, reported, within } from './fault.js';
 import { type ScalarType, type TypedArray, VARINTS, type VarintType } from './scalars.js';
@@ -16,6 +24,8 @@ export interface ReaderOptions {
   readonly copy?: boolean;
 }
 
+const OPTIONS = ['order', 'copy'] as const;
+
 /** Reads values one after another. A read that fails leaves the cursor where it was. */
 export class BufferReader {
   readonly #bytes: Uint8Array;
@@ -24,7 +34,8 @@ export class BufferReader {
   readonly #copy: boolean;
   #position = 0;
 
-  constructor(bytes: ByteSource, { order = 'be', copy = false }: ReaderOptions = {}) {
+  constructor(bytes: ByteSource, options: ReaderOptions = {}) {
+    const { order = 'be', copy = false } = checkOptions('BufferReader', options, OPTIONS);
     this.#bytes = asBytes(bytes);
     this.#view = viewOf(this.#bytes);
     this.#order = checkOrder(order);

@@ -1,7 +1,15 @@
 import { BytelaneError } from '../errors.js';
 import { laneWriter } from '../kernels/lanes.js';
 import type { Order } from '../kernels/types.js';
-import { asBytes, type ByteSource, checkCount, checkEncoding, checkOrder, scalarNamed } from './arguments.js';
+import {
+  asBytes,
+  type ByteSource,
+  checkCount,
+  checkEncoding,
+  checkOptions,
+  checkOrder,
+  scalarNamed,
+} from './arguments.js';
 import { putArray } from './arrays.js';
 import { reported, unsuited, within } from './fault.js';
 import { fitterOf } from './numbers.js';
@@ -21,6 +29,7 @@ export interface WriterOptions {
 
 type Scalar = number | bigint | boolean;
 
+const OPTIONS = ['pool', 'order', 'capacity'] as const;
 const EMPTY: Uint8Array = new Uint8Array(0);
 // Values pass through here, because a DataView for each buffer would cost more than a small message does.
 const scratch = new Uint8Array(512);
@@ -36,7 +45,8 @@ export class BufferWriter {
   /** The furthest position before the last `seek`. */
   #reached = 0;
 
-  constructor({ pool, order = 'be', capacity = 64 }: WriterOptions = {}) {
+  constructor(options: WriterOptions = {}) {
+    const { pool, order = 'be', capacity = 64 } = checkOptions('BufferWriter', options, OPTIONS);
     this.#pool = pool;
     this.#order = checkOrder(order);
     this.#capacity = checkCount('capacity', capacity);
@@ -153,7 +163,7 @@ export class BufferWriter {
   }
 
   /** What has been written. With a pool, it is valid until `release`, or until a write makes the memory grow. */
-  bytes(): Uint8Array;
+  bytes(): Uint8Array<ArrayBuffer>;
   bytes(data: ByteSource): this;
   bytes(...given: ByteSource[]): Uint8Array | this {
     if (given.length === 0) return this.#buffer.subarray(0, this.length);

@@ -33,6 +33,13 @@ function forTerminal(run: Run, flags: Flags, start: (flags: Flags) => Promise<Ru
   return start({ ...flags, to: 'hex' });
 }
 
+/** A file's name chooses no spelling, though it is easy to think so. */
+function noteMisnamed(output: string | undefined, run: Run, flags: Flags): void {
+  const named = /\.(csv|ndjson|arrow|npy)s?$/i.exec(output ?? '')?.[1].toLowerCase();
+  if (named && flags.to === undefined && run.to === 'json')
+    note(`writing JSON to ${output}; for ${named}, add --to ${named}`);
+}
+
 async function perform(task: Task, path: string | undefined, { output, maxMessage, ...flags }: Flags): Promise<void> {
   const context = {
     pool: new BufferPool(),
@@ -40,6 +47,7 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
   };
   const start = (given: Flags): Promise<Run> => withLayouts(given, (options) => task.start(options, context));
   let run = await start(flags);
+  noteMisnamed(output, run, flags);
   const input = task.takesInput ? await openInput(path) : NO_INPUT;
   try {
     const destination = await openDestination(output);

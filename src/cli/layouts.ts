@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
@@ -63,6 +63,12 @@ export async function withLayouts<Result>(flags: Flags, use: (flags: Flags) => R
   } catch (error) {
     if (!(error instanceof BytelaneError) || error.code !== 'BAD_LAYOUT' || error.line === undefined) throw error;
     const culprit = layouts.length === 1 ? layouts[0] : layouts.find(({ text }) => holdsMistake(text, error));
+    if (culprit?.source.startsWith('--') && existsSync(culprit.text)) {
+      throw new BytelaneError(
+        'BAD_LAYOUT',
+        `${culprit.text} is a file; to read it, write ${culprit.source} @${culprit.text}`,
+      );
+    }
     throw culprit ? new LayoutMistake(error, culprit.text, culprit.source) : error;
   }
 }

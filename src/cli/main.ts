@@ -26,6 +26,8 @@ addTailCommand(program);
 
 // With nobody left to read a message, the exit status still tells what happened.
 process.stderr.on('error', () => {});
+// Jobs notice this in their own writes, but help does not.
+process.stdout.on('error', () => {});
 
 try {
   await program.parseAsync();

@@ -26,12 +26,14 @@ export function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_USAGE;
   if (error instanceof BytelaneError) {
     const place = error instanceof LayoutMistake ? `\n${error.excerpt}` : placeOf(error);
-    note(`${error.code}: ${error.detail}${place}`);
+    const detail = error.code === 'UNAUTHORIZED' ? 'the token is missing or wrong; give it with --token' : error.detail;
+    note(`${error.code}: ${detail}${place}`);
     return error.status <= 404 ? BAD_USAGE : BAD_DATA;
   }
   // The reader has all that it wants, as with `| head`.
   if (isSystemError(error) && error.code === 'EPIPE') return 0;
   if (!isSystemError(error) && !(error instanceof ConnectionError)) throw error;
-  note(error.message);
+  const isTaken = isSystemError(error) && error.code === 'EADDRINUSE';
+  note(error.message + (isTaken ? '; choose another port, or stop what uses this one' : ''));
   return BAD_DATA;
 }

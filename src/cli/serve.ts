@@ -58,7 +58,10 @@ function isLoopback({ address, family }: AddressInfo): boolean {
   return loopback.check(address, family === 'IPv6' ? 'ipv6' : 'ipv4');
 }
 
-function warnOfMistakes(app: FastifyInstance, { host, token }: Settings): void {
+function warnOfMistakes(app: FastifyInstance, { host, token, maxBuffered, maxMessage }: Settings): void {
+  if (maxBuffered < maxMessage) {
+    app.log.warn('max-buffered is below max-message, so the longest messages always get BUSY; raise it, or lower that');
+  }
   if (token === undefined && !isLoopback(app.server.address() as AddressInfo)) {
     app.log.warn(`listening on ${host} without a token: anyone who can reach it may use it; set BYTELANE_TOKEN`);
   }

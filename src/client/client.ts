@@ -1,4 +1,6 @@
-import type { OptionsOf } from '../jobs/declare.js';
+import { checkOptions } from '../bytes/arguments.js';
+import { BytelaneError } from '../errors.js';
+import type { GivenOptions, OptionsOf } from '../jobs/declare.js';
 import type { FeedSummary, SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import type { JobOptions } from '../jobs/options.js';
 import type { Message } from './channel.js';
@@ -29,8 +31,16 @@ export interface FeedBatch<Shape = Values> {
   readonly gap: Error | undefined;
 }
 
-function contentOf(message: Message): Uint8Array {
-  return typeof message === 'string' ? new TextEncoder().encode(message) : message;
+type Output = Uint8Array<ArrayBuffer>;
+
+function contentOf(message: Message): Output {
+  return typeof message === 'string' ? new TextEncoder().encode(message) : (message as Output);
+}
+
+/** The options with Arrow as the spelling of the values. */
+function inArrow(side: 'from' | 'to', options: GivenOptions): GivenOptions {
+  if (options[side] === undefined) return { ...options, [side]: 'arrow' };
+  throw new BytelaneError('BAD_OPTION', `the client works with typed arrays; leave out ${side}, or use fetch`);
 }
 
 /**
@@ -41,20 +51,21 @@ export class Client {
   readonly #endpoint: Endpoint;
 
   /** `url` is the server's root, such as `http://localhost:8080`. Nothing is connected until a call needs it. */
-  constructor(url: string | URL, { token }: ClientOptions = {}) {
+  constructor(url: string | URL, options: ClientOptions = {}) {
+    const { token } = checkOptions('Client', options, ['token']);
     this.#endpoint = new Endpoint(url, token);
   }
 
   async decode<Shape = Values>(bytes: Bytes, { signal, ...options }: DecodeOptions): Promise<Shape> {
-    const answer = await this.#endpoint.request('decode', { ...options, to: 'arrow' }, signal, asBytes(bytes));
+    const answer = await this.#endpoint.request('decode', inArrow('to', options), signal, asBytes(bytes));
     return fromArrow(answer) as Shape;
   }
 
-  async encode(values: Encodable, { signal, ...options }: EncodeOptions): Promise<Uint8Array> {
-    return this.#endpoint.request('encode', { ...options, from: 'arrow' }, signal, toArrow(values));
+  async encode<Shape extends Encodable<Shape>>(values: Shape, { signal, ...options }: EncodeOptions): Promise<Output> {
+    return this.#endpoint.request('encode', inArrow('from', options), signal, toArrow(values));
   }
 
-  async convert(bytes: Bytes, { signal, ...options }: ConvertOptions): Promise<Uint8Array> {
+  async convert(bytes: Bytes, { signal, ...options }: ConvertOptions): Promise<Output> {
     return this.#endpoint.request('convert', options, signal, asBytes(bytes));
   }
 
@@ -63,7 +74,7 @@ export class Client {
     source: Source<Bytes>,
     { signal, ...given }: DecodeOptions,
   ): AsyncGenerator<Shape, void> {
-    const options = { ...given, to: 'arrow' };
+    const options = inArrow('to', given);
     const reader = new BatchReader();
     for await (const message of answersTo(this.#endpoint, {
       job: 'decode',
@@ -77,11 +88,11 @@ export class Client {
   }
 
   /** Takes batches of values, and yields their bytes. */
-  async *encodeStream(
-    source: Source<Encodable>,
+  async *encodeStream<Shape extends Encodable<Shape>>(
+    source: Source<Shape>,
     { signal, ...given }: EncodeOptions,
-  ): AsyncGenerator<Uint8Array, void> {
-    const options = { ...given, from: 'arrow' };
+  ): AsyncGenerator<Output, void> {
+    const options = inArrow('from', given);
     for await (const message of answersTo(this.#endpoint, {
       job: 'encode',
       options,
@@ -93,10 +104,7 @@ export class Client {
     }
   }
 
-  async *convertStream(
-    source: Source<Bytes>,
-    { signal, ...options }: ConvertOptions,
-  ): AsyncGenerator<Uint8Array, void> {
+  async *convertStream(source: Source<Bytes>, { signal, ...options }: ConvertOptions): AsyncGenerator<Output, void> {
     for await (const message of answersTo(this.#endpoint, {
       job: 'convert',
       options,
@@ -129,7 +137,7 @@ export class Client {
         onClose?.(reason);
       },
     };
-    for await (const message of follow(this.#endpoint, name, { ...options, to: 'arrow' }, following)) {
+    for await (const message of follow(this.#endpoint, name, inArrow('to', options), following)) {
       for (const values of reader.push(contentOf(message))) {
         yield { values: values as Shape, gap };
         gap = undefined;

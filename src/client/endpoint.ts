@@ -47,10 +47,15 @@ export class Endpoint {
   }
 
   /** The whole body of a successful answer: to a POST where there is a `body`, otherwise to a GET. */
-  async request(route: string, options: GivenOptions, signal?: AbortSignal, body?: Uint8Array): Promise<Uint8Array> {
+  async request(
+    route: string,
+    options: GivenOptions,
+    signal?: AbortSignal,
+    body?: Uint8Array,
+  ): Promise<Uint8Array<ArrayBuffer>> {
     const method = body === undefined ? 'GET' : 'POST';
     let response: Response;
-    let bytes: Uint8Array;
+    let bytes: Uint8Array<ArrayBuffer>;
     try {
       response = await fetch(this.url(route, options), {
         method,

@@ -3,7 +3,6 @@ import { bytesOf } from '../bytes/arrays.js';
 import type { TypedArray } from '../bytes/scalars.js';
 import { BytelaneError, counted } from '../errors.js';
 import { EXTENSION_KEY, ITEM_KEY, JSON_EXTENSION, VALUE_COLUMN } from '../formats/arrow/keys.js';
-import type { Encodable } from './values.js';
 
 type Cells = TypedArray | readonly unknown[];
 
@@ -84,10 +83,10 @@ function build(name: string, cells: Cells): [arrow.Field, arrow.Column<unknown>]
   return [field, arrow.columnFromArray(texts, field.type, BUILDING)];
 }
 
-function columnsIn(values: Encodable): [name: string, cells: Cells][] {
+function columnsIn(values: unknown): [name: string, cells: Cells][] {
   if (isCells(values)) return [[VALUE_COLUMN, values]];
   const columns = isRow(values) ? Object.entries(values) : [];
-  if (columns.length === 0 || !columns.every(([, cells]) => isCells(cells))) {
+  if (columns.length === 0 || !columns.every((column): column is [string, Cells] => isCells(column[1]))) {
     throw new BytelaneError('BAD_VALUE', 'values are a typed array, a list of items, or an object of such columns');
   }
   const [[firstName, { length }]] = columns;
@@ -100,7 +99,7 @@ function columnsIn(values: Encodable): [name: string, cells: Cells][] {
 }
 
 /** The values as a whole Arrow stream. The server matches its columns to the layout, and checks every value. */
-export function toArrow(values: Encodable): Uint8Array {
+export function toArrow(values: unknown): Uint8Array {
   const columns = columnsIn(values);
   if (columns[0][1].length === 0) return new Uint8Array(0);
   const built = columns.map(([name, cells]) => build(name, cells));

@@ -8,4 +8,5 @@ export type Column = TypedArray | Value[];
 export type Values = Column | { [field: string]: Column };
 
 /** What can be encoded: `Values`, or a list of items. */
-export type Encodable = TypedArray | readonly unknown[] | { readonly [field: string]: TypedArray | readonly unknown[] };
+export type Encodable<Shape = Record<string, unknown>> =
+  TypedArray | readonly unknown[] | { readonly [Field in keyof Shape]: TypedArray | readonly unknown[] };

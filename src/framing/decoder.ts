@@ -1,4 +1,4 @@
-import { asBytes, type ByteSource } from '../bytes/arguments.js';
+import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
 import { BytelaneError } from '../errors.js';
 import { FrameSplitter } from './splitter.js';
 import { type FramingOptions, parseFraming } from './syntax.js';
@@ -15,7 +15,7 @@ export class FrameDecoder {
   #fault: BytelaneError | undefined;
 
   constructor(framing: string, options: FrameDecoderOptions = {}) {
-    this.#copy = options.copy ?? false;
+    this.#copy = checkOptions('FrameDecoder', options, ['order', 'maxMessage', 'copy']).copy ?? false;
     this.#splitter = new FrameSplitter(parseFraming(framing, options), { copy: this.#copy });
   }
 
@@ -39,11 +39,15 @@ export class FrameDecoder {
     return this.#drain();
   }
 
-  /** Ends the input. Returns the frames that only the end reveals (`message`, `resync`); throws TRUNCATED inside one. */
-  end(): Uint8Array[] {
+  /**
+   * Ends the input, after a last chunk if one is given. Returns its frames, and those that only the end reveals
+   * (`message`, `resync`). Throws TRUNCATED inside a frame.
+   */
+  end(lastChunk?: ByteSource): Uint8Array[] {
+    const frames = lastChunk === undefined ? [] : this.push(lastChunk);
     if (this.#fault) throw this.#fault;
     this.#splitter.finish();
-    return this.#drain();
+    return frames.concat(this.#drain());
   }
 
   #drain(): Uint8Array[] {

@@ -1,4 +1,4 @@
-import { asBytes, type ByteSource } from '../bytes/arguments.js';
+import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
 import { checksumOf } from '../bytes/checksums.js';
 import { putVarint, varintEnd, varintSize } from '../bytes/varint.js';
 import type { BufferWriter } from '../bytes/writer.js';
@@ -45,13 +45,14 @@ export class FrameEncoder {
   #bodyStart = 0;
 
   /** Throws BAD_OPTION where the framing drops bytes that it cannot know. */
-  constructor(framing: string | Framing, options?: FramingOptions) {
+  constructor(framing: string | Framing, options: FramingOptions = {}) {
+    checkOptions('FrameEncoder', options, ['order', 'maxMessage']);
     this.#framing = typeof framing === 'object' ? framing : parseFraming(framing, options);
     this.fills = fillsOf(this.#framing);
   }
 
   /** The frame for which a decoder gives these bytes, but for any sync, length and checksum within them. */
-  encode(source: ByteSource): Uint8Array {
+  encode(source: ByteSource): Uint8Array<ArrayBuffer> {
     const payload = asBytes(source);
     const size = this.#measure(payload);
     const frame = new Uint8Array(size + paddingAfter(size, this.#framing.align));

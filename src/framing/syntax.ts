@@ -129,8 +129,7 @@ function readCheck(settings: Settings, lengthOrder: Order): FrameCheck | null {
   }
   const [name, ...suffixes] = text.toLowerCase().split(':');
   const kind = CHECKSUM_KINDS.find((known) => known === name.trim());
-  if (!kind)
-    refuse(`check is one of ${CHECKSUM_KINDS.join(', ')}, not ${quote(name)}${didYouMean(name, CHECKSUM_KINDS)}`);
+  if (!kind) refuse(`check is one of ${CHECKSUM_KINDS.join(', ')}, not ${quote(name)}`);
   const order = suffixes.length === 0 ? lengthOrder : ORDERS.find((known) => known === suffixes.join(':').trim());
   if (!order) refuse(`a checksum's order is one of ${ORDERS.join(', ')}, as in ${kind}:le, not ${quote(text)}`);
   const checksum = CHECKSUMS[kind];

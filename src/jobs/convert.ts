@@ -3,7 +3,7 @@ import { BytelaneError, locate } from '../errors.js';
 import { BYTE_SPELLINGS } from '../formats/index.js';
 import type { ByteSpelling } from '../formats/types.js';
 import { type Framing, paddingAfter } from '../framing/syntax.js';
-import type { CastRule } from '../kernels/types.js';
+import type { Rule } from '../layout/convert/numbers.js';
 import { parseLayout } from '../layout/syntax/index.js';
 import { lengthOf, type Steps } from '../layout/values.js';
 import { ByteOutput } from './byte-output.js';
@@ -38,10 +38,10 @@ function needsLayout(option: string): BytelaneError {
   return new BytelaneError('BAD_OPTION', `${option} needs layout, which says what the input's bytes are`);
 }
 
-function ruleOf(options: Options): CastRule {
+function ruleOf(options: Options): Rule {
   const { scale = 1, bias = 0, min = EXACT.min, max = EXACT.max, round = 'nearest', overflow = 'error' } = options;
   if (min > max) throw new BytelaneError('BAD_OPTION', `min is ${min}, which is above max, ${max}; swap them`);
-  return { scale, bias, min, max, round, overflow };
+  return { scale, bias, min: Number(min), max: Number(max), bounds: [min, max], round, overflow };
 }
 
 function taker(output: ByteOutput, take: (found: Found) => Iterable<void>): ItemTaker {
@@ -116,6 +116,7 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
         fields: fields === undefined ? undefined : namesIn(fields),
         where,
         maxMessage,
+        keepsFraming: options.reframe === undefined,
       });
       const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepNaN: true });
       return new ReadingStage(

@@ -8,7 +8,7 @@ import type { Road } from './pipeline.js';
 import type { RunContext } from './run.js';
 
 export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): Road<Batch> {
-  const { from = 'json', to = 'raw', overflow } = options;
+  const { from = 'json', to = 'raw', overflow = 'error' } = options;
   const item = layoutOption(options, context);
   const framing = framingOption(options.framing, options.order, context);
   const spelling = BYTE_SPELLINGS[to];

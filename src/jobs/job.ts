@@ -1,4 +1,4 @@
-import { asBytes, type ByteSource, checkCount } from '../bytes/arguments.js';
+import { asBytes, type ByteSource, checkCount, checkOptions } from '../bytes/arguments.js';
 import { BytelaneError } from '../errors.js';
 import type { JobName, JobOptions } from './options.js';
 import type { Run, RunStats, Work } from './run.js';
@@ -12,11 +12,14 @@ export interface JobSettings {
 /** Bytes, or text for the spellings that are. */
 export type JobInput = ByteSource | string;
 
+type Output = Uint8Array<ArrayBuffer>;
+
 const utf8 = new TextEncoder();
 
 /**
  * A job that takes its input in chunks, cut anywhere. Drive it with `push` and `end`, or use it as a transform stream
- * in `stream.pipeline` or `pipeThrough`. It may keep a chunk until its item is complete, so do not write to one again.
+ * in `stream.pipeline` or `pipeThrough`; `Duplex.from(job)` is a Node stream.
+ * It may keep a chunk until its item is complete, so do not write to one again.
  */
 export class Job {
   /** Set where a call returned the output before a fault; the next call throws it. */
@@ -25,7 +28,7 @@ export class Job {
   #hasEnded = false;
   /** The first half of a character that two strings share. */
   #highSurrogate = '';
-  #streams: { readable: ReadableStream<Uint8Array>; writable: WritableStream<JobInput> } | undefined;
+  #streams: { readable: ReadableStream<Output>; writable: WritableStream<JobInput> } | undefined;
 
   /** @internal */
   constructor(run: Run) {
@@ -41,7 +44,7 @@ export class Job {
     return { ...this.#run.stats };
   }
 
-  get readable(): ReadableStream<Uint8Array> {
+  get readable(): ReadableStream<Output> {
     return this.#asStreams().readable;
   }
 
@@ -50,11 +53,11 @@ export class Job {
   }
 
   /** The output that this chunk completes. */
-  push(chunk: JobInput): Uint8Array[] {
-    const output: Uint8Array[] = [];
+  push(chunk: JobInput): Output[] {
+    const output: Output[] = [];
     const work = this.#work(chunk, false);
     try {
-      for (const piece of work) if (piece?.bytes.length) output.push(piece.bytes);
+      for (const piece of work) if (piece?.bytes.length) output.push(piece.bytes as Output);
     } catch (fault) {
       if (fault instanceof BytelaneError) this.fault = fault;
       if (!this.fault || output.length === 0) throw fault;
@@ -63,10 +66,10 @@ export class Job {
   }
 
   /** Ends the input, after a last chunk if one is given. Returns the rest of the output, or throws a fault. */
-  end(lastChunk?: JobInput): Uint8Array[] {
+  end(lastChunk?: JobInput): Output[] {
     const work = this.#work(lastChunk, true);
     try {
-      return [...work].flatMap((piece) => (piece?.bytes.length ? [piece.bytes] : []));
+      return [...work].flatMap((piece) => (piece?.bytes.length ? [piece.bytes as Output] : []));
     } catch (fault) {
       if (fault instanceof BytelaneError) this.fault = fault;
       throw fault;
@@ -91,22 +94,22 @@ export class Job {
   }
 
   // A TransformStream would drop the output before a fault, and make all of a chunk's output at once.
-  #asStreams(): { readable: ReadableStream<Uint8Array>; writable: WritableStream<JobInput> } {
+  #asStreams(): { readable: ReadableStream<Output>; writable: WritableStream<JobInput> } {
     if (this.#streams) return this.#streams;
     const input = new TransformStream<JobInput, JobInput>();
     const chunks = input.readable.getReader();
     let work: Work | undefined;
-    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+    const pull = async (controller: ReadableStreamDefaultController<Output>): Promise<void> => {
       for (;;) {
         for (let step = work?.next(); step && !step.done; step = work?.next()) {
-          if (step.value?.bytes.length) return controller.enqueue(step.value.bytes);
+          if (step.value?.bytes.length) return controller.enqueue(step.value.bytes as Output);
         }
         if (this.#hasEnded) return controller.close();
         const { value, done } = await chunks.read();
         work = this.#work(value, done);
       }
     };
-    const readable = new ReadableStream<Uint8Array>(
+    const readable = new ReadableStream<Output>(
       {
         pull: (controller) =>
           pull(controller).catch((fault: unknown) => {
@@ -126,8 +129,9 @@ export class Job {
 export function createJob<Name extends JobName>(
   name: Name,
   options: JobOptions<Name>,
-  { maxMessage }: JobSettings = {},
+  settings: JobSettings = {},
 ): Job {
+  const { maxMessage } = checkOptions('createJob()', settings, ['maxMessage']);
   if (maxMessage !== undefined) checkCount('maxMessage', maxMessage, 1);
   return new Job(startJob(name, options ?? {}, { maxMessage }));
 }

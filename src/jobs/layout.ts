@@ -1,3 +1,4 @@
+import { checkOptions } from '../bytes/arguments.js';
 import { type Decoded, Layout } from '../layout/library/layout.js';
 import { type OptionsOf, readOptions } from './declare.js';
 import { layoutOption } from './layout-option.js';
@@ -6,6 +7,10 @@ import { LAYOUT_OPTIONS } from './options.js';
 export type LayoutOptions = Omit<OptionsOf<typeof LAYOUT_OPTIONS>, 'layout'>;
 
 /** Parses a layout in any syntax. Throws BAD_LAYOUT, with a line and column. */
-export function layout<Text extends string>(text: Text, options: LayoutOptions = {}): Layout<Decoded<Text>> {
+export function layout<Text extends string>(text: Text, options?: LayoutOptions): Layout<Decoded<Text>>;
+/** The same, with the type of its rows stated. That is not checked. */
+export function layout<Item extends object>(text: string, options?: LayoutOptions): Layout<Item[]>;
+export function layout(text: string, options: LayoutOptions = {}): Layout<unknown> {
+  checkOptions('layout()', options, ['order', 'align', 'abi']);
   return new Layout(layoutOption(readOptions('layout()', LAYOUT_OPTIONS, { ...options, layout: text }), {}));
 }

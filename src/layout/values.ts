@@ -1,5 +1,6 @@
 import type { FixedType, TypedArray } from '../bytes/scalars.js';
 import type { Place } from '../errors.js';
+import type { Key } from './references.js';
 import type { Node } from './tree.js';
 
 /** What the library decodes to. Integers wider than 53 bits are bigints, and `bytes` are a Uint8Array. */
@@ -58,13 +59,15 @@ export class NaNBits {
   }
 }
 
-/** The value of a `switch` within a job, with the branch that it came from. */
+/** The value of a `switch` within a job, with the branch that it came from and the selector's value. */
 export class Chosen {
   readonly node: Node;
+  readonly key: Key | undefined;
   readonly value: unknown;
 
-  constructor(node: Node, value: unknown) {
+  constructor(node: Node, key: Key | undefined, value: unknown) {
     this.node = node;
+    this.key = key;
     this.value = value;
   }
 }
@@ -76,8 +79,8 @@ export class Chosen {
  */
 export interface Loose {
   readonly items: readonly unknown[];
-  /** Where an item's value stood in the text, for errors. */
-  readonly placeOf?: (index: number, path: string) => Place;
+  /** For errors: where an item's value stood in the text, and anything that the spelling has to add. */
+  readonly placeOf?: (index: number, path: string) => Place & { readonly remark?: string };
 }
 
 /** Consecutive items, from about one step's worth of input. */

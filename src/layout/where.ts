@@ -33,7 +33,7 @@ const OPERATORS = {
 };
 const MAX_TESTS = 64;
 const TEST =
-  /\s*((?:\w+|\[\d+\])(?:\.\w+|\[\d+\])*)\s*(?:&\s*(\w+)\s*)?([=!<>]=|[<>])\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^\s,"'=<>&]+)\s*(?:,|$)/y;
+  /\s*((?:[\p{L}\p{M}\p{N}_]+|\[\d+\])(?:\.[\p{L}\p{M}\p{N}_]+|\[\d+\])*)\s*(?:&\s*(\w+)\s*)?([=!<>]=|[<>])\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^\s,"'=<>&]+)\s*(?:,|$)/uy;
 const [F32, F64] = [fixedType('float', 4, 'le'), fixedType('float', 8, 'le')];
 
 function refuse(text: string, reason: string): never {
@@ -58,7 +58,7 @@ function parseTests(where: string): Test[] {
     if (tests.length === MAX_TESTS) refuse(text, `is one test too many; use at most ${MAX_TESTS}`);
     tests.push({
       text: text.replace(/,$/, ''),
-      steps: (path.match(/\w+|\[\d+/g) ?? []).map((step) => (step.startsWith('[') ? Number(step.slice(1)) : step)),
+      steps: (path.match(/\[?[^.[\]]+/g) ?? []).map((step) => (step.startsWith('[') ? Number(step.slice(1)) : step)),
       mask:
         mask === undefined ? undefined : (parseInteger(mask) ?? refuse(text, 'has a mask that is not a whole number')),
       operator: operator as Operator,

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { BytelaneError, nearest, quote } from '../errors.js';
+import { unknownOption } from '../bytes/arguments.js';
+import { BytelaneError, didYouMean, nearest, quote } from '../errors.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
 import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
@@ -26,6 +27,10 @@ export const UNLISTED = { schema: { hide: true } } as const;
 
 function splitQuery(request: FastifyRequest): [options: GivenOptions, streams: boolean | undefined] {
   const query = request.query as GivenOptions;
+  for (const name in query) {
+    // The job that refuses an unknown option does not know of this one.
+    if (name !== 'stream' && didYouMean(name, ['stream'])) throw unknownOption('HTTP', name, ['stream']);
+  }
   if (query.stream === undefined) return [query, false];
   const { stream, ...options } = query;
   return [options, readOptions('HTTP', HTTP_OPTIONS, { stream }).stream];

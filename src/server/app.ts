@@ -61,7 +61,8 @@ function refuseConnection(service: Service, cause: Error, socket: Socket & { _ht
 function notFound({ method, url }: FastifyRequest): never {
   const [path] = url.split('?', 1);
   const known = ['/v1/decode', '/v1/encode', '/v1/convert', '/v1/explain', '/v1/feeds'].filter((each) => each !== path);
-  const advice = didYouMean(path, known) || '; /docs lists the routes';
+  const takesPost = method !== 'POST' && /^\/v1\/(?:decode|encode|convert|bytes\/\w+)$/.test(path);
+  const advice = takesPost ? '; use POST' : didYouMean(path, known) || '; /docs lists the routes';
   throw new BytelaneError('NOT_FOUND', `there is no ${method} ${quote(path)}${advice}`);
 }
 

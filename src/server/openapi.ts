@@ -40,7 +40,9 @@ const PROBLEM = {
 
 function schemaOf({ type }: Declaration): object {
   if (typeof type !== 'string') return { type: typeof type[0] === 'number' ? 'integer' : 'string', enum: type };
-  return type === 'integer' ? { type, minimum: 0 } : { type: type === 'text' ? 'string' : type };
+  return type === 'integer'
+    ? { type, minimum: 0 }
+    : { type: type === 'text' ? 'string' : type === 'numeral' ? 'number' : type };
 }
 
 function parametersOf(options: Declarations, query: Example['query'] = {}): object[] {

@@ -7,14 +7,20 @@ import { type SettingsSource, settingNamed } from './settings.js';
 
 function parseFile(path: string): unknown {
   const lineCounter = new LineCounter();
-  const text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n');
+  // Text copied from a web page has no-break spaces.
+  const text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
   // Every scalar stays text, so that a token such as 0123 is kept as typed. A pretty error would print the token's line.
   const options = { schema: 'failsafe', merge: true, prettyErrors: false, logLevel: 'error', lineCounter } as const;
   const document = parseDocument(text, options);
   const [mistake] = document.errors;
   if (!mistake) return document.toJS();
   const { line, col } = lineCounter.linePos(mistake.pos[0]);
-  throw new BytelaneError('BAD_OPTION', `${path} is not valid YAML: ${mistake.message}`, { line, column: col });
+  const isFormat = /^\s*(?:layout|framing)\s*:/.test(text.split('\n')[line - 1] ?? '');
+  const advice = isFormat ? '; put the value in double quotes' : '';
+  throw new BytelaneError('BAD_OPTION', `${path} is not valid YAML: ${mistake.message}${advice}`, {
+    line,
+    column: col,
+  });
 }
 
 /** The settings in a YAML file. Its `layouts` folder is relative to the file. */

@@ -81,6 +81,10 @@ function followLink(): void {
   load(linked ?? EXAMPLES[first]());
   examples.value = linked ? '' : first;
   void update();
+  const feed = new URLSearchParams(location.hash.slice(1)).get('feed');
+  if (feed === null) return;
+  feeds.chosen = feed;
+  showTab('feeds');
 }
 
 function showTab(shown: 'bytes' | 'feeds'): void {
@@ -89,8 +93,11 @@ function showTab(shown: 'bytes' | 'feeds'): void {
     byId(`${name}-tab`).ariaPressed = String(name === shown);
   }
   examples.hidden = shown === 'feeds';
-  if (shown === 'feeds') void feeds.open();
-  else feeds.close();
+  if (shown === 'bytes') feeds.close();
+  else {
+    clearTimeout(addressTimer);
+    void feeds.open();
+  }
 }
 
 examples.append(...Object.keys(EXAMPLES).map((name) => el('option', '', name)));
@@ -99,8 +106,14 @@ examples.addEventListener('change', () => {
   edited(examples.value);
 });
 byId('settings').addEventListener('input', ({ target }) => target !== byId('picker') && edited());
-byId('bytes-tab').addEventListener('click', () => showTab('bytes'));
+byId('bytes-tab').addEventListener('click', () => {
+  showTab('bytes');
+  rememberInAddress();
+});
 byId('feeds-tab').addEventListener('click', () => showTab('feeds'));
 addEventListener('hashchange', followLink);
-addExports(() => ({ decoding: results.decoding, fileName: input.file?.name, needsToken: feeds.needsToken }));
+addExports(
+  () => ({ decoding: results.decoding, fileName: input.file?.name }),
+  () => feeds.needsToken(),
+);
 followLink();

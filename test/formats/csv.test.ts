@@ -161,3 +161,28 @@ describe('reading', () => {
     );
   });
 });
+
+test.each([
+  [
+    '{0: u8, 1: u8}',
+    [
+      { 0: 0, 1: 1 },
+      { 0: 1, 1: 0 },
+    ],
+  ],
+  ['u8(value=1, raw=2)', ['value', 'raw']],
+])('a row of %s that looks like the header is kept', (other, items) => {
+  expect(itemsIn('csv', other, spelled('csv', other, items))).toEqual(items);
+});
+
+test("NumPy's header, and an empty cell for another member of a union", () => {
+  expect(itemsIn('csv', '{b: bytes[2] @0, u: u16 @0}', '# b,u\n,258\n')).toEqual([{ b: '0102', u: 258 }]);
+});
+
+test('a missing column is named beside those that are there', () => {
+  expect(refusal('id,temperature\n1,2\n', '{id: u8, temp: f32}')).toMatchObject({
+    code: 'BAD_VALUE',
+    path: 'temp',
+    detail: expect.stringContaining('the header has no column temp, only "id", "temperature"'),
+  });
+});

@@ -26,6 +26,14 @@ describe('plain hex', () => {
     'unsigned char a_bin[] = {\n  0x4a, 0x41, 0x53\n};\nunsigned int a_bin_len = 3;\n',
   ])('%j is read', (text) => expect(read(text)).toBe('4a4153'));
 
+  test.each([
+    ['0001 aa\n0002 bb\n0003 cc\n', '0001aa0002bb0003cc'],
+    ['4a: 41: 53', '4a4153'],
+    ['0x00: 01 02\n0x02: 03 04', '01020304'],
+    ['00: 86 80\n02: 03 04\n', '86800304'],
+    ['20000000: 01 02 03 04', '01020304'],
+  ])('a first group is an offset only where it looks like one: %j', (text, bytes) => expect(read(text)).toBe(bytes));
+
   test('one digit makes a byte after a prefix', () => expect(read('0x1, 0xF \\x0\\x7 0x0')).toBe('010f000700'));
 
   test.each([

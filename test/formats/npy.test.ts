@@ -103,3 +103,9 @@ describe('reading', () => {
     );
   });
 });
+
+test('a name beyond ASCII takes version 3, whose header is UTF-8', () => {
+  const file = spelled('npy', '{größe: u8}', [{ größe: 1 }, { größe: 2 }], {});
+  expect([file[6], (file.length - 2) % 64, file.includes('größe')]).toEqual([3, 0, true]);
+  expect(itemsIn('npy', '{größe: u8}', file)).toEqual([{ größe: 1 }, { größe: 2 }]);
+});

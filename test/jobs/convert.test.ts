@@ -13,6 +13,21 @@ test.each([
   [{ layout: 'u128', intoOrder: 'le' }, `01${'00'.repeat(14)}02`, `02${'00'.repeat(14)}01`],
   [{ layout: 'any', intoOrder: 'le' }, '03 01 00000001 0102', '03 01 01000000 0201'],
   [{ layout: '{low:u8 @0, all:u16 @0}', intoOrder: 'le' }, '0102', '0201'],
+  // No member of a union loses bits to one that lacks them: text after its NUL, a bool, spare bits, padding.
+  [{ layout: 'union u { char s[4]; float f; };', intoOrder: 'be' }, '0000803f', '3f800000'],
+  [{ layout: 'union u { char s[4]; uint16_t n; };' }, '00010000', '00010000'],
+  [{ layout: 'union u { struct { uint8_t on:1, mode:2; } bits; uint8_t raw; };' }, 'ff', 'ff'],
+  [{ layout: 'union u { struct { char a; int b; } s; uint32_t w[2]; };' }, '01020304 05060708', '01020304 05060708'],
+  [{ layout: '{b:bool @0, u:u8 @0}' }, '02', '02'],
+  [{ layout: 'union u { uint32_t i; float f; };', scale: 2, fields: 'f' }, '0000803f', '00000040'],
+  [{ layout: 'u64', min: '9007199254740993' }, '0000000000000000', '0020000000000001'],
+  [{ layout: 'i64', max: 2n ** 63n - 2n }, '7fffffffffffffff', '7ffffffffffffffe'],
+  [{ layout: '{n:u8, d:u8[]}', into: '{n:u8, d:i8[]}', framing: 'u8,strip=0', bias: -128 }, '02 0000', '02 8080'],
+  [
+    { layout: '{k:u8, v:switch(k){_:u16}}', into: '{k:u8, v:switch(k){1:u8, 2:u16}}' },
+    '01 0005 02 0006',
+    '01 05 02 0006',
+  ],
   // 2^53 + 2^29 + 1 lies just above a tie of f32, and on it once it is an f64.
   [{ layout: 'u64', into: 'f32' }, '0020000020000001', '5a000001'],
   [{ layout: 'u64', max: 2 ** 60 }, '0fffffffffffffff ffffffffffffffff', '0fffffffffffffff 1000000000000000'],
@@ -66,6 +81,10 @@ test.each([
   [{ layout: 'utf8z', into: 'u8' }, 'does not map'],
   [{ layout: '{temp:u8}', scale: 2, fields: 'tmp' }, 'did you mean temp'],
   [{ layout: 'u8', min: 2, max: 1 }, 'above max'],
+  [{ layout: '{n:u8, v:u16[]}', into: '{v:f32[]}', framing: 'u8,strip=0' }, 'write over v; set reframe=none'],
+  [{ layout: '{_:u8, v:u16[]}', into: 'f32[]', framing: 'u8,strip=0' }, 'write over v'],
+  [{ layout: '{n:u8, v:u16[]}', into: 'f32[]' }, 'as in v: f32be[]'],
+  [{ layout: 'u8', endian: 'le' }, 'the nearest is order'],
   [{ into: 'u8' }, 'into needs layout'],
   [{ intoOrder: 'le' }, 'intoOrder needs layout'],
 ])('refuses %j', (options, mentions) => {

@@ -156,3 +156,8 @@ describe('a few bytes that stand for many values', () => {
     expect(error).toMatchObject({ code: 'TOO_LARGE', path: 'f17' });
   });
 });
+
+test('where takes any name that a layout does', () => {
+  const options = { layout: '{maß: {größe: u8[1]}}', where: 'maß.größe[0]==2' };
+  expect(output('decode', options, Buffer.of(1, 2)).toString()).toBe('[{"maß":{"größe":[2]}}]\n');
+});

@@ -49,7 +49,7 @@ describe.each(PAGES)('%s', (page) => {
   const text = readFileSync(page, 'utf8');
   const examples = examplesOf(text);
 
-  test.runIf(examples.length > 0)('prints what its examples say', async () => {
+  test.for(examples.length > 0 ? [examples.length] : [])('prints what its %i examples say', async () => {
     const { port } = await startServer();
     const folder = scratchFolder();
     for (const { kind, code, line } of examples) {

@@ -33,6 +33,30 @@ await app.close();
 console.log(String(layout('f32').decode(bytes)), String(served));
 `;
 
+/** Only compiled. */
+const TYPED_USES = `
+import { createReadStream, createWriteStream } from 'node:fs';
+import { Duplex } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { BufferWriter, createJob } from 'bytelane';
+
+interface Reading { id: number }
+interface Readings { id: Uint32Array }
+
+const job = createJob('decode', { layout: 'f32' });
+await pipeline(createReadStream('a'), Duplex.from(job), createWriteStream('b'));
+new Blob([]).stream().pipeThrough(job).pipeThrough(new TextDecoderStream());
+const readings = layout<Reading>('id: u32');
+const id: number = readings.decode(bytes)[0].id;
+layout('struct s { int id; };').decode(bytes)[0].id;
+const columns = readings.columns<Readings>(bytes);
+new Blob([readings.encode(columns), new BufferWriter().bytes(), await client.encode(columns, { layout: 'id: u32' })]);
+// @ts-expect-error
+await client.decode(bytes, { layuot: 'f32' });
+// @ts-expect-error
+await client.encode({ id }, { layout: 'id: u32' });
+`;
+
 beforeAll(async () => {
   await run(scratch, 'git', 'clone', '--quiet', CHECKOUT, clone);
   await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIETLY);
@@ -73,8 +97,7 @@ describe.each([
   });
 
   test('a program type-checks against it', async () => {
-    const mistake = "// @ts-expect-error\nawait client.decode(bytes, { layuot: 'f32' });";
-    writeFileSync(join(project, 'program.ts'), PROGRAM + mistake);
+    writeFileSync(join(project, 'program.ts'), PROGRAM + TYPED_USES);
     const types = ['--types', 'node', '--typeRoots', join(clone, 'node_modules/@types')];
     const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023', ...types];
     expect(await run(project, join(clone, 'node_modules/.bin/tsc'), ...options, 'program.ts')).toBe('');

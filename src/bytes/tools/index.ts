@@ -1,6 +1,6 @@
 import { BytelaneError, counted, didYouMean } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
-import { asBytes, type ByteSource, checkCount } from '../arguments.js';
+import { asBytes, type ByteSource, checkCount, checkOptions } from '../arguments.js';
 import { CHECKSUM_KINDS, CHECKSUMS, type ChecksumKind, checksumOf } from '../checksums.js';
 import { shown } from '../fault.js';
 import { ByteSet } from './distinct.js';
@@ -35,7 +35,7 @@ const RANDOM_QUOTA = 65_536;
 /** A view of those bytes; too few is TRUNCATED. */
 export function slice(source: ByteSource, options: SliceOptions = {}): Uint8Array {
   const bytes = asBytes(source);
-  const { skip = 0, length } = options;
+  const { skip = 0, length } = checkOptions('slice', options, ['skip', 'length']);
   checkSliceFits(bytes.length, options);
   return bytes.subarray(skip, length === undefined ? undefined : skip + length);
 }
@@ -43,7 +43,7 @@ export function slice(source: ByteSource, options: SliceOptions = {}): Uint8Arra
 /** Views of `size` bytes each, or `parts` views of nearly equal size. */
 export function split(source: ByteSource, options: SplitOptions = {}): Uint8Array[] {
   const bytes = asBytes(source);
-  checkSplit(options);
+  checkSplit(checkOptions('split', options, ['size', 'parts', 'maxMessage']));
   const { size, parts = Math.ceil(bytes.length / (size as number)) } = options;
   checkListLength(parts, options);
   const start = (index: number): number => (size ? index * size : partStart(bytes.length, parts, index));
@@ -58,6 +58,7 @@ function asList(sources: Iterable<ByteSource>): Uint8Array[] {
 /** Joins the list, with one allocation. */
 export function concat(sources: Iterable<ByteSource>, options: ConcatOptions = {}): Uint8Array {
   const list = asList(sources);
+  checkOptions('concat', options, ['separator', 'maxMessage']);
   const separator = asBytes(options.separator ?? new Uint8Array(0));
   const size = list.reduce((total, bytes) => total + bytes.length, separator.length * Math.max(0, list.length - 1));
   const joined = new Uint8Array(checkResult(size, options));
@@ -79,7 +80,7 @@ export function distinct(sources: Iterable<ByteSource>): Uint8Array[] {
 /** Pads to `length`, or to a multiple of `block`. */
 export function pad(source: ByteSource, options: PadOptions = {}): Uint8Array {
   const bytes = asBytes(source);
-  checkPad(options);
+  checkPad(checkOptions('pad', options, ['length', 'block', 'side', 'fill', 'maxMessage']));
   const { count, byte } = paddingOf(bytes.length, options);
   const padded = new Uint8Array(checkResult(bytes.length + count, options));
   if (byte !== 0) padded.fill(byte);
@@ -101,7 +102,7 @@ function pkcs7Length(bytes: Uint8Array): number {
 /** A view without the `fill` bytes at one side, or without its PKCS#7 padding. */
 export function unpad(source: ByteSource, options: UnpadOptions = {}): Uint8Array {
   const bytes = asBytes(source);
-  checkUnpad(options);
+  checkUnpad(checkOptions('unpad', options, ['side', 'fill']));
   const { side, fill = 0 } = options;
   if (fill === 'pkcs7') return bytes.subarray(0, bytes.length - pkcs7Length(bytes));
   let start = 0;
@@ -114,7 +115,7 @@ export function unpad(source: ByteSource, options: UnpadOptions = {}): Uint8Arra
 /** The bytes `times` over, or repeated up to `length`. */
 export function repeat(source: ByteSource, options: RepeatOptions = {}): Uint8Array {
   const bytes = asBytes(source);
-  checkRepeat(options);
+  checkRepeat(checkOptions('repeat', options, ['times', 'length', 'maxMessage']));
   const repeated = new Uint8Array(repeatedSize(bytes.length, options));
   repeated.set(bytes.subarray(0, repeated.length));
   for (let filled = bytes.length; filled < repeated.length; filled *= 2) repeated.copyWithin(filled, 0, filled);

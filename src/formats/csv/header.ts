@@ -85,8 +85,9 @@ export class HeaderSearch {
   }
 }
 
+/** NumPy's `savetxt` starts its header with `#`. */
 function keyOf(name: string): string {
-  return name.trim().toLowerCase();
+  return name.trim().replace(/^#\s*/, '').toLowerCase();
 }
 
 /** For each name, the index of its cell in the header. Letter case matters only between names that need it to. */

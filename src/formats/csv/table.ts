@@ -1,8 +1,9 @@
 import { Fault } from '../../bytes/fault.js';
-import { BytelaneError, type Place } from '../../errors.js';
+import { BytelaneError, type Place, quote } from '../../errors.js';
 import { isNumeric } from '../../layout/leaf-values.js';
 import { setField } from '../../layout/rows.js';
 import { type Node, namedFields } from '../../layout/tree.js';
+import { typedValue } from '../cells.js';
 import { parseJson } from '../json/read.js';
 import { badText } from '../text-reader.js';
 import { type CsvColumn, isJsonCell, mayBeEmpty } from './columns.js';
@@ -21,8 +22,10 @@ export class Table {
   readonly #positions: readonly (number | undefined)[];
   readonly #numbers: NumberReader;
   readonly #assemble: Assemble;
-  /** Whether a row of empty cells, or one just like the header, could be an item. */
+  /** Whether a row of empty cells could be an item. */
   readonly #onlyText: boolean;
+  /** Whether a row just like the header could be one. */
+  readonly #headerIsItem: boolean;
 
   constructor(item: Node, columns: readonly CsvColumn[], header: RawRow, delimiter: string) {
     this.#columns = columns;
@@ -33,13 +36,18 @@ export class Table {
     this.#numbers = new NumberReader(delimiter);
     this.#assemble = assembler(item, { next: 0 });
     this.#onlyText = columns.every((column, index) => this.#positions[index] === undefined || mayBeEmpty(column));
+    this.#headerIsItem = columns.every((column, index) => {
+      const title = this.#header[this.#positions[index] ?? -1]?.text.trim();
+      if (title === undefined || mayBeEmpty(column)) return true;
+      return isNumeric(column.node) && typedValue(title, column.node) !== undefined;
+    });
   }
 
   /** The row's cells, or undefined for a blank row or the header again. `leads` says that it starts a message. */
   cellsOf(row: RawRow, leads: boolean): Cell[] | undefined {
     const cells = cellsOf(row, this.#delimiter);
     if (cells.every(({ text, quoted }) => text.trim() === '' && !(quoted && this.#onlyText))) return undefined;
-    const mayRepeat = leads || !this.#onlyText;
+    const mayRepeat = leads || !this.#headerIsItem;
     if (mayRepeat && this.#header.every(({ text }, index) => text === cells[index]?.text)) return undefined;
     const extra = cells.find(({ text }, index) => index >= this.#header.length && text.trim() !== '');
     if (!extra) return cells;
@@ -65,10 +73,16 @@ export class Table {
   }
 
   /** Of the cell that holds the value at `path`, or else of the row. */
-  placeOf(row: RawRow, path: string): Place {
+  placeOf(row: RawRow, path: string): Place & { remark?: string } {
     const index = this.#columns.findIndex((column) => isWithin(path, column.path) || isWithin(column.path, path));
     const cell = cellsOf(row, this.#delimiter)[this.#positions[index] ?? -1];
-    return cell ? placeIn(row, cell.start) : { line: row.line };
+    if (cell) return placeIn(row, cell.start);
+    if (index < 0 || this.#positions[index] !== undefined) return { line: row.line };
+    const titles = this.#header.slice(0, 12).map(({ text }) => quote(text.trim()));
+    return {
+      line: row.line,
+      remark: `the header has no column ${this.#columns[index].name}, only ${titles.join(', ')}`,
+    };
   }
 
   #valueOf({ node }: CsvColumn, cell: Cell, title: Cell, line: number): unknown {
@@ -77,7 +91,7 @@ export class Table {
       return text.startsWith("'") ? text.slice(1) : text;
     }
     const text = cell.text.trim();
-    if (text === '' && node.kind !== 'bytes') return undefined;
+    if (text === '' && (node.kind !== 'bytes' || node.size)) return undefined;
     if (isNumeric(node)) return this.#numbers.read(text, node, line);
     return isJsonCell(node) ? jsonIn(text) : text;
   }

@@ -10,7 +10,8 @@ import { badText, type Scanner, stringOf, type TextCursor } from '../text-reader
 /** `xxd -c 256 -g 1` writes lines of about 1,040 characters. */
 const LONGEST_LINE = 2048;
 const MAX_GAPS = 8;
-const OFFSET = /^\s*(?:0x)?([\da-f]{4,16})(:?)(\s+|$)/i;
+const NARROWEST_ROW = 4;
+const OFFSET = /^\s*(?:0x)?([\da-f]{4,16}|[\da-f]{1,3}(?=:\s))(:?)(\s+|$)/i;
 const GROUPS = /^(?:[\da-f]{2})+(?: (?:[\da-f]{2})+)*(?![\da-f])/i;
 const SINGLE_BYTES = /^[\da-f]{2}(?: +[\da-f]{2})*$/i;
 const COLUMN_START = /^(?:$|\s\s|\t| [|>])/;
@@ -31,9 +32,14 @@ interface Flaw {
 export function beginsDump(first: string, second = ''): boolean {
   const [start, digits, colon, gap] = OFFSET.exec(first) ?? [];
   if (!start || !gap || start.length === first.length) return false;
-  if (colon && (digits.startsWith('00') || /^\s*0x/i.test(start))) return true;
-  if (/ \|.*\|$/.test(first)) return true;
+  const isPrefixed = /^\s*0x/i.test(start);
   const row = parseRow(first);
+  // A colon that the bytes after it lack is no mere separator.
+  const isLabel = colon !== '' && !/^[\da-fx]+:/i.test(first.slice(start.length));
+  if (isLabel && (isPrefixed || ('hex' in row && row.bytes.length > 1 && SINGLE_BYTES.test(row.hex)))) return true;
+  if (digits.length < 4) return false;
+  if (colon && (digits.startsWith('00') || isPrefixed)) return true;
+  if (/ \|.*\|$/.test(first)) return true;
   const next = OFFSET.exec(second)?.[1];
   // Dumps of words are recognised too, in order to be refused.
   if ('what' in row) return /^0{7}$/.test(digits) || (digits === '000000' && next === '000010');
@@ -41,7 +47,8 @@ export function beginsDump(first: string, second = ''): boolean {
   if (!colon && !SINGLE_BYTES.test(row.hex)) return false;
   if (/^0+$/.test(digits) && gap.length >= 2 && digits.length + gap.length >= 7) return true;
   const follows = next?.length === digits.length && Number.parseInt(next, 16) === row.offset + row.bytes.length;
-  return follows || second.trim() === '*';
+  // Records that start with a counter look like the rows of a very narrow dump.
+  return (follows && (colon !== '' || row.bytes.length >= NARROWEST_ROW)) || second.trim() === '*';
 }
 
 /** The lines of `xxd`, `hexdump -C` and their like. Every offset is checked, so a lost line is a fault. */

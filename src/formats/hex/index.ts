@@ -10,8 +10,8 @@ import { beginsDump, DumpScanner } from './dump.js';
 /** The form of the text is told from at most this much of it: two lines of the widest dump. */
 const LONGEST_HEAD = 4096;
 /** Starts that neither an offset nor a declaration has. */
-const PLAIN_START = /^(?:[{\\]|(?:0x)?(?:[\da-f]{17}|[\da-f]{1,2}[\s,:-]))/i;
-const TWO_LINES = /^((?:0x)?[\da-f]{4,16}[:\s].*)[\r\n]\s*(\S.*)[\r\n]/i;
+const PLAIN_START = /^(?:[{\\]|(?:0x)?(?:[\da-f]{17}|[\da-f]{1,2}(?:[\s,-]|:\S)))/i;
+const TWO_LINES = /^((?:0x)?(?:[\da-f]{4,16}[:\s]|[\da-f]{1,3}:).*)[\r\n]\s*(\S.*)[\r\n]/i;
 
 /** Holds the start of the text until it shows its form, and then hands all of it to the scanner of that form. */
 class HexScanner implements Scanner<Uint8Array> {

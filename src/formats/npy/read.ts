@@ -113,9 +113,9 @@ export class NpyReader implements Reader<Batch> {
     const wanted = shapeOf(this.#item);
     const isSingle = String(shape) === String(wanted);
     if (!isSingle && (shape.length === 0 || String(shape.slice(1)) !== String(wanted))) {
-      const fitting = shape
-        .slice(1)
-        .reduce((text, count) => `${text}[${count}]`, typeName(flattened(this.#item).element));
+      const own = flattened(this.#item).element;
+      const named = [own, element].find(({ kind }) => kind !== 'struct');
+      const fitting = shape.slice(1).reduce((text, count) => `${text}[${count}]`, named ? typeName(named) : '{…}');
       const what = `the .npy input has the shape ${shapeText(shape)}, but the item is ${typeName(this.#item)}`;
       throw new BytelaneError('BAD_VALUE', `${what}; use ${fitting}, or reshape the array`);
     }

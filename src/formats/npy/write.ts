@@ -51,12 +51,14 @@ export class NpyWriter implements ValueWriter {
   *end(): Steps {
     const output = this.#output;
     const shape = shapeText([this.#count, ...shapeOf(this.#stored)]);
-    const header = `{'descr': ${describe(this.#stored)}, 'fortran_order': False, 'shape': ${shape}, }`;
-    const version = header.length + HEADER_ALIGN > 0xffff ? 2 : 1;
-    const before = MAGIC.length + 2 + 2 * version;
+    const text = `{'descr': ${describe(this.#stored)}, 'fortran_order': False, 'shape': ${shape}, }`;
+    const header = new TextEncoder().encode(text);
+    // Version 2 allows a longer header, and version 3 one in UTF-8.
+    const version = header.length > text.length ? 3 : header.length + HEADER_ALIGN > 0xffff ? 2 : 1;
+    const before = MAGIC.length + (version === 1 ? 4 : 6);
     const length = Math.ceil((before + header.length + 1) / HEADER_ALIGN) * HEADER_ALIGN - before;
     output.writer.bytes(Uint8Array.of(...MAGIC, version, 0)).scalar(version === 1 ? 'u16le' : 'u32le', length);
-    output.writer.text(`${header.padEnd(length - 1)}\n`);
+    output.writer.bytes(header).text('\n'.padStart(length - header.length));
     for (const block of [...this.#blocks.splice(0), this.#data.take()]) {
       if (output.full) yield;
       yield* inSteps(block, output, (part) => output.writer.bytes(part));

@@ -1,25 +1,49 @@
 import type { Fault } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
-import type { Place } from '../../errors.js';
-import type { CastRule } from '../../kernels/types.js';
+import { BytelaneError, type Place } from '../../errors.js';
+import type { Fills } from '../../framing/encoder.js';
 import { type Conversion, conversionOf, soleField } from '../../layout/convert/index.js';
+import type { Rule } from '../../layout/convert/numbers.js';
 import { type Move, recast } from '../../layout/convert/recast.js';
 import { Cursor } from '../../layout/read/cursor.js';
 import { elementsOf } from '../../layout/read/index.js';
 import { mapOf } from '../../layout/read/spans.js';
-import type { Field, Node } from '../../layout/tree.js';
+import { type Field, type Node, namedFields } from '../../layout/tree.js';
 import { type Batch, Packed, type Steps } from '../../layout/values.js';
 import { compileWhere, selected } from '../../layout/where.js';
+import { extentsOf } from '../../layout/write/claims.js';
 import { filledBy, isFilledAt } from '../../layout/write/omitted.js';
 import type { ByteOutput } from '../byte-output.js';
 import { ItemEncoder, type Values } from './encoder.js';
 import type { Found } from './source.js';
 
 export interface ConverterOptions {
-  readonly rule: CastRule;
+  readonly rule: Rule;
   readonly fields: readonly string[] | undefined;
   readonly where: string | undefined;
   readonly maxMessage: number;
+  /** The output has the input's framing, because no other was asked for. */
+  readonly keepsFraming: boolean;
+}
+
+/** The names of the fields that a framing's header is written over. An item that is no struct goes by `whole`. */
+function fieldsUnder({ ranges }: Fills, item: Node, whole: string): string[] {
+  if (item.kind !== 'struct') return ranges.length > 0 ? [whole] : [];
+  const hit = extentsOf(item).filter(({ start, end }) => ranges.some(([from, to]) => start < 8 * to && 8 * from < end));
+  return hit.map(({ field }) => field.name);
+}
+
+/** With `strip=0` the header is part of the layout. Where `into` leaves it out, the framing would overwrite values. */
+function checkHeaderIsKept(from: Node, into: Node, fills: Fills): void {
+  if (from.kind !== 'struct') return;
+  const header = fieldsUnder(fills, from, '');
+  const payload = namedFields(from).filter(({ name }) => !header.includes(name));
+  const lost = fieldsUnder(fills, into, soleField(from)?.name ?? '').find((hit) =>
+    payload.some(({ name }) => name === hit),
+  );
+  if (lost === undefined) return;
+  const advice = "set reframe=none, or keep the frame's header in into";
+  throw new BytelaneError('BAD_OPTION', `the output's framing would write over ${lost}; ${advice}`, { path: lost });
 }
 
 /** Items of one layout into another: by the kernels where they can, and otherwise value by value. */
@@ -32,7 +56,9 @@ export class ItemConverter {
   readonly #encoder: ItemEncoder;
   readonly #moves: readonly Move[] | undefined;
 
-  constructor(from: Node, into: Node, output: ByteOutput, { rule, fields, where, maxMessage }: ConverterOptions) {
+  constructor(from: Node, into: Node, output: ByteOutput, options: ConverterOptions) {
+    const { rule, fields, where, maxMessage } = options;
+    if (options.keepsFraming) checkHeaderIsKept(from, into, output.fills);
     const filled = filledBy(into, output.fills);
     const isFilled = (field: Field): boolean => {
       const offset = into.kind === 'struct' ? into.offsets[into.fields.indexOf(field)] : undefined;

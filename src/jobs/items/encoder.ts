@@ -15,11 +15,12 @@ export interface Values {
   readonly values: Iterable<unknown>;
   /** Applied to each value first. */
   readonly map?: (value: unknown) => unknown;
-  placeOf(index: number, fault: Fault | undefined): Place & { item: number };
+  placeOf(index: number, fault: Fault | undefined): Place & { item: number; remark?: string };
 }
 
 function placed(thrown: unknown, index: number, placeOf: Values['placeOf']): unknown {
   const place = placeOf(index, thrown instanceof Fault ? thrown : undefined);
+  if (place.remark && thrown instanceof Fault) thrown.message += `; ${place.remark}`;
   return locate(reported(thrown, `item ${place.item}`, place), place);
 }
 

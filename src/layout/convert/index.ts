@@ -1,7 +1,6 @@
 import { EXACT } from '../../bytes/arrays.js';
 import { extendPath, within } from '../../bytes/fault.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
-import type { CastRule } from '../../kernels/types.js';
 import { ANY_TYPES, anyElement } from '../any.js';
 import { arrayNode } from '../build.js';
 import { typeName } from '../explain.js';
@@ -9,7 +8,7 @@ import { isBool, isNumeric, type NumericNode } from '../leaf-values.js';
 import type { List } from '../lists.js';
 import { Cursor } from '../read/cursor.js';
 import { elementsOf } from '../read/index.js';
-import { branchFor, isReferenced, keyOf, referencesOf } from '../references.js';
+import { branchFor, isReferenced, type Key, keyOf, referencesOf } from '../references.js';
 import { setField } from '../rows.js';
 import {
   type AnyNode,
@@ -21,10 +20,11 @@ import {
   type SwitchNode,
 } from '../tree.js';
 import { type Chosen, Listing, Packed } from '../values.js';
-import { extentsOf, mayOverlap, sharesBits } from '../write/claims.js';
+import { mayOverlap, sharesBits } from '../write/claims.js';
 import { givenFor } from '../write/omitted.js';
-import { fixedTypeOf, numberMapper } from './numbers.js';
+import { fixedTypeOf, numberMapper, type Rule } from './numbers.js';
 import { canMove, type Move, recast } from './recast.js';
+import { membersToConvert } from './unions.js';
 
 /** How the values of one node become those of another. */
 export interface Conversion {
@@ -35,7 +35,7 @@ export interface Conversion {
 }
 
 export interface ConversionOptions {
-  readonly rule: CastRule;
+  readonly rule: Rule;
   /** The paths that the rule's scale, bias, min and max apply to. Default: every number that is a measure. */
   readonly fields?: readonly string[];
   /** Whether the output's framing writes over this field of the item. */
@@ -117,21 +117,6 @@ function convertArray(from: ArrayNode, into: ArrayNode, scope: Scope): Conversio
   };
 }
 
-/** Of a union, the widest members: once converted, the others would disagree with them. */
-function withoutCovered(into: StructNode, fields: readonly Field[]): Field[] {
-  if (!mayOverlap(into)) return [...fields];
-  const extents = extentsOf(into).filter(
-    ({ field, start, end }) => fields.includes(field) && field.node.size !== null && end > start,
-  );
-  const widestFirst = extents.toSorted(
-    (left, right) => right.end - right.start - (left.end - left.start) || left.start - right.start,
-  );
-  const covered = widestFirst.filter((own, index) =>
-    widestFirst.some((other, at) => at < index && other.start <= own.start && own.end <= other.end),
-  );
-  return fields.filter((field) => !covered.some((extent) => extent.field === field));
-}
-
 /** A source field, or the whole source; a target field, or the whole target. */
 interface Pairing {
   readonly source: Field | undefined;
@@ -150,7 +135,11 @@ function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[]
     refuse(scope, `into has the field ${field.name}, which layout lacks${advice}`);
   }
   for (const field of sources) scope.seen.add(extendPath(scope.path, field.name));
-  return withoutCovered(into, paired).map((target) => ({ source: byName.get(target.name), target }));
+  const asksFor = ({ name }: Field): boolean => {
+    const path = extendPath(scope.path, byName.get(name)?.name ?? name);
+    return !!scope.options.fields?.some((asked) => asked === path || asked.startsWith(`${path}.`));
+  };
+  return membersToConvert(into, paired, asksFor).map((target) => ({ source: byName.get(target.name), target }));
 }
 
 function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], scope: Scope): Conversion {
@@ -162,7 +151,7 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
     const inner = enter(
       scope,
       (source ?? (target as Field)).name,
-      isStructural(from, source) || isStructural(into, target),
+      isStructural(from, source) || isStructural(into, target) || !!(target && scope.options.isFilled?.(target)),
     );
     return { source, target, ...convertNode(source?.node ?? from, target?.node ?? into, inner) };
   });
@@ -195,14 +184,19 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
   };
 }
 
+/** A selector's value picks a branch on each side, so the default of one may meet several branches of the other. */
 function convertSwitch(from: SwitchNode, into: SwitchNode, scope: Scope): Conversion {
-  const maps = new Map<Node, Conversion['map']>();
-  for (const { match, node } of from.branches) {
-    const target = branchFor(into, match === null ? undefined : keyOf(from, match));
+  const mapFor = (key: Key | undefined): Conversion['map'] => {
+    const [source, target] = [branchFor(from, key), branchFor(into, key)];
     // Where `into` lacks the branch, the encoder says so, if the data ever takes it.
-    maps.set(node, target ? convertNode(node, target, scope).map : () => null);
-  }
-  return { map: (value) => maps.get((value as Chosen).node)?.((value as Chosen).value) };
+    return source && target ? convertNode(source, target, scope).map : () => null;
+  };
+  const keys = [from, into].flatMap((node) =>
+    node.branches.flatMap(({ match }) => (match === null ? [] : keyOf(node, match))),
+  );
+  const maps = new Map<Key | undefined, Conversion['map']>([...new Set(keys)].map((key) => [key, mapFor(key)]));
+  const otherwise = mapFor(undefined);
+  return { map: (value) => (maps.get((value as Chosen).key) ?? otherwise)((value as Chosen).value) };
 }
 
 function convertAny(from: AnyNode, into: AnyNode, scope: Scope): Conversion {
@@ -247,9 +241,14 @@ function convertNode(from: Node, into: Node, scope: Scope): Conversion {
     const { map } = convertArray(BYTE_LIST, into, scope);
     return { map: (bytes) => map(new Packed(BYTE_LIST.element, bytes as Uint8Array, (bytes as Uint8Array).length)) };
   }
+  return refuse(scope, `${typeName(from)} does not map to ${typeName(into)}; ${adviceFor(from, into)}`);
+}
+
+function adviceFor(from: Node, into: Node): string {
+  const field = from.kind === 'struct' && namedFields(from).findLast(({ node }) => node.kind === into.kind);
+  if (field) return `name the field to keep, as in ${field.name}: ${typeName(into)}`;
   const isListOnly = (from.kind === 'array') !== (into.kind === 'array');
-  const advice = isListOnly ? 'give both the same brackets' : 'to reinterpret bytes, decode them with that layout';
-  return refuse(scope, `${typeName(from)} does not map to ${typeName(into)}; ${advice}`);
+  return isListOnly ? 'give both the same brackets' : 'to reinterpret bytes, decode them with that layout';
 }
 
 export function conversionOf(from: Node, into: Node, options: ConversionOptions): Conversion {

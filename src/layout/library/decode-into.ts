@@ -1,10 +1,11 @@
+import { checkOverflow } from '../../bytes/arguments.js';
 import { bytesOf, EXACT } from '../../bytes/arrays.js';
 import { reported, shown } from '../../bytes/fault.js';
 import { fitterOf } from '../../bytes/numbers.js';
 import { arrayClassOf, type FixedType, parseScalar, type TypedArray } from '../../bytes/scalars.js';
 import { BytelaneError } from '../../errors.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
-import type { CastRule } from '../../kernels/types.js';
+import type { CastRule, Overflow } from '../../kernels/types.js';
 import { scalarNode } from '../build.js';
 import { numberMapper } from '../convert/numbers.js';
 import { canMove, recast } from '../convert/recast.js';
@@ -33,7 +34,13 @@ function overlaps(source: Uint8Array, target: Uint8Array): boolean {
 }
 
 /** Fills the caller's array with the numbers of scalars or fixed arrays, converted as `convert` would. */
-export function decodeInto<Out extends TypedArray>(items: Packed, out: Out, scale = 1, bias = 0): Out {
+export function decodeInto<Out extends TypedArray>(
+  items: Packed,
+  out: Out,
+  scale = 1,
+  bias = 0,
+  overflow: Overflow = 'error',
+): Out {
   const { element, count } = flattened(items.element);
   if (element.kind !== 'scalar' || element.type.kind === 'varint') {
     throw new BytelaneError('BAD_OPTION', `out takes fixed-size numbers, not ${typeName(items.element)}; leave it out`);
@@ -50,13 +57,14 @@ export function decodeInto<Out extends TypedArray>(items: Packed, out: Out, scal
   const filled = (length === out.length ? out : out.subarray(0, length)) as Out;
   const target = bytesOf(filled);
   const bytes = overlaps(items.bytes, target) ? items.bytes.slice() : items.bytes;
-  const rule: CastRule = scale === 1 && bias === 0 ? EXACT : { ...EXACT, scale, bias };
+  const isExact = scale === 1 && bias === 0 && overflow === 'error';
+  const rule: CastRule = isExact ? EXACT : { ...EXACT, scale, bias, overflow: checkOverflow(overflow) };
   const move = { from, into, fromOffset: 0, intoOffset: 0, count: 1, rule };
   let index = canMove(from, into, rule) ? recast([move], new Packed(element, bytes, length), target) : 0;
   if (index === length) return filled;
   const [map, fitted, read, view] = [
     numberMapper(element, scalarNode(into), rule),
-    fitterOf(into),
+    fitterOf(into, overflow),
     laneReader(from),
     viewOf(bytes),
   ];

@@ -1,6 +1,6 @@
-import { asBytes, type ByteSource } from '../../bytes/arguments.js';
+import { asBytes, type ByteSource, checkOptions, checkOverflow } from '../../bytes/arguments.js';
 import { arrayReader, holdsExactly, putArray, typedFrom } from '../../bytes/arrays.js';
-import { reported } from '../../bytes/fault.js';
+import { reported, unsuited } from '../../bytes/fault.js';
 import { MAX_MESSAGE } from '../../bytes/limits.js';
 import type { TypedArray } from '../../bytes/scalars.js';
 import type { ArrayOf } from '../../bytes/type-names.js';
@@ -27,7 +27,7 @@ export interface DecodeOptions {
   readonly copy?: boolean;
 }
 
-export interface DecodeIntoOptions<Out extends TypedArray> {
+export interface DecodeIntoOptions<Out extends TypedArray> extends EncodeOptions {
   /** The array to fill. Where its type is another, the numbers are converted as `convert` does. */
   readonly out: Out;
   /** Each number becomes `value × scale + bias`. */
@@ -41,7 +41,15 @@ export interface EncodeOptions {
 }
 
 /** What `decode` gives for a layout's text, as far as the compiler can tell. */
-export type Decoded<Text extends string> = ArrayOf<Text, Text extends `{${string}}` ? Row[] : TypedArray | Value[]>;
+export type Decoded<Text extends string> = ArrayOf<Text, IsStruct<Text> extends true ? Row[] : TypedArray | Value[]>;
+
+type IsStruct<Text extends string> = Text extends `{${string}]`
+  ? false
+  : Text extends `${string}${':' | ';'}${string}`
+    ? true
+    : false;
+
+const DECODE_OPTIONS = ['copy', 'out', 'scale', 'bias', 'overflow'] as const;
 
 /** Fewer records than this are quicker one at a time. */
 const MIN_BULK = 32;
@@ -74,15 +82,15 @@ export class Layout<Items = TypedArray | Value[]> {
   /** Every item: numbers in a typed array, and anything else in a list. */
   decode(bytes: ByteSource, options?: DecodeOptions): Items;
   decode(source: ByteSource, options: DecodeOptions & Partial<DecodeIntoOptions<TypedArray>> = {}): unknown {
-    const { copy = false, out, scale, bias } = options;
+    const { copy = false, out, scale, bias, overflow } = checkOptions('decode()', options, DECODE_OPTIONS);
     const bytes = asBytes(source);
     const node = this.#node;
     if (out !== undefined) {
-      if (node.size) return decodeInto(this.#records(bytes), out, scale, bias);
+      if (node.size) return decodeInto(this.#records(bytes), out, scale, bias, overflow);
       throw new BytelaneError('BAD_OPTION', `out takes fixed-size numbers, not ${typeName(node)}; leave it out`);
     }
-    if (scale !== undefined || bias !== undefined)
-      throw new BytelaneError('BAD_OPTION', 'scale and bias need out, the array to fill');
+    if (scale !== undefined || bias !== undefined || overflow !== undefined)
+      throw new BytelaneError('BAD_OPTION', 'scale, bias and overflow need out, the array to fill');
     const type = numberType(node);
     if (type?.size) return arrayReader(type)(viewOf(bytes), 0, this.#records(bytes).length, copy);
     if (node.size && bytes.length >= MIN_BULK * node.size) return valuesOf(this.#records(bytes), node, 0, copy);
@@ -90,8 +98,10 @@ export class Layout<Items = TypedArray | Value[]> {
     return type ? typedFrom(type, items as number[]) : items;
   }
 
-  /** One column a field; for an item that is no struct, the column `value`. */
-  columns(source: ByteSource, { copy = false }: DecodeOptions = {}): Columns {
+  /** One column a field; for an item that is no struct, the column `value`. `Shape` is not checked. */
+  columns<Shape = Columns>(bytes: ByteSource, options?: DecodeOptions): Shape;
+  columns(source: ByteSource, options: DecodeOptions = {}): Columns {
+    const { copy = false } = checkOptions('columns()', options, ['copy']);
     const bytes = asBytes(source);
     if (this.#node.size) return tableFromRecords(this.#records(bytes), this.#table, 0, copy);
     const items = this.#items(this.#node, bytes, 0, copy);
@@ -102,12 +112,9 @@ export class Layout<Items = TypedArray | Value[]> {
   }
 
   /** The bytes of a list of items, or of columns. */
-  encode(
-    values: ArrayLike<unknown> | Readonly<Record<string, unknown>>,
-    { overflow = 'error' }: EncodeOptions = {},
-  ): Uint8Array {
-    if (!['error', 'clamp', 'wrap'].includes(overflow))
-      throw new BytelaneError('BAD_OPTION', 'overflow must be error, clamp or wrap');
+  encode(values: object, options?: EncodeOptions): Uint8Array<ArrayBuffer>;
+  encode(values: object, options: EncodeOptions = {}): Uint8Array {
+    const overflow = checkOverflow(checkOptions('encode()', options, ['overflow']).overflow ?? 'error');
     const node = this.#node;
     if (!isList(values)) return this.#encodeColumns(values, overflow);
     const list = values as ArrayLike<unknown>;
@@ -124,6 +131,9 @@ export class Layout<Items = TypedArray | Value[]> {
   #encodeColumns(columns: unknown, overflow: Overflow): Uint8Array {
     let cells: Cells;
     try {
+      // A Set, a promise or an iterator would pass for a table with no columns, and give no bytes.
+      if (Object.keys(columns ?? {}).length === 0)
+        throw unsuited(columns, 'an array of items, or an object of columns');
       cells = cellsOf(this.#table, columns);
     } catch (thrown) {
       throw reported(thrown, 'the input');

@@ -96,7 +96,7 @@ function switchReader(node: SwitchNode, compiler: Compiler): Read {
     if (!cursor.resume()) cursor.at = cursor.aligned(startAlign(branch));
     const value = compiler.reader(branch)(cursor);
     if (value === SUSPENDED) return cursor.suspend(true);
-    return compiler.forJob ? new Chosen(branch, value) : value;
+    return compiler.forJob ? new Chosen(branch, key, value) : value;
   };
 }
 

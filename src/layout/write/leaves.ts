@@ -74,7 +74,7 @@ export function sinkFitter(node: NumericNode): (sink: Sink, value: unknown) => n
   const fitters: Partial<Record<Overflow, (value: unknown) => number | bigint>> = {};
   const strict = numberFitter(node);
   return ({ overflow }, value) => {
-    if (overflow === 'error') return strict(value);
+    if (!overflow) return strict(value);
     fitters[overflow] ??= numberFitter(node, overflow);
     return fitters[overflow](value);
   };
@@ -108,6 +108,10 @@ export function countWriter(count: Count, noun: string): (sink: Sink, length: nu
   return (sink, length) => {
     const stated = count.kind === 'fixed' ? count.value : countFrom(count, sink.keys);
     if (length === stated) return;
+    if (count.kind === 'field' && (length - count.plus) % count.times !== 0) {
+      const rule = `${count.field.name} * ${count.times}${count.plus ? ` + ${count.plus}` : ''}`;
+      throw new Fault('BAD_VALUE', `has ${counted(length, noun)}, which ${rule} cannot be; change its length`);
+    }
     const source = count.kind === 'fixed' ? 'the layout' : `${count.field.name} = ${sink.keys.get(count.field)}`;
     throw new Fault('BAD_VALUE', `has ${counted(length, noun)}, but ${source} asks for ${stated}; make them agree`);
   };

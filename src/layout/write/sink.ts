@@ -35,13 +35,13 @@ export class Sink extends Progress {
   view: DataView = viewOf(this.bytes);
   /** Set within a struct whose fields overlap. */
   claims: Claims | undefined;
-  readonly overflow: Overflow;
+  readonly overflow: Overflow | undefined;
   readonly filled: Filled | undefined;
   readonly recounts: boolean;
   readonly #limit: number;
   #used = 0;
 
-  constructor({ overflow = 'error', limit = 2 ** 32 - 1, pauses = false, filled, recounts = false }: SinkOptions = {}) {
+  constructor({ overflow, limit = 2 ** 32 - 1, pauses = false, filled, recounts = false }: SinkOptions = {}) {
     super(pauses);
     this.overflow = overflow;
     this.filled = filled;

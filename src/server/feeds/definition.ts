@@ -52,6 +52,11 @@ function readAddress(text: string): Address {
   return refuse(`source must be tcp://HOST:PORT, udp://HOST:PORT or tcp-client://HOST:PORT, not ${quote(text)}`);
 }
 
+/** Whether a device's whole connection is one item, which is most often a forgotten framing. */
+export function waitsForHangUp({ address, framing, item }: Definition): boolean {
+  return address !== undefined && address.kind !== 'udp' && (framing ? framing.kind === 'message' : item.open);
+}
+
 export function spellAddress({ kind, host, port }: Address): string {
   return `${kind}://${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
@@ -82,7 +87,9 @@ export function readDefinitions(feeds: unknown, context: RunContext): Definition
       return readDefinition(name, given, context);
     } catch (error) {
       if (!(error instanceof BytelaneError)) throw error;
-      throw new BytelaneError(error.status === 400 ? error.code : 'BAD_OPTION', `feed ${name}: ${error.detail}`, error);
+      const part = error.code === 'BAD_LAYOUT' ? ', within its layout' : '';
+      const code = error.status === 400 ? error.code : 'BAD_OPTION';
+      throw new BytelaneError(code, `feed ${name}${part}: ${error.detail}`, error);
     }
   });
 }

@@ -8,7 +8,7 @@ import { Account } from '../budget.js';
 import type { Client } from '../clients.js';
 import type { Service } from '../service.js';
 import { Audience } from './audience.js';
-import { type Definition, spellAddress } from './definition.js';
+import { type Definition, spellAddress, waitsForHangUp } from './definition.js';
 import { Topic } from './nats/topic.js';
 import { fromBytes, fromItems, type Publication } from './publication.js';
 import { sourceAt } from './sources/index.js';
@@ -60,7 +60,13 @@ export class Feed implements Client, Intake {
 
   async start(): Promise<void> {
     this.service.clients.watch(this);
-    await this.#source?.listen?.();
+    await this.#source?.listen?.().catch((error: Error) => {
+      error.message = `feed ${this.definition.name}: ${error.message}`;
+      throw error;
+    });
+    if (waitsForHangUp(this.definition)) {
+      this.log.warn('an item of this feed ends only when its device disconnects; give it a framing, such as u32');
+    }
     if (!this.topic) this.#source?.lead?.(true);
     this.log.info({ source: this.summary.source ?? undefined }, 'feed is open');
   }

@@ -1,4 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError } from '../../errors.js';
 import { Account } from '../budget.js';
@@ -21,6 +22,14 @@ function problemHeaders({ code }: Failure, length: number): OutgoingHttpHeaders 
     ...(code === 'UNAUTHORIZED' && { 'www-authenticate': 'Bearer' }),
     ...(code === 'TIMEOUT' && { connection: 'close' }),
   };
+}
+
+function reset(socket: Socket | null): void {
+  try {
+    socket?.resetAndDestroy();
+  } catch {
+    // Only a plain TCP socket can be reset.
+  }
 }
 
 /** One HTTP request and its answer, taken over from Fastify, with the budget and the timeouts that apply to it. */
@@ -82,8 +91,11 @@ export class Exchange implements Client {
     if (asLine) this.outbox.send(textPiece(`${JSON.stringify({ $error: failure })}\n`));
     const discarded = this.request.raw.complete ? undefined : this.#discardBody();
     await this.outbox.drained();
-    if (discarded && this.request.raw.httpVersionMajor === 1) this.response.socket?.end();
+    // HTTP/1.0 has no last chunk to leave out, so an orderly close would pass for the end of the answer.
+    const mustReset = this.request.raw.httpVersion === '1.0';
+    if (discarded && !mustReset && this.request.raw.httpVersionMajor === 1) this.response.socket?.end();
     await discarded;
+    if (mustReset) reset(this.response.socket);
     this.response.destroy();
   }
 

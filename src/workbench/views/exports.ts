@@ -11,7 +11,6 @@ import { Slices } from '../slices.js';
 export interface Shown {
   readonly decoding: Decoding | undefined;
   readonly fileName: string | undefined;
-  readonly needsToken: boolean;
 }
 
 const EXTENSIONS: Readonly<Record<string, string>> = { json: 'json', csv: 'csv', arrow: 'arrows' };
@@ -92,13 +91,14 @@ async function copy(kind: string, request: Request): Promise<void> {
 }
 
 /** Wires the download and "Copy as" buttons. */
-export function addExports(shown: () => Shown): void {
-  byId('exports').addEventListener('click', ({ target }) => {
+export function addExports(shown: () => Shown, asksForToken: () => Promise<boolean>): void {
+  byId('exports').addEventListener('click', async ({ target }) => {
     const { download: to, copy: kind } = (target as HTMLElement).dataset;
-    const { decoding, fileName, needsToken } = shown();
+    const { decoding, fileName } = shown();
     if (!decoding) return;
     if (to) void download(decoding, to, fileName);
     const root = new URL('.', location.href);
+    const needsToken = (kind === 'curl' || kind === 'websocket') && (await asksForToken());
     if (kind) void copy(kind, { root, options: decoding.options, bytes: decoding.source.bytes, fileName, needsToken });
   });
 }

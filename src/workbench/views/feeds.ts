@@ -6,6 +6,11 @@ import { amount, byId, el, showText } from '../dom.js';
 import { LiveView } from './live.js';
 
 const REFRESH_MS = 2000;
+const PROBE_MS = 1000;
+
+function isUnauthorized(error: unknown): boolean {
+  return error instanceof BytelaneError && error.code === 'UNAUTHORIZED';
+}
 
 function countersOf({ items, subscribers, errors }: FeedSummary): string {
   return [
@@ -15,16 +20,15 @@ function countersOf({ items, subscribers, errors }: FeedSummary): string {
   ].join(' · ');
 }
 
-/** The server's feeds. Nothing is asked of the server until the panel is opened. */
+/** The server's feeds. */
 export class FeedPanel {
-  /** Whether the server has asked for its token. */
-  needsToken = false;
+  /** The feed to show when the panel opens. */
+  chosen: string | undefined;
   readonly #root = new URL('.', location.href);
   readonly #live = new LiveView();
   readonly #list = byId('feed-list');
   readonly #buttons = new Map<string, HTMLElement>();
   #token: string | undefined;
-  #chosen: string | undefined;
   #visit: AbortController | undefined;
 
   constructor() {
@@ -57,6 +61,11 @@ export class FeedPanel {
     }
   }
 
+  /** Whether the server refuses those who have no token. */
+  needsToken(): Promise<boolean> {
+    return new Client(this.#root).feeds({ signal: AbortSignal.timeout(PROBE_MS) }).then(() => false, isUnauthorized);
+  }
+
   close(): void {
     this.#visit?.abort();
     this.#live.stop();
@@ -75,7 +84,7 @@ export class FeedPanel {
     }
     this.#list.replaceChildren(...this.#buttons.values());
     this.#showCounters(feeds);
-    const chosen = feeds.find(({ name }) => name === this.#chosen) ?? feeds[0];
+    const chosen = feeds.find(({ name }) => name === this.chosen) ?? feeds[0];
     if (chosen) this.#choose(chosen);
     if (chosen && hadFocus) this.#buttons.get(chosen.name)?.focus();
   }
@@ -85,17 +94,16 @@ export class FeedPanel {
   }
 
   #choose(feed: FeedSummary): void {
-    this.#chosen = feed.name;
+    this.chosen = feed.name;
+    history.replaceState(null, '', `#feed=${feed.name}`);
     for (const [name, button] of this.#buttons) button.ariaPressed = String(name === feed.name);
     showText(byId('feeds-mistake'), undefined);
     this.#live.watch(new Endpoint(this.#root, this.#token), feed).catch((error) => this.#report(error));
   }
 
   #report(error: Error): void {
-    const isUnauthorized = error instanceof BytelaneError && error.code === 'UNAUTHORIZED';
-    showText(byId('feeds-mistake'), isUnauthorized ? this.#token && 'That is not the token.' : error.message);
-    if (!isUnauthorized) return;
-    this.needsToken = true;
+    showText(byId('feeds-mistake'), isUnauthorized(error) ? this.#token && 'That is not the token.' : error.message);
+    if (!isUnauthorized(error)) return;
     byId('token-form').hidden = false;
     byId<HTMLInputElement>('token').select();
     byId('token').focus();

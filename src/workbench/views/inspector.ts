@@ -41,7 +41,7 @@ function readingsOf(bytes: Uint8Array): HTMLElement[] {
     });
     if (size === 1) {
       // One byte has no order, which leaves room for its bits.
-      const bits = kind === 'uint' && bytes.length > 0 ? `0b${bytes[0].toString(2).padStart(8, '0')}` : '';
+      const bits = kind === 'uint' && bytes.length > 0 ? `bits ${bytes[0].toString(2).padStart(8, '0')}` : '';
       return row(header, cells[0], withAttributes(el('td', 'aside', bits), { colspan: 3 }));
     }
     if (size < 8) return row(header, ...cells);

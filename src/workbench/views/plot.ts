@@ -17,9 +17,10 @@ const LARGEST = 1e300;
 function tickText(value: number): string {
   const magnitude = Math.abs(value);
   const isPlain = magnitude === 0 || (magnitude >= 1e-4 && magnitude < 1e10);
+  // Ticks are round numbers, so these digits only drop the noise of their arithmetic.
   return isPlain
-    ? value.toLocaleString('en', { maximumSignificantDigits: 10 })
-    : Number(value.toPrecision(6)).toExponential();
+    ? value.toLocaleString('en', { maximumSignificantDigits: 15 })
+    : Number(value.toPrecision(15)).toExponential();
 }
 
 /** Counters, clocks and constants would flatten the lines that one wants to see. */

@@ -31,6 +31,7 @@ export class Results {
   readonly #slices = new Slices();
   #bytes: Uint8Array = new Uint8Array(0);
   #decoding: Decoding | undefined;
+  #isNew = true;
   #selection: Selection = { offset: 0, item: -1, column: -1 };
 
   constructor() {
@@ -55,11 +56,16 @@ export class Results {
       this.#selection = this.#selectionAt(this.#selection.offset);
       this.#draw();
     };
-    if (await this.#slices.run(decoding?.work() ?? [], advance)) advance();
+    if (!(await this.#slices.run(decoding?.work() ?? [], advance))) return;
+    advance();
+    const faultAt = decoding?.fault?.offset;
+    if (this.#isNew && faultAt !== undefined && this.#selection.offset === 0) this.#hex.reveal(faultAt);
+    this.#isNew = false;
   }
 
-  /** For new input: back to its first byte. */
+  /** For new input: back to its first byte, or to its fault once that is known. */
   rewind(): void {
+    this.#isNew = true;
     this.#selection = { offset: 0, item: -1, column: -1 };
     this.#hex.reveal(0);
     this.#table.reveal({ item: 0, column: 0 });

@@ -1,6 +1,7 @@
 import { fail, type Token } from '../source.js';
 import { skipParentheses } from './attributes.js';
 import { readExpression, type Surroundings } from './expression.js';
+import { refuseUnsupported } from './foreign.js';
 import { arrayType, type CType, complete, pointerType } from './types.js';
 
 export const QUALIFIER = /^(?:const|volatile|(?:__)?restrict(?:__)?|__extension__|__volatile__)$/;
@@ -48,6 +49,7 @@ export function readDeclarator(around: Surroundings): Declarator {
     cursor.expect(')', 'after the name');
   }
   const name = inner ? inner.name : isName(cursor.peek()) ? cursor.next() : undefined;
+  if (name?.text.startsWith('__int')) refuseUnsupported(name);
   const suffixes: Derivation[] = [];
   for (let suffix = readSuffix(around); suffix; suffix = readSuffix(around)) suffixes.push(suffix);
   const derive: Derivation = (base) => {

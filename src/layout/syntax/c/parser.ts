@@ -6,6 +6,7 @@ import { type Attributes, NO_ATTRIBUTES, readAttributes, seesAttribute } from '.
 import { isName, QUALIFIER, readDeclarator, TYPE_KEYWORD } from './declarators.js';
 import { readEnum } from './enums.js';
 import { type Integer, readExpression, type Surroundings } from './expression.js';
+import { refusePackingMacro, refuseStrayMacro, refuseUnsupported, skipPrototype } from './foreign.js';
 import { type CToken, preprocess } from './preprocess.js';
 import { type DeclaredMember, recordType } from './records.js';
 import {
@@ -22,19 +23,6 @@ import {
 const TAG_KEYWORD = /^(?:struct|union|enum)$/;
 const STORAGE = /^(?:typedef|extern|static)$/;
 const MAX_NESTING = 128;
-/** Such a name is almost surely a macro from another header, and taking it for a name would move fields. */
-const PACKING_MACRO = /^__\w*(?:packed|PACKED)\w*$|(?:^|_)PACKED_*$/;
-
-const INSTEAD: ReadonlyMap<string, string> = new Map([
-  ['_Alignas', 'write __attribute__((aligned(N)))'],
-  ['alignas', 'write __attribute__((aligned(N)))'],
-  ['__declspec', 'write __attribute__((aligned(N)))'],
-  ['_Pragma', 'write #pragma on a line of its own'],
-  ['_Static_assert', 'remove the assertion'],
-  ['static_assert', 'remove the assertion'],
-  ['class', 'write struct, with its data members only'],
-  ['wchar_t', 'write WCHAR on Windows, and uint32_t elsewhere'],
-]);
 
 interface Specifiers {
   readonly type: CType;
@@ -42,12 +30,6 @@ interface Specifiers {
   readonly storage: Token | undefined;
   /** What they define in braces, if anything. */
   readonly defines: 'anonymous record' | 'record' | 'enum' | undefined;
-}
-
-function refusePackingMacro(token: Token | undefined): void {
-  if (token && PACKING_MACRO.test(token.text)) {
-    fail(token, `${token.text} is not defined here; write __attribute__((packed)), or paste its #define above`);
-  }
 }
 
 class Parser implements Surroundings {
@@ -75,7 +57,7 @@ class Parser implements Surroundings {
         cursor.next();
         if (cursor.accept('{')) linkageBlocks++;
       } else if (linkageBlocks > 0 && cursor.accept('}')) linkageBlocks--;
-      else if (!cursor.accept(';')) this.declaration();
+      else if (!cursor.accept(';') && !skipPrototype(cursor)) this.declaration();
     }
     const advice = 'paste one, such as struct point { float x, y; };';
     return this.lastRecord?.node ?? fail(cursor.peek(), `this C text defines no struct or union; ${advice}`);
@@ -109,6 +91,7 @@ class Parser implements Surroundings {
       const { name, derive } = readDeclarator(this);
       if (!name) this.cursor.refuse('a name or ";"');
       if (defines) refusePackingMacro(name);
+      if (defines && storage?.text !== 'typedef') refuseStrayMacro(name);
       // As in GCC, `packed` does nothing here, and `aligned` leaves the size as it is.
       const aligned = readAttributes(this, attributes).alignments.at(-1);
       if (storage?.text === 'typedef') {
@@ -132,11 +115,11 @@ class Parser implements Surroundings {
     const token = this.cursor.peek();
     if (!isName(token)) this.cursor.refuse('a C type, such as uint32_t');
     refusePackingMacro(token);
-    const instead = INSTEAD.get(token.text);
-    if (instead) fail(token, `${token.text} is not supported; ${instead}`);
+    refuseUnsupported(token);
     if (this.cursor.sees(':', 1)) fail(token, `${shown(token)} is no C type; in C the type comes first: uint32_t id;`);
     const known = [...this.typedefs.keys(), ...'struct typedef unsigned char short int long float double'.split(' ')];
-    return fail(token, `unknown type ${shown(token)}${didYouMean(token.text, known) || '; paste its typedef above'}`);
+    const advice = didYouMean(this.typedefs.has(`${token.text}_t`) ? `${token.text}_t` : token.text, known);
+    return fail(token, `unknown type ${shown(token)}${advice || '; paste its typedef above'}`);
   }
 
   private specifiers(): Specifiers {
@@ -156,7 +139,9 @@ class Parser implements Surroundings {
       else if (type || keywords.length > 0) break;
       else if (TAG_KEYWORD.test(text)) ({ type, defines } = this.tagged());
       else {
-        type = this.namedType(text) ?? this.refuseType();
+        // A pointer has its size whatever it points to.
+        const pointee = isName(cursor.peek()) && cursor.sees('*', 1) ? { name: text } : undefined;
+        type = this.namedType(text) ?? pointee ?? this.refuseType();
         cursor.next();
       }
     }
@@ -178,7 +163,8 @@ class Parser implements Surroundings {
     const isEnum = keyword.text === 'enum';
     const attributes = readAttributes(this);
     const name = isName(cursor.peek()) ? cursor.next() : undefined;
-    if (name && INSTEAD.has(name.text)) fail(name, `${name.text} is not supported; ${INSTEAD.get(name.text)}`);
+    if (isEnum && name?.text === 'class') fail(name, 'enum class is not supported; write just enum');
+    if (name) refuseUnsupported(name);
     const tag = name && this.tag(keyword, name);
     const hasType = isEnum && (TYPE_KEYWORD.test(cursor.peek(1).text) || this.typedefs.has(cursor.peek(1).text));
     const colon = hasType ? cursor.accept(':') : undefined;

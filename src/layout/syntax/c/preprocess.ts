@@ -166,6 +166,11 @@ class Preprocessor {
 export function preprocess(tokens: readonly Token[]): CToken[] {
   const preprocessor = new Preprocessor();
   const lines = linesOf(tokens);
-  for (const [index, line] of lines.entries()) preprocessor.line(line, lines[index + 1] ?? []);
+  for (const [index, line] of lines.entries()) {
+    // A guard's #define may come after the header's own #include lines.
+    let next = index + 1;
+    while (/^if/.test(line[1]?.text) && lines[next]?.[1]?.text === 'include') next++;
+    preprocessor.line(line, lines[next] ?? []);
+  }
   return preprocessor.output;
 }

@@ -33,6 +33,9 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
   ['text', 'utf8[16], utf8[u16] or utf8z'],
   ['utf', 'utf8 or utf16'],
   ['char', 'i8, or latin1[16] for text'],
+  ['f2', 'f16, or <f2 as NumPy has it'],
+  ['f4', 'f32, or <f4 as NumPy has it'],
+  ['f8', 'f64, or <f8 as NumPy has it'],
   ['short', 'i16'],
   ['ushort', 'u16'],
   ['int', 'i32'],
@@ -71,6 +74,7 @@ function refuseName(token: Token, order: Order): never {
   const foreign = FOREIGN.get(token.text.toLowerCase());
   if (foreign) fail(token, `${unknown}; use ${foreign}`);
   const advice = didYouMean(token.text.replace(/_t$/, ''), KNOWN);
+  if (advice && token.text.endsWith('_t')) fail(token, `${unknown}${advice} C members go inside struct s { … };`);
   return fail(token, unknown + (advice || '; types are such as u8, i32le, f64, utf8[16] and bytes[]'));
 }
 

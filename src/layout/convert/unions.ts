@@ -1,0 +1,37 @@
+import { isBool } from '../leaf-values.js';
+import type { Field, Node, StructNode } from '../tree.js';
+import { type Extent, extentsOf, mayOverlap } from '../write/claims.js';
+
+/** Whether a fixed-size node's value says all of its bits. Text ends at a NUL, 2 is true, and padding is no value. */
+function carriesEveryBit(node: Node): boolean {
+  if (node.kind === 'array') return carriesEveryBit(node.element);
+  if (node.kind !== 'struct') return node.kind !== 'text' && !isBool(node);
+  const reach = extentsOf(node)
+    .filter(({ field }) => carriesEveryBit(field.node))
+    .reduce((reached, { start, end }) => (start <= reached ? Math.max(reached, end) : reached), 0);
+  return reach >= 8 * node.minSize;
+}
+
+/**
+ * The members of a union to convert. One whose bits another carries is left out, as the two would disagree afterwards.
+ * Members that the user `asksFor` come first, and then the widest.
+ */
+export function membersToConvert(
+  node: StructNode,
+  fields: readonly Field[],
+  asksFor: (field: Field) => boolean,
+): readonly Field[] {
+  if (!mayOverlap(node)) return fields;
+  const rank = ({ field }: Extent): number => (asksFor(field) ? 2 : Number(carriesEveryBit(field.node)));
+  const extents = extentsOf(node)
+    .filter(({ field, start, end }) => fields.includes(field) && field.node.size !== null && end > start)
+    .map((extent) => ({ ...extent, rank: rank(extent), width: extent.end - extent.start }))
+    .sort((left, right) => right.rank - left.rank || right.width - left.width);
+  const covers = (other: (typeof extents)[number], own: Extent): boolean =>
+    other.rank > 0 && other.start <= own.start && own.end <= other.end;
+  const covered = extents.filter(
+    (own, index) => own.rank < 2 && extents.some((other, at) => at < index && covers(other, own)),
+  );
+  const dropped = new Set(covered.map(({ field }) => field));
+  return fields.filter((field) => !dropped.has(field));
+}
