@@ -40,7 +40,7 @@ export function checkOptions<Options extends object>(
   given: Options,
   names: readonly (keyof Options & string)[],
 ): Options {
-  if (typeof given !== 'object' || given === null || 'length' in given) {
+  if (typeof given !== 'object' || given === null || Symbol.iterator in given) {
     throw new BytelaneError('BAD_OPTION', `${owner} takes its options as { ${names.join(', ')} }, not ${shown(given)}`);
   }
   for (const name in given) {

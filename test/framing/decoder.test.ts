@@ -124,7 +124,9 @@ describe('random framings', () => {
   });
 
   function streamOf(shape, parts) {
-    const encoder = new FrameEncoder(shape.text.replace(/,(strip|trim)=\d/g, '').concat(',strip=0,trim=0'), shape);
+    const encoder = new FrameEncoder(shape.text.replace(/,(strip|trim)=\d/g, '').concat(',strip=0,trim=0'), {
+      order: shape.order,
+    });
     return Buffer.concat(
       parts.map(({ payload, damage, at }) => {
         let frame = payload;
@@ -145,10 +147,10 @@ describe('random framings', () => {
     fc.assert(
       fc.property(shapes, fc.array(part), sizes, (shape, parts, lengths) => {
         const input = streamOf(shape, parts);
-        const whole = decode(shape.text, [input], shape);
+        const whole = decode(shape.text, [input], { order: shape.order });
         expect(whole).toMatchObject(referenceSplit(shape, input));
-        expect(decode(shape.text, cut(input, [0, ...lengths]), shape)).toEqual(whole);
-        expect(decode(shape.text, cut(input, [1]), shape)).toEqual(whole);
+        expect(decode(shape.text, cut(input, [0, ...lengths]), { order: shape.order })).toEqual(whole);
+        expect(decode(shape.text, cut(input, [1]), { order: shape.order })).toEqual(whole);
         seen.add(whole.fault?.code ?? (whole.skipped > 0 && whole.frames.length > 0 ? 'resynced' : 'clean'));
       }),
       { numRuns: 600 },

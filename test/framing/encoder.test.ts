@@ -77,7 +77,7 @@ it('writes frames that a plain reference reads back, with no stale pooled byte',
       let encoder: FrameEncoder;
       let frame: Uint8Array;
       try {
-        encoder = new FrameEncoder(shape.text, shape);
+        encoder = new FrameEncoder(shape.text, { order: shape.order });
         frame = encoder.encode(payload);
       } catch (error) {
         expect(error).toBeInstanceOf(BytelaneError);

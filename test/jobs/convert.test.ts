@@ -21,7 +21,7 @@ test.each([
   [{ layout: '{b:bool @0, u:u8 @0}' }, '02', '02'],
   [{ layout: 'union u { uint32_t i; float f; };', scale: 2, fields: 'f' }, '0000803f', '00000040'],
   [{ layout: 'u64', min: '9007199254740993' }, '0000000000000000', '0020000000000001'],
-  [{ layout: 'i64', max: 2n ** 63n - 2n }, '7fffffffffffffff', '7ffffffffffffffe'],
+  [{ layout: 'i64', max: '9223372036854775806' }, '7fffffffffffffff', '7ffffffffffffffe'],
   [{ layout: '{n:u8, d:u8[]}', into: '{n:u8, d:i8[]}', framing: 'u8,strip=0', bias: -128 }, '02 0000', '02 8080'],
   [
     { layout: '{k:u8, v:switch(k){_:u16}}', into: '{k:u8, v:switch(k){1:u8, 2:u16}}' },

@@ -48,7 +48,8 @@ export function beginsDump(first: string, second = ''): boolean {
   if (/^0+$/.test(digits) && gap.length >= 2 && digits.length + gap.length >= 7) return true;
   const follows = next?.length === digits.length && Number.parseInt(next, 16) === row.offset + row.bytes.length;
   // Records that start with a counter look like the rows of a very narrow dump.
-  return (follows && (colon !== '' || row.bytes.length >= NARROWEST_ROW)) || second.trim() === '*';
+  const isRow = colon !== '' || row.bytes.length >= NARROWEST_ROW || second.trim() === next;
+  return (follows && isRow) || second.trim() === '*';
 }
 
 /** The lines of `xxd`, `hexdump -C` and their like. Every offset is checked, so a lost line is a fault. */

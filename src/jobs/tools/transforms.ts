@@ -201,7 +201,7 @@ export function padding(options: PadOptions & Limits): Transform {
 
 export function unpadding(options: UnpadOptions & Limits): Transform {
   checkUnpad(options);
-  return whole(options, (bytes) => [unpad(bytes, options)]);
+  return whole(options, (bytes) => [unpad(bytes, { side: options.side, fill: options.fill })]);
 }
 
 export function repeating(options: RepeatOptions & Limits): Transform {

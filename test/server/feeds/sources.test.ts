@@ -157,7 +157,7 @@ describe('POST', () => {
 test.each([
   [{ live: { layuot: 'u8' } }, 'feed live: a feed has no option "layuot"; the nearest is layout'],
   [{ live: { layout: { t: 'u32' } } }, 'put it in quotes'],
-  [{ live: { layout: 'f33' } }, /^feed live: .*f33/],
+  [{ live: { layout: 'f33' } }, /^feed live, within its layout: .*f33/],
   [{ live: { layout: 'u8', source: 'tcp://localhost' } }, 'source must be tcp://HOST:PORT'],
   [{ 'a/b': { layout: 'u8' } }, "a feed's name"],
 ])('a mistake in the settings stops the start: %j', async (feeds, complaint) => {
