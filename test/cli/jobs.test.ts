@@ -45,6 +45,10 @@ describe('jobs', () => {
     expect(result).toMatchObject({ status: 0, stdout: '0\n0\n', stderr: '' });
   });
 
+  test('so does one that help is written to', async () => {
+    expect(await shell('bytelane decode --help | true')).toMatchObject({ status: 0, stderr: '' });
+  });
+
   test('skipped bytes are reported', async () => {
     const flags = '--from hex --layout u8 --framing u8,offset=1,sync=aa,resync=true';
     const result = await shell(`echo ffffff aa0107 | bytelane decode ${flags}`);

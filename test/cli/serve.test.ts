@@ -30,6 +30,14 @@ test('warns when it listens beyond loopback without a token', async () => {
   await expect.poll((await serveCommand(['--host', '0.0.0.0'])).log).toContain('without a token');
 });
 
+test('warns of a feed whose item ends only with the connection, and of a budget below one message', async () => {
+  const config = join(scratchFolder(), 'bytelane.yaml');
+  writeFileSync(config, 'feeds: { wave: { source: "tcp://127.0.0.1:0", layout: "f32[]" } }');
+  const { log } = await serveCommand(['--config', config, '--max-buffered', '1MiB']);
+  await expect.poll(log).toContain('give it a framing');
+  await expect.poll(log).toContain('max-buffered is below max-message');
+});
+
 test.each([
   ['BYTELANE_MAX_MESSAGE=lots bytelane serve --port 0', 'BYTELANE_MAX_MESSAGE must be bytes'],
   ['bytelane serve --port 0 --layouts nowhere', 'nowhere is none'],

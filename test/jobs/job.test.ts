@@ -1,4 +1,4 @@
-import { PassThrough, Readable, Writable } from 'node:stream';
+import { Duplex, PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { expect, test } from 'vitest';
 import { createJob } from '../../src/index.js';
@@ -43,6 +43,14 @@ test('fits stream.pipeline, twice over', async () => {
   ];
   await pipeline(Readable.from(['[0.1', ',2]']), ...jobs, collector(pieces));
   expect(text(pieces)).toBe('[0.1,2]\n');
+});
+
+test('fits .pipe() as a Duplex', async () => {
+  const duplex = Duplex.from(createJob('decode', { layout: 'u16' }));
+  const pieces = await Readable.from([fromHex('00'), fromHex('07')])
+    .pipe(duplex)
+    .toArray();
+  expect(text(pieces)).toBe('[7]\n');
 });
 
 test('a fault fails the pipeline, and ends its source', async () => {

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { openConnection } from '../support/connection.js';
@@ -35,6 +36,8 @@ describe('a request', () => {
     ['POST', '/v1/decode?layout=u8&stream=yes', 400, 'BAD_OPTION', 'true or false'],
     ['POST', '/v1/decode?layout=u8&__proto__=1', 400, 'BAD_OPTION', '__proto__'],
     ['GET', '/v1/decode?layout=u8', 400, 'BAD_OPTION', 'POST'],
+    ['POST', '/v1/decode?layout=u8&strem=true', 400, 'BAD_OPTION', 'the nearest is stream'],
+    ['PUT', '/v1/decode?layout=u8', 404, 'NOT_FOUND', 'use POST'],
     ['GET', '/v1/explain', 400, 'BAD_OPTION', 'layout'],
     ['GET', '/v1/%zz', 400, 'BAD_OPTION', '%zz'],
     ['POST', '/v1/decod', 404, 'NOT_FOUND', '/v1/decode'],
@@ -215,6 +218,14 @@ describe('stream=true', () => {
     const answer = await post(`${url}/v1/decode?layout=u16&stream=true&to=csv`, hex('0001 00'));
     expect(answer.status).toBe(200);
     await expect(answer.text()).rejects.toThrow();
+  });
+
+  test('resets HTTP/1.0, where an orderly close would look like the end', async () => {
+    const { socket, write, text } = await openConnection((await startServer()).port);
+    await write('POST /v1/decode?layout=a:u8=7&stream=true&to=csv HTTP/1.0\r\ncontent-length: 2\r\n\r\n\x07');
+    await expect.poll(text).toContain('a\n7\n');
+    socket.write('\x08');
+    await expect(once(socket, 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
   });
 
   test('gives a status for a fault before any output', async () => {

@@ -78,6 +78,7 @@ async function drop(page: Page, files: Record<string, Buffer>) {
 
 async function copied(page: Page, kind: string) {
   await page.getByRole('button', { name: kind, exact: true }).click();
+  await page.waitForSelector('#snippet');
   const text = await page.inputValue('#snippet');
   await page.keyboard.press('Escape');
   return text;
@@ -391,6 +392,12 @@ describe('feeds', () => {
     await soon(() => inkOf(page, '#feed-plot', 'value[]')).toBeGreaterThan(200);
     await first.app.close();
     await soon(() => page.textContent('#feed-gap')).toContain('Items may be missing before item 1');
+  });
+
+  test('opens the feed that a link names', async () => {
+    const { url } = await startServer({ feeds: { first: { layout: 'u8' }, second: { layout: 'u8' } } });
+    const page = await visit(url, { feed: 'second' });
+    await soon(() => page.textContent('#feed-summary')).toContain('second · live');
   });
 
   test('explains a server without feeds', async () => {
