@@ -65,7 +65,13 @@ async function warmUp(contender: Contender<unknown>, amount: number): Promise<Sa
   for (const end = performance.now() + WARM_UP; performance.now() < end; ) {
     runs = Math.ceil(runs * Math.min(ROUND / (await time(contender, runs)), 4));
   }
-  return { ...contender, sample: async () => (amount * runs * 1000) / (await time(contender, runs)) };
+  const sample = async (): Promise<number> => {
+    // Otherwise each would pay for the garbage of the one before it, and then for the cold start after a collection.
+    globalThis.gc?.();
+    await time(contender, Math.ceil(runs / 2));
+    return (amount * runs * 1000) / (await time(contender, runs));
+  };
+  return { ...contender, sample };
 }
 
 /** Checks that every contender makes the expected result, then measures their rates. */

@@ -11,6 +11,7 @@ import {
   type TypedArray,
   type TypedArrayClass,
 } from './scalars.js';
+import type { Slab } from './slab.js';
 
 /** A cast that changes no value. */
 export const EXACT: CastRule = {
@@ -47,7 +48,7 @@ export function fillArray(target: TypedArray, type: FixedType, bytes: Uint8Array
   }
 }
 
-export type ArrayReader = (view: DataView, at: number, count: number, copy: boolean) => TypedArray;
+export type ArrayReader = (view: DataView, at: number, count: number, copy: boolean, slab?: Slab) => TypedArray;
 
 /** Reads arrays of a type of up to 64 bits: views where order and alignment allow, otherwise one copy. */
 export const arrayReader: (type: FixedType) => ArrayReader = memoized((type: FixedType): ArrayReader => {
@@ -55,10 +56,10 @@ export const arrayReader: (type: FixedType) => ArrayReader = memoized((type: Fix
   const { size } = type;
   const viewable = isNative(type) && type.order === 'le';
   const read = laneReader(type);
-  return (view, at, count, copy) => {
+  return (view, at, count, copy, slab) => {
     if (viewable && !copy && (view.byteOffset + at) % size === 0)
       return new Class(view.buffer, view.byteOffset + at, count);
-    const target = new Class(count);
+    const target = slab && !copy ? slab.array(Class, count) : new Class(count);
     let index = 0;
     if (count * size <= ON_HEAP) {
       for (; index < count; index++) {

@@ -1,6 +1,12 @@
 const EMPTY: Uint8Array = new Uint8Array(0);
 const BLOCK = 16 * 1024;
 
+/** Clearing a large frame's memory adds a third to the time of filling it. Only Node can leave that out. */
+function uncleared(size: number): Uint8Array {
+  const buffer = size > BLOCK ? globalThis.Buffer?.allocUnsafeSlow?.(size) : undefined;
+  return buffer ? new Uint8Array(buffer.buffer, buffer.byteOffset, size) : new Uint8Array(size);
+}
+
 /**
  * Collects something that spans chunks. Large pieces are kept as they are and copied once, when all have come.
  * Small ones are packed into blocks, so memory follows the bytes received however finely they are cut.
@@ -41,7 +47,7 @@ export class Gather {
     if (this.#pieces.length === 1 && this.#used === 0) return this.#pieces[0];
     if (this.#pieces.length > 0) {
       this.#seal();
-      this.#block = new Uint8Array(this.length + spare);
+      this.#block = uncleared(this.length + spare).fill(0, this.length);
       for (const piece of this.#pieces) {
         this.#block.set(piece, this.#used);
         this.#used += piece.length;

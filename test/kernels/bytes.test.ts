@@ -20,11 +20,11 @@ const tables = fc
       fc.record({
         shape: shapes,
         gap: fc.nat(3),
-        count: fc.oneof({ weight: 30, arbitrary: fc.integer({ min: 1, max: 9 }) }, fc.constant(2100)),
+        count: fc.oneof({ weight: 30, arbitrary: fc.integer({ min: 1, max: 9 }) }, fc.constant(4200)),
       }),
       { minLength: 1, maxLength: 5 },
     ),
-    bytes: fc.oneof(fc.nat(600), fc.integer({ min: 16_000, max: 50_000 })),
+    bytes: fc.oneof(fc.nat(600), fc.integer({ min: 32_000, max: 80_000 })),
   })
   .map(({ parts, bytes }) => {
     let stride = 0;

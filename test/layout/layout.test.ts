@@ -76,6 +76,23 @@ test.each([
   expect(thrown(() => layout('{a:u8, b:f32, c:u16[2]}').encode(rows))).toMatchObject({ code, path, item: 99 });
 });
 
+test('the bulk path writes every order, zero padding and one NaN', () => {
+  const row = { a: 0x01020304, b: -2n, c: -Number.NaN, d: Number.NEGATIVE_INFINITY };
+  const bytes = layout('{a:u32cdab, _:u8, b:i64le, c:f32, d:f32}').encode(Array(40).fill(row));
+  expect(hex(bytes)).toBe('03040102 00 feffffffffffffff 7fc00000 ff800000'.replaceAll(' ', '').repeat(40));
+});
+
+test('small arrays keep their values where they share memory, and share none with copy', () => {
+  const rows = Array.from({ length: 3000 }, (_, index) => ({
+    a: Int16Array.from({ length: index % 4 }, () => index),
+    b: Float64Array.from({ length: index % 3 }, () => -index),
+  }));
+  const ragged = layout('a: i16[u8], b: f64[u8]');
+  const bytes = ragged.encode(rows);
+  expect(ragged.decode(bytes)).toEqual(rows);
+  expect(ragged.decode(bytes, { copy: true }).every(({ b }) => b.buffer.byteLength === b.byteLength)).toBe(true);
+});
+
 test('columns of unequal length, and a lone row, are refused', () => {
   const pair = layout('{a:u8, b:u8}');
   expect(thrown(() => pair.encode({ a: Uint8Array.of(1), b: Uint8Array.of(1, 2) }))).toMatchObject({

@@ -37,6 +37,14 @@ export function reorder(source: usize, target: usize, length: u32, shuffle: usiz
   }
 }
 
+/** The four bytes at each of four strides. */
+function loadSpread(at: usize, stride: u32): v128 {
+  let lanes = v128.load32_zero(at);
+  lanes = v128.load32_lane(at + stride, lanes, 1);
+  lanes = v128.load32_lane(at + 2 * stride, lanes, 2);
+  return v128.load32_lane(at + 3 * stride, lanes, 3);
+}
+
 /** Packs `width` bytes of each record. Every store is a whole vector, whose excess the next one overwrites. */
 export function gather(
   source: usize,
@@ -49,7 +57,12 @@ export function gather(
 ): void {
   const pattern = v128.load(shuffle);
   const end = target + records * width;
-  if (width <= step) {
+  if (width === 4) {
+    for (; target + 32 <= end; source += 8 * stride, target += 32) {
+      v128.store(target, v128.swizzle(loadSpread(source, stride), pattern));
+      v128.store(target, v128.swizzle(loadSpread(source + 4 * stride, stride), pattern), 16);
+    }
+  } else if (width <= step) {
     for (; target + 3 * width < end; source += 4 * stride, target += 4 * width) {
       v128.store(target, loadShuffled(source, pattern));
       v128.store(target + width, loadShuffled(source + stride, pattern));
@@ -65,6 +78,18 @@ export function gather(
 /** Copies each `width` bytes into a record. */
 export function scatter(source: usize, width: u32, target: usize, stride: u32, records: u32): void {
   const end = source + records * width;
+  if (width === 4) {
+    for (; source + 16 <= end; source += 16, target += 4 * stride) {
+      store<u32>(target, load<u32>(source));
+      store<u32>(target + stride, load<u32>(source, 4));
+      store<u32>(target + 2 * stride, load<u32>(source, 8));
+      store<u32>(target + 3 * stride, load<u32>(source, 12));
+    }
+  } else if (width === 2) {
+    for (; source < end; source += 2, target += stride) store<u16>(target, load<u16>(source));
+  } else if (width === 1) {
+    for (; source < end; source++, target += stride) store<u8>(target, load<u8>(source));
+  }
   if (width < 8) {
     for (; source < end; source += width, target += stride) storeLow(target, load<u64>(source), width);
     return;

@@ -5,6 +5,8 @@ import { type Machine, TILE, VECTOR } from './machine.js';
 
 /** Below this many bytes, a plain loop is done before the copies in and out would be. */
 const SMALL = 64;
+/** Each strand costs a copy and a call for each tile, so records go in larger ones. */
+const RECORD_TILE = 2 * TILE;
 const OPERATIONS = { xor: XOR, and: AND, or: OR } as const;
 
 /** The most bytes of whole units that fit in `room`. */
@@ -59,11 +61,11 @@ function eachRun(
 export function gather(machine: Machine, records: Uint8Array, stride: number, strands: readonly Strand[]): void {
   if (!suitsVectors(records, strands)) {
     plain.gather(records, stride, strands);
-  } else if (stride > TILE) {
+  } else if (stride > RECORD_TILE) {
     eachRun(records, stride, strands, (run, packed, { size, order }) => reorder(machine, run, packed, size, order));
   } else {
     const total = records.length / stride;
-    const perTile = Math.floor(TILE / stride);
+    const perTile = Math.floor(RECORD_TILE / stride);
     for (let done = 0; done < total; done += perTile) {
       const taken = Math.min(perTile, total - done);
       machine.put(INPUT, records, done * stride, taken * stride);
@@ -80,15 +82,15 @@ export function gather(machine: Machine, records: Uint8Array, stride: number, st
 export function scatter(machine: Machine, records: Uint8Array, stride: number, strands: readonly Strand[]): void {
   if (!suitsVectors(records, strands)) {
     plain.scatter(records, stride, strands);
-  } else if (stride > TILE) {
+  } else if (stride > RECORD_TILE) {
     records.fill(0);
     eachRun(records, stride, strands, (run, packed, { size, order }) => reorder(machine, packed, run, size, order));
   } else {
     // Clear of `reorderTile`. Every tile has the same gaps, so they are zeroed once.
-    const assembled = OUTPUT + 2 * TILE;
+    const assembled = OUTPUT + 2 * RECORD_TILE;
     const total = records.length / stride;
-    const perTile = Math.floor(TILE / stride);
-    machine.heap.fill(0, assembled, assembled + Math.min(TILE, records.length));
+    const perTile = Math.floor(RECORD_TILE / stride);
+    machine.heap.fill(0, assembled, assembled + Math.min(RECORD_TILE, records.length));
     for (let done = 0; done < total; done += perTile) {
       const taken = Math.min(perTile, total - done);
       for (const { offset, size, order, count, packed } of strands) {

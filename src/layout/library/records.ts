@@ -1,8 +1,8 @@
 import { bytesOf, holdsExactly, isNative } from '../../bytes/arrays.js';
-import { arrayClassOf, type FixedType, isWide, type TypedArray, type TypedArrayClass } from '../../bytes/scalars.js';
+import { type FixedType, isWide, type TypedArray } from '../../bytes/scalars.js';
 import { isFloat } from '../../kernels/floats.js';
 import { kernels } from '../../kernels/index.js';
-import { memoized } from '../../kernels/lanes.js';
+import { type LaneWriter, laneBounds, laneWriter, memoized, viewOf } from '../../kernels/lanes.js';
 import { type Column, columnsOf, strandType } from '../columns.js';
 import { flattened, numberType } from '../parts.js';
 import { Cursor } from '../read/cursor.js';
@@ -25,11 +25,8 @@ interface Lane extends PlacedField {
   readonly count: number;
 }
 
-/** Says whether every row suited the columns. */
-type RowSplitter = (rows: readonly unknown[], start: number, end: number, columns: readonly TypedArray[]) => boolean;
-
-/** Rows are taken a block at a time, so that their columns stay in the cache. */
-const BLOCK_BYTES = 32 * 1024;
+/** Says whether every row suited the layout. */
+type RowsWriter = (rows: readonly unknown[], view: DataView) => boolean;
 
 export function isRecord(node: Node): node is StructNode {
   return node.kind === 'struct' && !node.tuple;
@@ -67,68 +64,68 @@ const lanesOf = memoized((node: StructNode): Lane[] | null => {
   return lanes.length > 0 && lanes.every(isPlain) ? lanes : null;
 });
 
-function scatter(records: Uint8Array, node: StructNode, lanes: readonly Lane[], columns: readonly TypedArray[]): void {
-  const length = records.length / node.minSize;
-  const strands = lanes.map(({ offset, type: { size, order }, count }, index) => {
-    return { offset, size, order, count, packed: bytesOf(columns[index].subarray(0, length * count)) };
-  });
-  kernels.scatter(records, node.minSize, strands);
-}
-
 /** Undefined unless each column is the very typed array that `columns` gives. */
 export function bytesFromColumns(node: StructNode, given: object, length: number): Uint8Array | undefined {
   const lanes = lanesOf(node);
   const columns = lanes?.map(({ name }) => getField(given, name));
   if (!lanes || !columns?.every((column, index) => holdsExactly(column, lanes[index].type))) return undefined;
   const records = new Uint8Array(length * node.minSize);
-  scatter(records, node, lanes, columns as TypedArray[]);
+  const strands = lanes.map(({ offset, type: { size, order }, count }, index) => {
+    return { offset, size, order, count, packed: bytesOf((columns[index] as TypedArray).subarray(0, length * count)) };
+  });
+  kernels.scatter(records, node.minSize, strands);
   return records;
 }
 
-/** A value suits its column if it is of the right kind and reads back the same, or for a float, does not overflow. */
-function storing(type: FixedType, value: string, cell: string): string {
-  const differs = isFloat(type) ? `!isFinite(${cell}) && isFinite(value)` : `${cell} !== value`;
-  return `value = ${value};
-    if (typeof value !== '${isWide(type) ? 'bigint' : 'number'}') return false;
-    ${cell} = value;
-    if (${differs}) return false;`;
+const LARGEST_F32 = 3.4028234663852886e38;
+
+/** Code that tells whether `value` is surely one of the type's. */
+function suits(type: FixedType): string {
+  if (isFloat(type)) {
+    const overflows = `Math.abs(value) > ${LARGEST_F32} && Number.isFinite(value)`;
+    return `typeof value === 'number'${type.size === 4 ? ` && !(${overflows})` : ''}`;
+  }
+  const [min, max] = laneBounds(type);
+  if (isWide(type)) return `typeof value === 'bigint' && value >= ${min}n && value <= ${max}n`;
+  return `typeof value === 'number' && Math.trunc(value) === value && value >= ${min} && value <= ${max}`;
 }
 
-const splitterOf = memoized((node: StructNode): RowSplitter | null => {
+/** Code that writes one field of `row` into the record that starts at `at`. */
+function writing({ name, node, offset, type, count }: Lane, index: number): string {
+  const put = (source: string, place: string): string =>
+    `value = ${source}; if (!(${suits(type)})) return false; write${index}(view, ${place}, value);`;
+  const field = `row[${JSON.stringify(name)}]`;
+  if (node.kind !== 'array') return put(field, `at + ${offset}`);
+  return `list = ${field};
+    if (!(Array.isArray(list) || ArrayBuffer.isView(list)) || list.length !== ${count}) return false;
+    for (let each = 0; each < ${count}; each++) { ${put('list[each]', `at + ${offset} + each * ${type.size}`)} }`;
+}
+
+const rowsWriterOf = memoized((node: StructNode): RowsWriter | null => {
   const lanes = lanesOf(node);
   if (!lanes || lanes.some((lane) => lane.node.kind === 'array' && lane.node.element.kind === 'array')) return null;
-  const stores = lanes.map(({ name, node: inner, type, count }, index) => {
-    const field = `row[${JSON.stringify(name)}]`;
-    if (inner.kind !== 'array') return storing(type, field, `column${index}[at]`);
-    return `list = ${field};
-      if (!(Array.isArray(list) || ArrayBuffer.isView(list)) || list.length !== ${count}) return false;
-      for (let each = 0; each < ${count}; each++) { ${storing(type, 'list[each]', `column${index}[at * ${count} + each]`)} }`;
-  });
-  const body = `const [${lanes.map((_, index) => `column${index}`)}] = columns;
-    for (let at = 0; at < end - start; at++) {
-      const row = rows[start + at];
+  const body = `return (rows, view) => {
+    for (let index = 0, at = 0; index < rows.length; index++, at += ${node.minSize}) {
+      const row = rows[index];
       if (typeof row !== 'object' || row === null) return false;
       let value, list, keys = 0;
       for (const _ in row) keys++;
       if (keys !== ${lanes.length}) return false;
-      ${stores.join('\n')}
+      ${lanes.map(writing).join('\n')}
     }
-    return true;`;
-  return generated<RowSplitter>('rows, start, end, columns', body) ?? null;
+    return true;
+  };`;
+  const make = generated<(...writers: LaneWriter[]) => RowsWriter>(
+    lanes.map((_, index) => `write${index}`).join(),
+    body,
+  );
+  return make?.(...lanes.map(({ type }) => laneWriter(type))) ?? null;
 });
 
 /** Undefined where any row is unusual or wrong: the general encoder then takes them all, and words any error. */
 export function bytesFromRows(node: StructNode, rows: readonly unknown[]): Uint8Array | undefined {
-  const [lanes, split] = [lanesOf(node), splitterOf(node)];
-  if (!lanes || !split) return undefined;
-  const size = node.minSize;
-  const block = Math.min(rows.length, Math.ceil(BLOCK_BYTES / size));
-  const columns = lanes.map(({ type, count }) => new (arrayClassOf(type) as TypedArrayClass)(block * count));
-  const records = new Uint8Array(rows.length * size);
-  for (let start = 0; start < rows.length; start += block) {
-    const end = Math.min(rows.length, start + block);
-    if (!split(rows, start, end, columns)) return undefined;
-    scatter(records.subarray(start * size, end * size), node, lanes, columns);
-  }
-  return records;
+  const write = rowsWriterOf(node);
+  if (!write) return undefined;
+  const records = new Uint8Array(rows.length * node.minSize);
+  return write(rows, viewOf(records)) ? records : undefined;
 }

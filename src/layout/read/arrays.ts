@@ -88,7 +88,7 @@ function presentReader(element: Node, compiler: Compiler): ReadElements {
   return (cursor, count) => {
     const at = cursor.at;
     cursor.at += count * element.minSize;
-    return read(cursor.view, at, count, cursor.copy);
+    return read(cursor.view, at, count, cursor.copy, cursor.slab);
   };
 }
 

@@ -1,4 +1,5 @@
 import { cutOff, Fault } from '../../bytes/fault.js';
+import { Slab } from '../../bytes/slab.js';
 import { viewOf } from '../../kernels/lanes.js';
 import { Progress, SUSPENDED } from '../progress.js';
 
@@ -34,6 +35,7 @@ export class Cursor extends Progress {
   built = 0;
   readonly copy: boolean;
   readonly keepNaN: boolean;
+  readonly slab = new Slab();
   readonly #limit: number;
   #view: DataView | undefined = NO_VIEW;
   #beyondLimit = false;
