@@ -15,7 +15,7 @@ export interface Contest {
 }
 
 export const ROUND_SECONDS = 1;
-const WARM_UP_ROUNDS = 1;
+const WARM_UP_ROUNDS = 3;
 const ROUNDS = 5;
 
 /** Loads `bytelane serve` and the hand-written server in turn, each in a process of its own. */

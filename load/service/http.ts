@@ -26,6 +26,7 @@ interface Call {
 type Client = (host: string, call: Call, answer: Buffer) => Load;
 
 const BYTES = 'application/octet-stream';
+const BY_HAND = 'Fastify + a read loop + JSON.stringify';
 const RECORDS = encodeURIComponent(RECORD_LAYOUT);
 const agent = new Agent({ keepAlive: true });
 
@@ -89,9 +90,14 @@ function decoding(layout: string, body: Buffer, values: unknown): Call {
   return { path: `/v1/decode?layout=${layout}`, body, isRight: (answer) => spells(answer, values) };
 }
 
+function decodingFloats(count: number): Call {
+  const values = floats(count);
+  return decoding('f32', bigEndian(values), [...values]);
+}
+
 function decode(layout: string, route: string, body: Buffer, values: unknown): Promise<Outcome> {
   const ours = decoding(layout, body, values);
-  return compare(keepAlive, ours, 'Fastify + a read loop + JSON.stringify', { ...ours, path: `/decode/${route}` }, 4);
+  return compare(keepAlive, ours, BY_HAND, { ...ours, path: `/decode/${route}` }, 4);
 }
 
 function encode(layout: string, route: string, values: unknown, expected: Buffer): Promise<Outcome> {
@@ -151,6 +157,11 @@ export const HTTP_ROWS: readonly Row[] = [
   {
     id: 'http-small',
     work: 'HTTP: 1 KiB of f32 to JSON, by autocannon',
-    measure: (values = floats(KiB / 4)) => besideEcho(cannon, decoding('f32', bigEndian(values), [...values])),
+    measure: () => besideEcho(cannon, decodingFloats(KiB / 4)),
+  },
+  {
+    id: 'http-small-by-hand',
+    work: 'HTTP: the same, beside a server that decodes too',
+    measure: (ours = decodingFloats(KiB / 4)) => compare(cannon, ours, BY_HAND, { ...ours, path: '/decode/f32' }),
   },
 ];
