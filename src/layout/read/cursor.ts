@@ -22,6 +22,9 @@ const NO_VIEW = viewOf(NOTHING);
 
 /** A place in the bytes being decoded. */
 export class Cursor extends Progress {
+  /** V8 may drop a class's shape when no instance is left. Readers outlive cursors, and then run 3 times slower. */
+  static readonly shapeKeeper: Cursor = new Cursor();
+
   bytes: Uint8Array = NOTHING;
   /** The input offset of `bytes[0]`. */
   origin = 0;
