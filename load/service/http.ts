@@ -26,7 +26,6 @@ interface Call {
 type Client = (host: string, call: Call, answer: Buffer) => Load;
 
 const BYTES = 'application/octet-stream';
-const BY_HAND = 'Fastify + a read loop + JSON.stringify';
 const RECORDS = encodeURIComponent(RECORD_LAYOUT);
 const agent = new Agent({ keepAlive: true });
 
@@ -95,9 +94,9 @@ function decodingFloats(count: number): Call {
   return decoding('f32', bigEndian(values), [...values]);
 }
 
-function decode(layout: string, route: string, body: Buffer, values: unknown): Promise<Outcome> {
-  const ours = decoding(layout, body, values);
-  return compare(keepAlive, ours, BY_HAND, { ...ours, path: `/decode/${route}` }, 4);
+function besideReadLoop(client: Client, ours: Call, route: string, target?: number): Promise<Outcome> {
+  const theirs = { ...ours, path: `/decode/${route}` };
+  return compare(client, ours, 'Fastify + a read loop + JSON.stringify', theirs, target);
 }
 
 function encode(layout: string, route: string, values: unknown, expected: Buffer): Promise<Outcome> {
@@ -121,17 +120,19 @@ export const HTTP_ROWS: readonly Row[] = [
   {
     id: 'http-decode-f32',
     work: 'HTTP: 1 MiB of f32 to JSON',
-    measure: (values = floats(MiB / 4)) => decode('f32', 'f32', bigEndian(values), [...values]),
+    measure: () => besideReadLoop(keepAlive, decodingFloats(MiB / 4), 'f32', 4),
   },
   {
     id: 'http-decode-i16',
     work: 'HTTP: 1 MiB of i16 to JSON',
-    measure: (values = shorts(MiB / 2)) => decode('i16', 'i16', bigEndian(values), [...values]),
+    measure: (values = shorts(MiB / 2)) =>
+      besideReadLoop(keepAlive, decoding('i16', bigEndian(values), [...values]), 'i16', 4),
   },
   {
     id: 'http-decode-records',
     work: 'HTTP: 1 MiB of 23-byte records to JSON',
-    measure: (rows = readings(Math.floor(MiB / RECORD_SIZE))) => decode(RECORDS, 'records', readingBytes(rows), rows),
+    measure: (rows = readings(Math.floor(MiB / RECORD_SIZE))) =>
+      besideReadLoop(keepAlive, decoding(RECORDS, readingBytes(rows), rows), 'records', 4),
   },
   {
     id: 'http-encode-f32',
@@ -162,6 +163,6 @@ export const HTTP_ROWS: readonly Row[] = [
   {
     id: 'http-small-by-hand',
     work: 'HTTP: the same, beside a server that decodes too',
-    measure: (ours = decodingFloats(KiB / 4)) => compare(cannon, ours, BY_HAND, { ...ours, path: '/decode/f32' }),
+    measure: () => besideReadLoop(cannon, decodingFloats(KiB / 4), 'f32'),
   },
 ];
