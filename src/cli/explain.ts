@@ -20,7 +20,9 @@ function asTable({ size, fields }: ReturnType<typeof explain>): string {
 }
 
 async function showFields(flags: Flags): Promise<void> {
-  const node = await withLayouts(flags, (given) => layoutOption(readOptions('explain', LAYOUT_OPTIONS, given), {}));
+  const node = await withLayouts(flags, (given, context) =>
+    layoutOption(readOptions('explain', LAYOUT_OPTIONS, given), context),
+  );
   const destination = standardOutput();
   const printer = new Printer(destination);
   await printer.write(

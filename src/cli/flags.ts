@@ -30,6 +30,11 @@ export function addFlags(command: Command, declarations: Declarations): void {
     command.addOption(type === 'boolean' ? asSwitch(option, command) : option);
     if (spelledOut(name) !== name) command.addOption(flag(`--${name} ${value}`, '').hideHelp());
   }
+  // Only the command line may name folders, so this is no option of a job. As with a compiler, it may be repeated.
+  if ('define' in declarations) {
+    const option = new Option('--include <folders>', 'Where to search for the files that a C header includes');
+    command.addOption(option.argParser((text, earlier?: string) => (earlier ? `${earlier},${text}` : text)));
+  }
 }
 
 /** `--nonzero`, `--nonzero=true` and `--nonzero FILE` all work: a word that is no truth value is the operand. */

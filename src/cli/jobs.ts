@@ -45,7 +45,8 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
     pool: new BufferPool(),
     maxMessage: maxMessage === undefined ? undefined : readSize(maxMessage, '--max-message'),
   };
-  const start = (given: Flags): Promise<Run> => withLayouts(given, (options) => task.start(options, context));
+  const start = (given: Flags): Promise<Run> =>
+    withLayouts(given, (options, files) => task.start(options, { ...context, ...files }));
   let run = await start(flags);
   noteMisnamed(output, run, flags);
   const input = task.takesInput ? await openInput(path) : NO_INPUT;

@@ -2,13 +2,14 @@ import { createReadStream, existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
+import type { RunContext } from '../jobs/run.js';
+import { listTypes, type TypeChoice } from '../layout/choice.js';
 import { parseLayout } from '../layout/syntax/index.js';
+import { LARGEST_FILE, LayoutFiles, statsOf } from '../server/layout-files.js';
 import { opening } from './files.js';
 import type { Flags } from './flags.js';
 
 const LAYOUT_FLAGS = ['layout', 'into'] as const;
-/** Well above the longest layout in any encoding, and far below a data file that was named by mistake. */
-const LONGEST_FILE = 128 * 1024;
 /** Columns shown on each side of a mistake. */
 const CONTEXT = 50;
 
@@ -33,9 +34,9 @@ function printable(text: string): string {
 }
 
 async function readLayoutFile(path: string): Promise<string> {
-  const read = (): Promise<Uint8Array> => buffer(createReadStream(path, { end: LONGEST_FILE }));
+  const read = (): Promise<Uint8Array> => buffer(createReadStream(path, { end: LARGEST_FILE }));
   const bytes = await opening(`read the layout file ${path}`, read);
-  if (bytes.length > LONGEST_FILE) throw new BytelaneError('BAD_LAYOUT', `${path} is too long to be a layout`);
+  if (bytes.length > LARGEST_FILE) throw new BytelaneError('BAD_LAYOUT', `${path} is too long to be a layout`);
   return decodeText(bytes);
 }
 
@@ -49,17 +50,46 @@ function holdsMistake(text: string, mistake: BytelaneError): boolean {
   }
 }
 
-/** Calls `use` with each `@path` among the layout flags replaced by that file's text, and shows mistakes in place. */
-export async function withLayouts<Result>(flags: Flags, use: (flags: Flags) => Result): Promise<Result> {
-  const layouts: { name: string; text: string; source: string }[] = [];
+function includeFolders(include: string | undefined): string[] {
+  const folders = include?.split(',') ?? [];
+  const stray = folders.find((folder) => !statsOf(folder)?.isDirectory());
+  if (stray !== undefined) throw new BytelaneError('BAD_OPTION', `include takes folders, and ${stray} is none`);
+  return folders;
+}
+
+/** A job may read its layout more than once, but the user is told once. */
+const noted = new Set<string>();
+
+function noteDefaultType({ type, types }: TypeChoice): void {
+  const message = `reading the type ${type}; choose with --type from ${listTypes(types)}`;
+  if (!noted.has(message)) process.stderr.write(`bytelane: ${message}\n`);
+  noted.add(message);
+}
+
+/**
+ * Calls `use` with each `@path` among the layout flags replaced by that file's text, and shows mistakes in place.
+ * The context finds the files that a layout includes.
+ */
+export async function withLayouts<Result>(
+  { include, ...flags }: Flags,
+  use: (flags: Flags, context: RunContext) => Result,
+): Promise<Result> {
+  const layouts: { name: string; text: string; source: string; path: string | undefined }[] = [];
   for (const name of LAYOUT_FLAGS) {
     const given = flags[name];
     if (given === undefined) continue;
     const path = given.startsWith('@') ? given.slice(1) : undefined;
-    layouts.push({ name, text: path === undefined ? given : await readLayoutFile(path), source: path ?? `--${name}` });
+    const text = path === undefined ? given : await readLayoutFile(path);
+    layouts.push({ name, text, path, source: path ?? `--${name}` });
   }
+  const [files, folders] = [new LayoutFiles(), includeFolders(include)];
+  const isFile = (path: string): boolean => statsOf(path)?.isFile() === true;
+  const context: RunContext = {
+    includesOf: (layout) => files.includes(layouts.find(({ text }) => text === layout)?.path, folders, isFile),
+    onDefaultType: noteDefaultType,
+  };
   try {
-    return use({ ...flags, ...Object.fromEntries(layouts.map(({ name, text }) => [name, text])) });
+    return use({ ...flags, ...Object.fromEntries(layouts.map(({ name, text }) => [name, text])) }, context);
   } catch (error) {
     if (!(error instanceof BytelaneError) || error.code !== 'BAD_LAYOUT' || error.line === undefined) throw error;
     const culprit = layouts.length === 1 ? layouts[0] : layouts.find(({ text }) => holdsMistake(text, error));

@@ -3,8 +3,10 @@ import { BytelaneError, locate } from '../errors.js';
 import { BYTE_SPELLINGS } from '../formats/index.js';
 import type { ByteSpelling } from '../formats/types.js';
 import { type Framing, paddingAfter } from '../framing/syntax.js';
+import { choiceOf, UnknownType } from '../layout/choice.js';
 import type { Rule } from '../layout/convert/numbers.js';
 import { parseLayout } from '../layout/syntax/index.js';
+import type { Node } from '../layout/tree.js';
 import { lengthOf, type Steps } from '../layout/values.js';
 import { ByteOutput } from './byte-output.js';
 import { ItemConverter } from './items/converter.js';
@@ -31,7 +33,10 @@ const NEED_LAYOUT = [
   'overflow',
   'where',
   'align',
+  'type',
   'abi',
+  'define',
+  'pack',
 ] as const;
 
 function needsLayout(option: string): BytelaneError {
@@ -93,6 +98,16 @@ function bytesStage(
   );
 }
 
+/** `type` picks from `into` too. Where `layout` has that type, `into` need not. */
+function intoOption(options: Options & { layout: string }, item: Node, context: RunContext): Node {
+  try {
+    return layoutOption(options, context);
+  } catch (error) {
+    if (error instanceof UnknownType && choiceOf(item)) return layoutOption({ ...options, type: undefined }, context);
+    throw error;
+  }
+}
+
 type Opener = (framing: Framing | undefined) => ByteOutput;
 
 export function convertRoad(options: Options, context: RunContext): Road<Uint8Array> {
@@ -109,7 +124,7 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
       const open: Opener = (outputFraming) => new ByteOutput(pieces, spelling, outputFraming);
       if (layout === undefined) return bytesStage(options, framing, reframe, open, maxMessage);
       const item = layoutOption({ ...options, layout }, context);
-      const into = layoutOption({ ...options, layout: options.into ?? layout, order: intoOrder }, context);
+      const into = intoOption({ ...options, layout: options.into ?? layout, order: intoOrder }, item, context);
       const output = open(reframe);
       const converter = new ItemConverter(item, into, output, {
         rule: ruleOf(options),

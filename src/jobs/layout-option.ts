@@ -1,22 +1,32 @@
 import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
+import { choiceOf } from '../layout/choice.js';
 import { parseLayout } from '../layout/syntax/index.js';
+import { checkRequestLength } from '../layout/syntax/limits.js';
 import type { Node } from '../layout/tree.js';
 import type { OptionsOf } from './declare.js';
 import type { LAYOUT_OPTIONS } from './options.js';
 import { limitsOf } from './pipeline.js';
 import type { RunContext } from './run.js';
 
-/** The layout that the options give, as text or as `@name`. */
-export function layoutOption(
-  { layout, order, align, abi }: OptionsOf<typeof LAYOUT_OPTIONS>,
-  context: RunContext,
-): Node {
-  if (!layout.startsWith('@')) return parseLayout(layout, { order, align, abi });
-  if (context.namedLayout) return parseLayout(context.namedLayout(layout.slice(1)), { order, align, abi });
+function layoutText(layout: string, { namedLayout, isRequest }: RunContext): string {
+  if (!layout.startsWith('@')) {
+    if (isRequest) checkRequestLength(layout);
+    return layout;
+  }
+  if (namedLayout) return namedLayout(layout.slice(1));
   const detail = `${quote(layout)} names a layout, but there is no layouts folder here; give the layout's text`;
   throw new BytelaneError('BAD_OPTION', detail);
+}
+
+/** The layout that the options give, as text or as `@name`. */
+export function layoutOption(options: OptionsOf<typeof LAYOUT_OPTIONS>, context: RunContext): Node {
+  const { layout } = options;
+  const item = parseLayout(layoutText(layout, context), { ...options, includes: context.includesOf?.(layout) });
+  const choice = choiceOf(item);
+  if (choice && choice.types.length > 1 && options.type === undefined) context.onDefaultType?.(choice);
+  return item;
 }
 
 export function framingOption(

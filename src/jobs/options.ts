@@ -1,3 +1,4 @@
+import { ABIS } from '../layout/syntax/c/options.js';
 import type { Declarations, OptionsOf } from './declare.js';
 
 const ORDERS = ['be', 'le', 'cdab', 'badc'] as const;
@@ -12,12 +13,16 @@ export const LAYOUT_OPTIONS = {
   layout: {
     type: 'text',
     required: true,
-    description: 'What one item is: a type, a struct, a C declaration, a Python format, a NumPy type, or @name',
+    description:
+      'What one item is: a type, a struct, a C, C++ or C# declaration, a Python format, a NumPy type, or @name',
     example: 'f32',
   },
   order: { type: ORDERS, description: 'Byte order of every type without a suffix (default: be; for C, le)' },
   align: { type: [1, 2, 4, 8], description: 'Pads fields and struct tails as #pragma pack(N) does (default: 1)' },
-  abi: { type: ['lp64', 'llp64', 'ilp32'], description: 'The ABI of a C declaration (default: lp64)' },
+  type: { type: 'text', description: "Which of the layout's named types is the item (default: for C, the last)" },
+  abi: { type: ABIS, description: 'The ABI of a C declaration (default: lp64)' },
+  define: { type: 'text', description: 'Macros for a C declaration, such as VERSION=2,DEBUG,!LEGACY' },
+  pack: { type: [1, 2, 4, 8, 16], description: 'Packs a C declaration, as #pragma pack(N) above it does' },
 } as const satisfies Declarations;
 
 export const BYTES_FROM = {

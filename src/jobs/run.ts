@@ -1,4 +1,6 @@
 import type { BufferPool } from '../bytes/pool.js';
+import type { TypeChoice } from '../layout/choice.js';
+import type { Includes } from '../layout/syntax/c/options.js';
 
 /** A piece of a job's output. Its bytes may be pooled: call `release` once, after the last use of them. */
 export interface Piece {
@@ -57,4 +59,10 @@ export interface RunContext {
   readonly messages?: boolean;
   /** The text of the layout `@name`. Without it, such a layout is BAD_OPTION. */
   readonly namedLayout?: (name: string) => string;
+  /** The files that a C header may include, by the value of the option `layout` or `into`. */
+  readonly includesOf?: (layout: string) => Includes | undefined;
+  /** The options come from the network, so a layout's text has the lower limit. */
+  readonly isRequest?: boolean;
+  /** Is told where a layout has several types, and no `type` said which is meant. */
+  readonly onDefaultType?: (choice: TypeChoice) => void;
 }

@@ -1,5 +1,6 @@
 import { extendPath } from '../bytes/fault.js';
 import { spanOf } from './build.js';
+import { choiceOf, type TypeChoice } from './choice.js';
 import { type Node, PADDING, type StructNode, type TextNode } from './tree.js';
 
 /** Where a field lies. `null` stands for what depends on the data. */
@@ -12,7 +13,8 @@ export interface ExplainedField {
   readonly size: number | null;
 }
 
-export interface Explanation {
+/** `type` and `types` are there where the layout's text has several types. */
+export interface Explanation extends Partial<TypeChoice> {
   readonly size: number | null;
   readonly fields: readonly ExplainedField[];
 }
@@ -82,5 +84,7 @@ function describeFields(struct: StructNode, path: string, start: number | null):
 
 /** Where the fields lie. Nested structs are flattened, an array is one entry, and padding is left out. */
 export function explain(node: Node): Explanation {
-  return { size: node.size, fields: describe(node, node.kind === 'struct' ? '' : 'value', 0) };
+  const choice = choiceOf(node);
+  const fields = describe(node, node.kind === 'struct' ? '' : 'value', 0);
+  return { size: node.size, fields, ...(choice && choice.types.length > 1 ? choice : {}) };
 }

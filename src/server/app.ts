@@ -12,8 +12,8 @@ import type { ServiceOptions } from './plugin.js';
 import { Service } from './service.js';
 import { readSettings } from './settings.js';
 
-/** Room for `layout` and `into` at their longest, with every byte percent-encoded, and for ordinary headers. */
-const MAX_HEADERS = (2 * 3 * 16 + 16) * 1024;
+/** Room for a layout at its longest, with every byte percent-encoded, and for ordinary headers. */
+const MAX_HEADERS = (3 * 256 + 16) * 1024;
 /** Longer than a proxy keeps idle connections, so that the proxy is the one to close them. */
 const KEEP_ALIVE = 75_000;
 /** Connections beyond the limit that are still accepted, to be told BUSY or to probe. */
@@ -41,7 +41,7 @@ function requestIds(): (request: IncomingMessage) => string {
 function malformed({ code }: NodeJS.ErrnoException, timeout: number): BytelaneError {
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return new BytelaneError('TIMEOUT', `the headers took over ${timeout} s`);
   if (code !== 'HPE_HEADER_OVERFLOW') return new BytelaneError('BAD_OPTION', `the request is not valid HTTP (${code})`);
-  return new BytelaneError('TOO_LARGE', `the URL and headers are over ${MAX_HEADERS} bytes; a layout may have 16 KiB`);
+  return new BytelaneError('TOO_LARGE', `the URL and headers are over ${MAX_HEADERS} bytes; a layout may have 256 KiB`);
 }
 
 /** Answers what never became a request. */

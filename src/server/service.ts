@@ -32,12 +32,12 @@ export class Service {
   readonly failures: WeakMap<FastifyRequest, Failure['code']> = new WeakMap();
 
   constructor(settings: Settings) {
-    const namedLayout = layoutFolder(settings.layouts);
+    const layouts = layoutFolder(settings.layouts);
     this.settings = settings;
     this.budget = new Budget(settings.maxBuffered);
     this.clients = new Clients(settings);
     this.metrics = new Metrics(this);
-    this.context = { pool: this.pool, maxMessage: settings.maxMessage, namedLayout };
+    this.context = { pool: this.pool, maxMessage: settings.maxMessage, isRequest: true, ...layouts };
     this.readiness.push(() => (this.clients.stopping ? 'the server is shutting down' : undefined));
   }
 

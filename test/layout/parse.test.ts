@@ -7,10 +7,10 @@ const refusal = (mentions: string, code = 'BAD_LAYOUT') =>
 const lines = (count: number, line: (index: number) => string) =>
   Array.from({ length: count }, (_, at) => line(at)).join('\n');
 
-test('a layout has at most 16 KiB of text, counted in UTF-8', () => {
-  expect(parseLayout('u8'.padEnd(16_384)).size).toBe(1);
-  expect(() => parseLayout('u8'.padEnd(16_385))).toThrow(refusal('16 KiB'));
-  expect(() => parseLayout(`u8 //${'é'.repeat(8190)}`)).toThrow(refusal('16 KiB'));
+test('a layout has at most 4 MiB of text, counted in UTF-8', () => {
+  expect(parseLayout('u8'.padEnd(2 ** 22)).size).toBe(1);
+  expect(() => parseLayout('u8'.padEnd(2 ** 22 + 1))).toThrow(refusal('4 MiB'));
+  expect(() => parseLayout(`u8 //${'é'.repeat(2 ** 21)}`)).toThrow(refusal('4 MiB'));
 });
 
 test.for([
@@ -24,11 +24,11 @@ test.for([
   expect(() => parseLayout(nested(450))).toThrow(refusal('32 levels'));
 });
 
-test('a layout has at most 4,096 fields, counted wherever a type is used', () => {
-  expect(parseLayout('<4096B').size).toBe(4096);
-  expect(() => parseLayout('<4097B')).toThrow(refusal('4,096 fields'));
+test('a layout has at most 65,536 fields, counted wherever a type is used', () => {
+  expect(parseLayout('<65536B').size).toBe(65_536);
+  expect(() => parseLayout('<65537B')).toThrow(refusal('65,536 fields'));
   const doubling = `typedef char t0;${lines(30, (at) => `typedef struct{t${at} a,b;}t${at + 1};`)}`;
-  expect(() => parseLayout(doubling)).toThrow(refusal('4,096 fields'));
+  expect(() => parseLayout(doubling)).toThrow(refusal('65,536 fields'));
 });
 
 test.for([

@@ -51,15 +51,17 @@ describe('a request', () => {
     expect(answer.status).toBe(status);
   });
 
-  test('has room for two layouts of 16 KiB, and says when it has not', async () => {
+  test('has room for a layout of 256 KiB, and says when it has not', async () => {
     const { url } = await startServer();
     const layout = (size: number) => encodeURIComponent(`u8 //${'{'.repeat(size - 5)}`);
-    const fits = await post(`${url}/v1/convert?layout=${layout(16_384)}&into=${layout(16_384)}`, 'a');
+    const fits = await post(`${url}/v1/convert?layout=${layout(262_144)}`, 'a');
     expect(await fits.text()).toBe('a');
-    expect(await (await post(`${url}/v1/decode?layout=${layout(16_385)}`)).json()).toMatchObject({
+    expect(await (await post(`${url}/v1/decode?layout=${layout(262_145)}`)).json()).toMatchObject({
       code: 'BAD_LAYOUT',
     });
-    expect(await (await post(`${url}/v1/decode?layout=${layout(50_000)}`)).json()).toMatchObject({ code: 'TOO_LARGE' });
+    expect(await (await post(`${url}/v1/decode?layout=${layout(270_000)}`)).json()).toMatchObject({
+      code: 'TOO_LARGE',
+    });
   });
 
   test.each([

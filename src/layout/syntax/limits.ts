@@ -1,15 +1,24 @@
 import type { Node } from '../tree.js';
 import { fail, type Spot, spotAfter } from './source.js';
 
-const MAX_TEXT = 16 * 1024;
+export const MAX_TEXT = 4 * 1024 * 1024;
+export const MAX_REQUEST_TEXT = 256 * 1024;
 const MAX_LEVELS = 32;
-export const MAX_FIELDS = 4096;
+export const MAX_FIELDS = 65_536;
+
+function checkBytes(text: string, most: number, detail: string): void {
+  // No UTF-16 code unit takes more than 3 bytes in UTF-8.
+  if (text.length * 3 <= most) return;
+  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(most));
+  if (read < text.length) fail(spotAfter(text.slice(0, read)), detail);
+}
 
 export function checkLength(text: string): void {
-  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(MAX_TEXT));
-  if (read < text.length) {
-    fail(spotAfter(text.slice(0, read)), 'a layout has at most 16 KiB of text; leave out comments and unused types');
-  }
+  checkBytes(text, MAX_TEXT, 'a layout has at most 4 MiB of text; check that this is the right file');
+}
+
+export function checkRequestLength(text: string): void {
+  checkBytes(text, MAX_REQUEST_TEXT, 'a layout in a request has at most 256 KiB of text; put it in the layouts folder');
 }
 
 export function checkLevel(level: number, spot: Spot): void {
@@ -17,7 +26,7 @@ export function checkLevel(level: number, spot: Spot): void {
 }
 
 export function checkFieldCount(count: number, spot: Spot): void {
-  if (count > MAX_FIELDS) fail(spot, 'a layout has at most 4,096 fields; use an array, such as f32le[5000]');
+  if (count > MAX_FIELDS) fail(spot, 'a layout has at most 65,536 fields; use an array, such as f32le[70000]');
 }
 
 export function checkSize(size: number | bigint, spot: Spot): void {

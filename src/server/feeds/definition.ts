@@ -67,7 +67,7 @@ function readDefinition(name: string, given: unknown, context: RunContext): Defi
   if (given.layout && typeof given.layout === 'object') refuse('YAML takes this layout for its own; put it in quotes');
   const filled = Object.entries(given).filter(([, value]) => value !== '' && value !== null);
   const { source, ...settings } = readOptions('a feed', FEED_SETTINGS, Object.fromEntries(filled));
-  const item = layoutOption(settings, context);
+  const item = layoutOption(settings, { ...context, isRequest: false });
   const framing = framingOption(settings.framing, settings.order, context);
   const reader = (): ItemReader => new ItemReader(item, framing, limitsOf(context));
   // A layout that needs framing is refused now, rather than when a device connects.

@@ -24,11 +24,12 @@ export class LiveView {
   }
 
   /** Settles when it is stopped, and rejects if the server will not go on. */
-  async watch(endpoint: Endpoint, { name, layout, order, align, abi }: FeedSummary): Promise<void> {
+  async watch(endpoint: Endpoint, feed: FeedSummary): Promise<void> {
     this.stop();
     this.#watching = new AbortController();
     const { signal } = this.#watching;
-    const items = new LiveItems(parseLayout(layout, { order, align, abi }));
+    const { name } = feed;
+    const items = new LiveItems(parseLayout(feed.layout, feed));
     let state = 'connecting';
     let drawn = -1;
     const draw = (): void => {

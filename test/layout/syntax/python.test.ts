@@ -30,7 +30,7 @@ test.for([
   ['<^3 i', 'repeat count'],
   ['<^P', 'native'],
   ['<^5p', 'Pascal'],
-  ['<h^4096f', 'f32le[5000]'],
+  ['<h^65536f', '65,536 fields'],
   ['<^99999999999999999999x', '2^53'],
   ['python(@bi^', 'never closed'],
   ['^@bi', 'python(@bi)'],

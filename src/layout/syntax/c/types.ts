@@ -4,8 +4,9 @@ import { arrayNode, scalarNode, textNode } from '../../build.js';
 import type { Count, Node, TextNode } from '../../tree.js';
 import { checkSize, limited } from '../limits.js';
 import { fail, type Spot } from '../source.js';
+import type { Abi } from './options.js';
 
-export type Abi = 'lp64' | 'llp64' | 'ilp32';
+export type { Abi };
 
 export interface Target {
   readonly abi: Abi;
