@@ -1,9 +1,9 @@
 import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
-import { checksumOf } from '../bytes/checksums.js';
+import { checksumOf } from '../bytes/checksums/index.js';
 import { putVarint, varintEnd, varintSize } from '../bytes/varint.js';
 import type { BufferWriter } from '../bytes/writer.js';
 import { BytelaneError, counted } from '../errors.js';
-import { type Places, writeField } from './field.js';
+import { type Places, writeField, writeSum } from './field.js';
 import { type Framing, type FramingOptions, paddingAfter, parseFraming, shortestFrame } from './syntax.js';
 
 /** The payload's bytes that the framing writes itself, so that a layout's fields there may be left out. */
@@ -142,7 +142,7 @@ export class FrameEncoder {
     for (let index = 0; index < sync.length; index++) target[at + index] = sync[index];
     if (check) {
       const end = at + size - check.places.length;
-      writeField(target, end, check.places, checksumOf(check.checksum, target, at + check.from, end));
+      writeSum(target, end, check.places, checksumOf(check.checksum, target, at + check.from, end));
     }
   }
 }

@@ -1,8 +1,9 @@
-import { checksumOf, checksumText } from '../bytes/checksums.js';
+import { checksumOf, checksumText } from '../bytes/checksums/index.js';
+import { chanceRemark, findMatch } from '../bytes/checksums/mismatch.js';
 import { toHex } from '../bytes/hex.js';
 import { varintValue } from '../bytes/varint.js';
 import { BytelaneError, counted, type ErrorCode } from '../errors.js';
-import { readField } from './field.js';
+import { orderOf, readExactly, readSum } from './field.js';
 import { type FrameCheck, type Framing, shortestFrame } from './syntax.js';
 
 export type Flaw = 'sync' | 'varint' | 'large' | 'short' | 'checksum' | 'cut';
@@ -21,7 +22,7 @@ export interface Suspect {
 
 function declaredLength({ framing: { places, offset }, bytes }: Suspect): bigint {
   if (!places) return BigInt(varintValue(bytes, offset));
-  return places.reduce((value, place) => (value << 8n) | BigInt(bytes[offset + place]), 0n);
+  return readExactly(bytes, offset, places);
 }
 
 function wrongSync({ framing: { sync, kind }, bytes }: Suspect): string {
@@ -48,16 +49,20 @@ function tooShort(suspect: Suspect): string {
 }
 
 function wrongChecksum({ framing, bytes, size }: Suspect): string {
-  const { kind, checksum, places, from } = framing.check as FrameCheck;
+  const { checksum, places, from } = framing.check as FrameCheck;
   const end = size - places.length;
-  const computed = checksumOf(checksum, bytes, from, end);
-  const stored = checksumText(checksum, readField(bytes, end, places));
-  const isReversed = kind !== 'fletcher8' && readField(bytes, end, places.toReversed()) === computed;
-  const otherOrder = places[0] === 0 ? 'le' : 'be';
-  const advice = isReversed
-    ? `its bytes are reversed, so try check=${kind}:${otherOrder}`
-    : 'check checkFrom, or resend';
-  return `carries the ${kind} ${stored}, but its bytes give ${checksumText(checksum, computed)}; ${advice}`;
+  const stored = readSum(bytes, end, places);
+  const computed = checksumText(checksum, checksumOf(checksum, bytes, from, end));
+  const facts = `carries the ${checksum.name} ${checksumText(checksum, stored)}, but its bytes give ${computed}`;
+  const match = findMatch({ checksum, bytes, start: from, end, fieldStart: end, fieldEnd: size, stored, first: 0 });
+  if (!match) return `${facts}; no other kind, byte order or checkFrom was found to match, so resend it`;
+  const order = orderOf(match.reversed ? places.toReversed() : places);
+  const isFletcher8 = match.checksum.name === 'fletcher8';
+  if (isFletcher8 && order !== 'be')
+    return `${facts}; it is a fletcher8 with B before A, which a layout reads as u16le check(fletcher8)`;
+  const suffix = places.length > 1 && !isFletcher8 ? `:${order}` : '';
+  const settings = `check=${match.checksum.name}${suffix}${match.start === from ? '' : `,checkFrom=${match.start}`}`;
+  return `${facts}; ${match.reversed ? 'its bytes are reversed, so try ' : 'it would match with '}${settings}${chanceRemark(checksum)}`;
 }
 
 function cutOff({ size, bytes }: Suspect): string {

@@ -1,3 +1,5 @@
+import type { Sum } from '../bytes/checksums/index.js';
+import { ORDERS } from '../bytes/scalars.js';
 import { bytePlaces } from '../kernels/lanes.js';
 import type { Order } from '../kernels/types.js';
 
@@ -6,6 +8,10 @@ export type Places = readonly number[];
 
 export function placesOf(size: number, order: Order): Places {
   return bytePlaces(size, order).reverse();
+}
+
+export function orderOf(places: Places): Order | undefined {
+  return ORDERS.find((order) => String(placesOf(places.length, order)) === String(places));
 }
 
 /** Exact up to 2^53, which is beyond every limit on a frame. */
@@ -24,5 +30,23 @@ export function writeField(bytes: Uint8Array, at: number, places: Places, value:
   for (let rank = places.length - 1; rank >= 0; rank--) {
     bytes[at + places[rank]] = rest;
     rest = Math.floor(rest / 256);
+  }
+}
+
+/** A stored checksum, in the form that `Checksum.value` gives. */
+export function readSum(bytes: Uint8Array, at: number, places: Places): Sum {
+  return places.length > 6 ? readExactly(bytes, at, places) : readField(bytes, at, places);
+}
+
+export function readExactly(bytes: Uint8Array, at: number, places: Places): bigint {
+  return places.reduce((value, place) => (value << 8n) | BigInt(bytes[at + place]), 0n);
+}
+
+export function writeSum(bytes: Uint8Array, at: number, places: Places, value: Sum): void {
+  if (typeof value === 'number') {
+    writeField(bytes, at, places, value);
+  } else {
+    writeField(bytes, at, places.slice(0, -4), Number(value >> 32n));
+    writeField(bytes, at, places.slice(-4), Number(BigInt.asUintN(32, value)));
   }
 }

@@ -1,4 +1,4 @@
-import { type Checksum, checksumOf } from '../bytes/checksums.js';
+import { type Checksum, checksumOf, type Sum } from '../bytes/checksums/index.js';
 
 const STRIDE = 32;
 
@@ -12,7 +12,7 @@ export class RangeChecksums {
   /** The stream offset at which the furthest range ended. */
   #reach = Number.NEGATIVE_INFINITY;
   /** The running state at `#notesOrigin`, and after each stride from there. */
-  #notes: number[] = [];
+  #notes: Sum[] = [];
   #notesOrigin = 0;
 
   constructor(checksum: Checksum) {
@@ -20,7 +20,7 @@ export class RangeChecksums {
   }
 
   /** `origin` is the stream offset of `bytes[0]`. */
-  of(bytes: Uint8Array, origin: number, start: number, end: number): number {
+  of(bytes: Uint8Array, origin: number, start: number, end: number): Sum {
     const checksum = this.#checksum;
     const overlaps = origin + start < this.#reach;
     this.#reach = Math.max(this.#reach, origin + end);

@@ -1,7 +1,7 @@
 import { STEP } from '../bytes/limits.js';
 import { varintEnd, varintValue } from '../bytes/varint.js';
 import { type Flaw, frameFault } from './faults.js';
-import { type Places, readField } from './field.js';
+import { type Places, readField, readSum } from './field.js';
 import { RangeChecksums } from './ranges.js';
 import { type FrameCheck, type Framing, paddingAfter, shortestFrame } from './syntax.js';
 import { StreamWindow } from './window.js';
@@ -197,7 +197,7 @@ export class FrameSplitter extends StreamWindow {
 
   #checksumHolds({ from, places }: FrameCheck, frameEnd: number): boolean {
     const end = frameEnd - places.length;
-    return this.#checksums?.of(this.bytes, this.origin, this.at + from, end) === readField(this.bytes, end, places);
+    return this.#checksums?.of(this.bytes, this.origin, this.at + from, end) === readSum(this.bytes, end, places);
   }
 
   #await(need: number): false {

@@ -1,5 +1,5 @@
 import { checkCount, checkOrder } from '../bytes/arguments.js';
-import { CHECKSUM_KINDS, CHECKSUMS, type Checksum, type ChecksumKind } from '../bytes/checksums.js';
+import { type Checksum, parseChecksum } from '../bytes/checksums/index.js';
 import { MAX_MESSAGE } from '../bytes/limits.js';
 import { ORDERS, parseNumberName, suitsOrder } from '../bytes/scalars.js';
 import { fromTypedHex } from '../bytes/typed-hex.js';
@@ -15,7 +15,6 @@ export interface FramingOptions {
 }
 
 export interface FrameCheck {
-  readonly kind: ChecksumKind;
   readonly checksum: Checksum;
   readonly places: Places;
   readonly from: number;
@@ -128,13 +127,15 @@ function readCheck(settings: Settings, lengthOrder: Order): FrameCheck | null {
     return settings.has('checkFrom') ? refuse('checkFrom needs a checksum; add one, such as check=crc32') : null;
   }
   const [name, ...suffixes] = text.toLowerCase().split(':');
-  const kind = CHECKSUM_KINDS.find((known) => known === name.trim());
-  if (!kind) refuse(`check is one of ${CHECKSUM_KINDS.join(', ')}, not ${quote(name)}`);
+  const checksum = parseChecksum(name, refuse);
+  const { name: kind, size } = checksum;
   const order = suffixes.length === 0 ? lengthOrder : ORDERS.find((known) => known === suffixes.join(':').trim());
   if (!order) refuse(`a checksum's order is one of ${ORDERS.join(', ')}, as in ${kind}:le, not ${quote(text)}`);
-  const checksum = CHECKSUMS[kind];
-  const places = placesOf(checksum.size, kind === 'fletcher8' ? 'be' : order);
-  return { kind, checksum, places, from: readAmount('checkFrom', settings.get('checkFrom') ?? '0', 0) };
+  if (size > 1 && !suitsOrder(size, order)) {
+    refuse(`${order} moves whole 16-bit words, which ${kind} lacks; use ${kind}:be or ${kind}:le`);
+  }
+  const places = placesOf(size, kind === 'fletcher8' ? 'be' : order);
+  return { checksum, places, from: readAmount('checkFrom', settings.get('checkFrom') ?? '0', 0) };
 }
 
 function readResync(settings: Settings): boolean {
@@ -173,7 +174,7 @@ function refuseImpossible(framing: Framing): void {
 export function parseFraming(text: string, { order = 'be', maxMessage }: FramingOptions = {}): Framing {
   if (typeof text !== 'string') refuse('it must be text, such as u32');
   if (maxMessage !== undefined) checkCount('maxMessage', maxMessage, 1);
-  const [first, ...parts] = text.split(',').map((part) => part.trim());
+  const [first, ...parts] = text.split(/,(?![^(),]*(?:,[^(),]*){0,8}\))/).map((part) => part.trim());
   const head = readHead(first, checkOrder(order));
   const settings = readSettings(parts.filter(Boolean), head.kind);
   const amount = (name: string, least: number, most?: number): number | undefined => {

@@ -1,9 +1,9 @@
-import { crc32 } from 'node:zlib';
+import { crc32, deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 
 // A plain reading of the framing rules over a whole input. It shares no code with the product.
 
-function bitwiseCrc(width, polynomial, initial, reflected, inverted = false) {
+export function bitwiseCrc(width, polynomial, initial, reflected, inverted = false, reflectedOut = reflected) {
   const reverse = (value, bits) => BigInt(`0b${[...value.toString(2).padStart(bits, '0')].reverse().join('')}`);
   const mask = (1n << BigInt(width)) - 1n;
   return (bytes) => {
@@ -13,7 +13,8 @@ function bitwiseCrc(width, polynomial, initial, reflected, inverted = false) {
       for (let bit = 0; bit < 8; bit++)
         crc = ((crc << 1n) ^ (crc >> BigInt(width - 1) ? BigInt(polynomial) : 0n)) & mask;
     }
-    return Number((reflected ? reverse(crc, width) : crc) ^ (inverted ? mask : 0n));
+    const value = (reflectedOut ? reverse(crc, width) : crc) ^ (inverted ? mask : 0n);
+    return width > 48 ? value : Number(value);
   };
 }
 
@@ -30,6 +31,29 @@ export const REFERENCE_CHECKSUMS = {
       (bytes.reduce((b, byte, index) => b + byte * (bytes.length - index), 0) % 256),
   ],
   sum8: [1, (bytes) => bytes.reduce((sum, byte) => sum + byte, 0) % 256],
+  sum16: [2, (bytes) => bytes.reduce((sum, byte) => sum + byte, 0) % 65_536],
+  sum32: [4, (bytes) => bytes.reduce((sum, byte) => sum + byte, 0)],
+  'sum8-ones': [1, (bytes) => 255 - (bytes.reduce((sum, byte) => sum + byte, 0) % 256)],
+  'sum8-twos': [1, (bytes) => -bytes.reduce((sum, byte) => sum + byte, 0) & 255],
+  fletcher16: [
+    2,
+    (bytes) =>
+      (bytes.reduce((b, byte, index) => b + byte * (bytes.length - index), 0) % 255) * 256 +
+      (bytes.reduce((a, byte) => a + byte, 0) % 255),
+  ],
+  // A zlib stream ends with the Adler-32 of its data.
+  adler32: [4, (bytes) => deflateSync(bytes).subarray(-4).readUInt32BE()],
+  internet: [
+    2,
+    (bytes) => {
+      let sum = bytes.reduce((total, byte, index) => total + (index % 2 ? byte : byte * 256), 0);
+      while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
+      return sum ^ 0xffff;
+    },
+  ],
+  'crc64-xz': [8, bitwiseCrc(64, 0x42f0e1eba9ea3693n, 2n ** 64n - 1n, true, true)],
+  'crc64-ecma-182': [8, bitwiseCrc(64, 0x42f0e1eba9ea3693n, 0, false)],
+  'crc8-dvb-s2': [1, bitwiseCrc(8, 0xd5, 0, false)],
   xor8: [1, (bytes) => bytes.reduce((parity, byte) => parity ^ byte, 0)],
 };
 
@@ -73,7 +97,7 @@ function firstFrame(shape, rest) {
   if (size > rest.length) return 'TRUNCATED';
   if (check) {
     const stored = unsigned(rest.subarray(size - checkSize, size), check === 'fletcher8' ? 'be' : order);
-    if (Number(stored) !== checksum(rest.subarray(checkFrom, size - checkSize))) return 'BAD_CHECKSUM';
+    if (stored !== BigInt(checksum(rest.subarray(checkFrom, size - checkSize)))) return 'BAD_CHECKSUM';
   }
   return { size, payload: rest.subarray(strip, size - trim) };
 }

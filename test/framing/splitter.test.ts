@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { CHECKSUM_KINDS } from '../../src/bytes/checksums.js';
 import { FrameEncoder } from '../../src/framing/encoder.js';
 import { FrameSplitter } from '../../src/framing/splitter.js';
 import { parseFraming } from '../../src/framing/syntax.js';
-import { bytesOf, cut, hex } from './reference.js';
+import { bytesOf, cut, hex, REFERENCE_CHECKSUMS } from './reference.js';
 
 function drain(splitter) {
   const payloads = [];
@@ -105,7 +104,7 @@ it.each([
 describe('noise with a false frame of 4,112 bytes at every byte', () => {
   const noise = Buffer.alloc(30_000, 0x10);
 
-  it.each(CHECKSUM_KINDS.filter((kind) => kind.startsWith('crc') || kind === 'fletcher8'))(
+  it.each(Object.keys(REFERENCE_CHECKSUMS).filter((kind) => kind.startsWith('crc') || kind === 'fletcher8'))(
     'costs %s a few bytes a candidate, and hides no frame',
     (kind) => {
       const framing = parseFraming(`u16,offset=1,sync=10,check=${kind},resync=true`);

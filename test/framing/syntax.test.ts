@@ -26,7 +26,7 @@ it.each([
   ['u32,offset=100000000', 'max is 67108864'],
   ['u16,offset=2,sync=b56', 'in hex'],
   ['u16,sync=b562', 'offset=2'],
-  ['u16,check=crc16-modbas', 'crc32c, crc16-modbus'],
+  ['u16,check=crc16-modbas', 'did you mean crc16-modbus?'],
   ['u16,check=crc32:little', 'crc32:le'],
   ['u16,checkFrom=2', 'needs a checksum'],
   ['u16,resync=true', 'sync=b562'],

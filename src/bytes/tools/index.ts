@@ -1,7 +1,7 @@
-import { BytelaneError, counted, didYouMean } from '../../errors.js';
+import { BytelaneError, counted } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
 import { asBytes, type ByteSource, checkCount, checkOptions } from '../arguments.js';
-import { CHECKSUM_KINDS, CHECKSUMS, type ChecksumKind, checksumOf } from '../checksums.js';
+import { checksumOf, parseChecksum } from '../checksums/index.js';
 import { shown } from '../fault.js';
 import { ByteSet } from './distinct.js';
 import {
@@ -159,13 +159,17 @@ export function or(source: ByteSource, key: ByteSource): Uint8Array {
   return combine('or', asBytes(source), asBytes(key), 0);
 }
 
-/** As an unsigned number; `fletcher8` is A × 256 + B. */
-export function checksum(source: ByteSource, kind: ChecksumKind): number {
+/** The names that are known, when a program is compiled, to give a number. */
+type NarrowKind =
+  `${'crc' | 'CRC-'}${8 | 16 | 24 | 32}${string}` | `${'sum' | 'xor' | 'fletcher' | 'adler'}${string}` | 'internet';
+
+/** As an unsigned number, or a bigint for a CRC of more than 48 bits. `fletcher8` is A × 256 + B. */
+export function checksum<Kind extends string = NarrowKind>(
+  source: ByteSource,
+  kind: Kind,
+): Kind extends NarrowKind ? number : number | bigint;
+export function checksum(source: ByteSource, kind: string): number | bigint {
   const bytes = asBytes(source);
-  if (CHECKSUM_KINDS.includes(kind)) return checksumOf(CHECKSUMS[kind], bytes, 0, bytes.length);
-  const advice = didYouMean(String(kind), CHECKSUM_KINDS);
-  throw new BytelaneError(
-    'BAD_OPTION',
-    `kind must be one of ${CHECKSUM_KINDS.join(', ')}, not ${shown(kind)}${advice}`,
-  );
+  if (typeof kind === 'string') return checksumOf(parseChecksum(kind), bytes, 0, bytes.length);
+  throw new BytelaneError('BAD_OPTION', `kind must be a checksum's name, such as crc32, not ${shown(kind)}`);
 }

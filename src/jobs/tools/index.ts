@@ -1,4 +1,4 @@
-import { CHECKSUM_KINDS, CHECKSUMS } from '../../bytes/checksums.js';
+import { parseChecksum } from '../../bytes/checksums/index.js';
 import type { Bitwise } from '../../bytes/tools/index.js';
 import { fromTypedHex } from '../../bytes/typed-hex.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
@@ -145,8 +145,16 @@ const TABLE = {
   ),
   checksum: tool(
     'Work out a checksum',
-    { kind: { type: CHECKSUM_KINDS, required: true, description: 'Which checksum', example: 'crc32' }, ...BYTES_FROM },
-    ({ kind }) => transforms.summing(CHECKSUMS[kind]),
+    {
+      kind: {
+        type: 'text',
+        required: true,
+        description: 'A CRC by name, crc(width=… poly=…), or a sum such as sum8',
+        example: 'crc32',
+      },
+      ...BYTES_FROM,
+    },
+    ({ kind }) => transforms.summing(parseChecksum(kind)),
   ),
 };
 

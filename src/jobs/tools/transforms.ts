@@ -1,4 +1,4 @@
-import { type Checksum, checksumText } from '../../bytes/checksums.js';
+import { type Checksum, checksumText } from '../../bytes/checksums/index.js';
 import { Gather } from '../../bytes/gather.js';
 import { toHex } from '../../bytes/hex.js';
 import { STEP } from '../../bytes/limits.js';
