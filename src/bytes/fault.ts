@@ -11,16 +11,37 @@ export function extendPath(path: string, step: Step): string {
 /**
  * What is wrong with a value, said by code that does not know the value's name: "needs 4 bytes". Each container that
  * it passes adds a step to its path, so sound data pays nothing for paths.
+ *
+ * It is no Error, and may put off its wording, because `resync` throws one away at every false start: a stack trace
+ * would cost more than all the reading.
  */
-export class Fault extends Error {
+export class Fault {
   readonly code: ErrorCode;
   offset: number | undefined;
+  /** A constant or a checksum failed, which shows that the bytes were no frame. */
+  mismatch: boolean;
+  #predicate: string | (() => string);
   readonly #steps: Step[] = [];
 
-  constructor(code: ErrorCode, predicate: string, offset?: number) {
-    super(predicate);
+  constructor(code: ErrorCode, predicate: string | (() => string), offset?: number) {
     this.code = code;
+    this.#predicate = predicate;
     this.offset = offset;
+    this.mismatch = code === 'BAD_CHECKSUM';
+  }
+
+  get message(): string {
+    if (typeof this.#predicate !== 'string') this.#predicate = this.#predicate();
+    return this.#predicate;
+  }
+
+  set message(predicate: string) {
+    this.#predicate = predicate;
+  }
+
+  asMismatch(): this {
+    this.mismatch = true;
+    return this;
   }
 
   /** From the outside in. */

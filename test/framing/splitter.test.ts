@@ -104,7 +104,7 @@ it.each([
 describe('noise with a false frame of 4,112 bytes at every byte', () => {
   const noise = Buffer.alloc(30_000, 0x10);
 
-  it.each(Object.keys(REFERENCE_CHECKSUMS).filter((kind) => kind.startsWith('crc') || kind === 'fletcher8'))(
+  it.each(Object.keys(REFERENCE_CHECKSUMS).filter((kind) => /^(crc(16|32|64-xz)|fletcher8|adler32)/.test(kind)))(
     'costs %s a few bytes a candidate, and hides no frame',
     (kind) => {
       const framing = parseFraming(`u16,offset=1,sync=10,check=${kind},resync=true`);
