@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { constants, fstatSync, rmSync, type Stats } from 'node:fs';
+import { constants, fstatSync, rmSync, type Stats, writeSync } from 'node:fs';
 import { access, open, readlink, realpath, rename, stat } from 'node:fs/promises';
+import { Socket } from 'node:net';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { Writable } from 'node:stream';
+import { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { isatty } from 'node:tty';
 import { BytelaneError } from '../errors.js';
@@ -24,10 +25,34 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 const STANDARD_OUTPUT = /^(?:-|\/dev\/stdout|\/dev\/fd\/1)$/;
 const INHERITED = /^\/(?:dev\/stderr|(?:dev|proc\/self)\/fd\/\d+)$/;
 
+/** Writes all of `bytes` to standard output, or throws. A disk that fills up takes some, and refuses only the rest. */
+function writeAll(bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length; ) at += writeSync(1, bytes, at);
+}
+
+/**
+ * Node's own stream serves a terminal, a pipe or a connection. For a file it overlooks a short write, and for a
+ * block device or a datagram socket it drops everything.
+ */
+function standardStream(): Writable {
+  if (process.stdout instanceof Socket) return process.stdout;
+  return new Writable({
+    write(bytes: Uint8Array, _encoding, done): void {
+      try {
+        writeAll(bytes);
+      } catch (error) {
+        done(error as Error);
+        return;
+      }
+      done();
+    },
+  });
+}
+
 export function standardOutput(): Destination {
   const stats = fstatSync(1);
   return {
-    stream: process.stdout,
+    stream: standardStream(),
     isTerminal: isatty(1),
     file: stats.isFile() ? stats : undefined,
     commit: async (): Promise<void> => {},

@@ -1,4 +1,4 @@
-import { fstatSync, type Stats } from 'node:fs';
+import { createReadStream, fstatSync, type Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { BytelaneError } from '../errors.js';
 import { opening } from './files.js';
@@ -36,9 +36,12 @@ function regularFile(stats: Stats, name: string): Stats | undefined {
 /** Opens a file, or standard input where there is no path or it is `-`. */
 export async function openInput(path = '-'): Promise<Input> {
   if (path === '-' || path === '/dev/stdin') {
-    const file = regularFile(fstatSync(0), 'standard input');
+    const stats = fstatSync(0);
+    const file = regularFile(stats, 'standard input');
+    // For a block device, Node's own stream is empty.
+    const chunks = stats.isBlockDevice() ? createReadStream('', { fd: 0 }) : process.stdin;
     if (process.stdin.isTTY) note('reading from the terminal; end with Ctrl-D, or name a file');
-    return { chunks: process.stdin, file, close: async (): Promise<void> => void process.stdin.destroy() };
+    return { chunks, file, close: async (): Promise<void> => void chunks.destroy() };
   }
   const handle = await opening(`read ${path}`, () => open(path));
   try {

@@ -35,7 +35,7 @@ function forTerminal(run: Run, flags: Flags, start: (flags: Flags) => Promise<Ru
 
 /** A file's name chooses no spelling, though it is easy to think so. */
 function noteMisnamed(output: string | undefined, run: Run, flags: Flags): void {
-  const named = /\.(csv|ndjson|arrow|npy)s?$/i.exec(output ?? '')?.[1].toLowerCase();
+  const named = /\.(csv|ndjson|arrow|feather|npy)s?$/i.exec(output ?? '')?.[1].toLowerCase();
   if (named && flags.to === undefined && run.to === 'json')
     note(`writing JSON to ${output}; for ${named}, add --to ${named}`);
 }

@@ -5,17 +5,21 @@ import { addExplainCommand } from './explain.js';
 import { explainUsageError } from './flags.js';
 import { examples } from './help.js';
 import { addJobCommands, addToolCommands } from './jobs.js';
+import { printText } from './printer.js';
 import { report } from './report.js';
 import { addServeCommand } from './serve.js';
 import { addTailCommand } from './tail.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
+/** Help or the version, which is printed as other output is, so that a failure to write it shows. */
+const help: string[] = [];
+
 const program = new Command('bytelane')
   .description('Say what the bytes are, and get typed values back, or the reverse.')
   .version(version)
   .exitOverride()
-  .configureOutput({ outputError: (): void => {} })
+  .configureOutput({ writeOut: (text): void => void help.push(text), outputError: (): void => {} })
   .addHelpText('after', `${examples('bytelane')}\n\nExit status: 0, 1 for bad data, 2 for bad usage.`);
 
 addJobCommands(program);
@@ -26,11 +30,10 @@ addTailCommand(program);
 
 // With nobody left to read a message, the exit status still tells what happened.
 process.stderr.on('error', () => {});
-// Jobs notice this in their own writes, but help does not.
 process.stdout.on('error', () => {});
 
 try {
-  await program.parseAsync();
+  await program.parseAsync().finally(() => help.length > 0 && printText(help.join('')));
 } catch (error) {
   process.exitCode = report(explainUsageError(error, program, process.argv.slice(2)));
 }

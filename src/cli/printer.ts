@@ -1,5 +1,5 @@
 import { BytelaneError } from '../errors.js';
-import type { Destination } from './destination.js';
+import { type Destination, standardOutput } from './destination.js';
 
 const NEWLINE = 0x0a;
 
@@ -41,6 +41,13 @@ export class Printer {
     if (this.#inLine && this.#destination.isTerminal) this.#destination.stream.write('\n');
     this.#inLine = false;
   }
+}
+
+/** Writes all of `text` to standard output, or throws. */
+export async function printText(text: string): Promise<void> {
+  const printer = new Printer(standardOutput());
+  await printer.write(Buffer.from(text));
+  await printer.flush();
 }
 
 export function refuseBinary(to: string): never {

@@ -10,6 +10,12 @@ async function print(work: Work, printer: Printer): Promise<void> {
   for (const piece of work) if (piece) await printer.write(piece.bytes, () => piece.release());
 }
 
+function noteSkipped({ skips, stats: { skipped } }: Run): void {
+  if (skipped === 0) return;
+  if (skips === 'rows') note(`skipped ${counted(skipped, 'blank row')}`);
+  else note(`skipped ${counted(skipped, 'byte')} that belonged to no good frame`);
+}
+
 /** Moves all input through a run to its destination, holding only a few chunks at a time. */
 export async function pump(input: Input, run: Run, destination: Destination): Promise<void> {
   const { file } = input;
@@ -28,7 +34,7 @@ export async function pump(input: Input, run: Run, destination: Destination): Pr
   } finally {
     progress?.stop();
     printer.endLine();
-    if (run.stats.skipped > 0) note(`skipped ${counted(run.stats.skipped, 'byte')} that belonged to no good frame`);
+    noteSkipped(run);
     await printer.flush();
   }
   await destination.commit();

@@ -1,4 +1,4 @@
-import { arrow } from './arrow/index.js';
+import { arrow, feather } from './arrow/index.js';
 import { base64 } from './base64.js';
 import { bits } from './bits.js';
 import { csv } from './csv/index.js';
@@ -11,4 +11,7 @@ import type { ByteSpelling, ValueSpelling } from './types.js';
 
 export const BYTE_SPELLINGS = { raw, hex, base64, bits } as const satisfies Record<string, ByteSpelling>;
 
-export const VALUE_SPELLINGS = { json, ndjson, csv, list, arrow, npy } as const satisfies Record<string, ValueSpelling>;
+export const VALUE_SPELLINGS = { json, ndjson, csv, list, arrow, feather, npy } as const satisfies Record<
+  string,
+  ValueSpelling
+>;

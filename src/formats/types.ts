@@ -16,6 +16,8 @@ export interface Reader<Piece> {
   endMessage?(): Iterable<Piece>;
   /** Bytes kept until more input comes. */
   readonly held: number;
+  /** Blank rows passed over so far, by a reader that reports them. */
+  readonly blankRows?: number;
 }
 
 /** Where a job's output collects until a transport takes it. */

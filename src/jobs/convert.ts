@@ -118,7 +118,7 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
   return {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
-    resyncs: framing?.resync,
+    skips: framing?.resync ? 'bytes' : undefined,
     reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
     stage: (pieces: PieceOutput, { maxMessage }) => {
       const open: Opener = (outputFraming) => new ByteOutput(pieces, spelling, outputFraming);

@@ -15,7 +15,7 @@ export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): 
   return {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
-    resyncs: framing?.resync,
+    skips: framing?.resync ? 'bytes' : undefined,
     reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
     stage: (output, limits) => {
       const writer = new ItemWriter(item, options, spelling, output, limits);

@@ -15,6 +15,7 @@ export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): 
   return {
     from: { name: from, isText: VALUE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+    skips: from === 'csv' ? 'rows' : undefined,
     reader: (limits) => VALUE_SPELLINGS[from].reader(item, limits),
     stage: (output, { maxMessage }) => {
       const bytes = new ByteOutput(output, spelling, framing);

@@ -3,7 +3,7 @@ import type { Declarations, OptionsOf } from './declare.js';
 
 const ORDERS = ['be', 'le', 'cdab', 'badc'] as const;
 const BYTE_SPELLINGS = ['raw', 'hex', 'base64', 'bits'] as const;
-const VALUE_SPELLINGS = ['json', 'ndjson', 'csv', 'list', 'arrow', 'npy'] as const;
+const VALUE_SPELLINGS = ['json', 'ndjson', 'csv', 'list', 'arrow', 'feather', 'npy'] as const;
 
 export type ByteSpellingName = (typeof BYTE_SPELLINGS)[number];
 export type ValueSpellingName = (typeof VALUE_SPELLINGS)[number];

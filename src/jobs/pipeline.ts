@@ -22,7 +22,7 @@ export interface Stage<Input> {
 export interface Road<Input> {
   readonly from: { readonly name: string; readonly isText: boolean };
   readonly to: { readonly name: string; readonly isText: boolean; readonly contentType: string };
-  readonly resyncs?: boolean;
+  readonly skips?: Run['skips'];
   reader(limits: Limits): Reader<Input>;
   stage(output: PieceOutput, limits: Limits): Stage<Input>;
 }
@@ -37,7 +37,7 @@ class Pipeline<Input> implements Run {
   readonly contentType: string;
   readonly outputIsText: boolean;
   readonly to: string;
-  readonly resyncs: boolean;
+  readonly skips: Run['skips'];
   readonly #road: Road<Input>;
   readonly #limits: Limits;
   readonly #output: PieceOutput;
@@ -48,7 +48,7 @@ class Pipeline<Input> implements Run {
     this.contentType = road.to.contentType;
     this.outputIsText = road.to.isText;
     this.to = road.to.name;
-    this.resyncs = road.resyncs ?? false;
+    this.skips = road.skips;
     this.#road = road;
     this.#limits = limitsOf(context);
     this.#output = new PieceOutput(context.pool, context.messages ?? false);
@@ -65,7 +65,9 @@ class Pipeline<Input> implements Run {
   }
 
   get stats(): RunStats {
-    return this.#stage.stats ?? NO_STATS;
+    const stats = this.#stage.stats ?? NO_STATS;
+    const { blankRows } = this.#reader;
+    return blankRows ? { ...stats, skipped: blankRows } : stats;
   }
 
   push(chunk: Uint8Array): Work {

@@ -21,7 +21,7 @@ export interface RunStats {
   /** Items read, before `where`. */
   readonly items: number;
   readonly frames: number;
-  /** Bytes passed over by `resync`. */
+  /** Bytes passed over by `resync`; for `encode`, blank rows of CSV. */
   readonly skipped: number;
 }
 
@@ -31,8 +31,8 @@ export interface Run {
   readonly outputIsText: boolean;
   /** The spelling of the output, such as `ndjson`. */
   readonly to: string;
-  /** Whether the framing has `resync`, so that `stats.skipped` is worth reporting. */
-  readonly resyncs: boolean;
+  /** What `stats.skipped` counts, where the run may skip anything. */
+  readonly skips: 'bytes' | 'rows' | undefined;
   /** True once further input would be ignored, as after `count` items. `end` is still needed. */
   readonly satisfied: boolean;
   /** Bytes that it holds beyond the pieces it gave out: partial frames, partial items and the like. */

@@ -52,3 +52,16 @@ test.runIf(process.platform === 'linux')('a full disk is a failure', async () =>
   const result = await shell('printf ab | bytelane convert > /dev/full');
   expect(result).toMatchObject({ status: 1, stderr: expect.stringMatching(/^bytelane: .*no space left.*\n$/) });
 });
+
+test.each(['convert in > out', 'convert in -o out', 'convert in -o /dev/fd/3 3> out', 'decode --help > out'])(
+  'room that runs out within the last write of `%s` is a failure',
+  async (command) => {
+    const result = await shell(`head -c 2000 /dev/zero > in; ulimit -f 1; bytelane ${command}`);
+    expect(result).toMatchObject({ status: 1, stderr: expect.stringMatching(/^bytelane: .*too large.*\n$/) });
+  },
+);
+
+test('blank rows of CSV are reported', async () => {
+  const result = await shell(String.raw`printf 'x\n1\n\n2\n' | bytelane encode --layout 'x: u8' --from csv --to hex`);
+  expect(result).toMatchObject({ status: 0, stdout: '0102', stderr: 'bytelane: skipped 1 blank row\n' });
+});

@@ -62,6 +62,9 @@ describe('apache-arrow reads what we write', () => {
       const bytes = spelled('arrow', layout, items, options);
       expect(rowsOf(bytes)).toEqual(items);
       expect(itemsIn('arrow', layout, bytes, options)).toEqual(items);
+      const file = spelled('feather', layout, items, options);
+      expect(arrow.RecordBatchReader.from(file).isFile()).toBe(true);
+      expect(rowsOf(file)).toEqual(items);
     }
   });
 

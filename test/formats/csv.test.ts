@@ -28,6 +28,7 @@ describe('writing', () => {
     ['utf8z', ['=1+1', '-5', "'a", '@x', '007', 'value'], "value\n'=1+1\n'-5\n''a\n'@x\n007\nvalue\n"],
     ['utf8z', ['', ' ', 'a,b', 'say "hi"', 'a\r\nb'], 'value\n""\n" "\n"a,b"\n"say ""hi"""\n"a\r\nb"\n'],
     ['{n: u8, b: bytes[n], __proto__: u8}', JSON.parse('[{"n":0,"b":"","__proto__":1}]'), 'n,b,__proto__\n0,,1\n'],
+    ['utf8z', ['a;=1+1', 'a\t=1'], 'value\n"a;=1+1"\n"a\t=1"\n'],
     ['{b: bytes[2]}', [{ b: '0010' }], 'b\n0010\n'],
   ])('%s: %j, and back', (each, items, text) => {
     expect(spelled('csv', each, items).toString()).toBe(text);
@@ -91,7 +92,7 @@ describe('reading', () => {
   });
 
   test.each([
-    ['id,pos.x,pos.y,name\n1,,2,a\n', { code: 'BAD_VALUE', line: 2, column: 3, path: 'pos.x', item: 0 }],
+    ['pos.x,id,pos.y,name\n1,,2,a\n', { code: 'BAD_VALUE', line: 2, column: 3, path: 'id', item: 0 }],
     ['id,pos.x,pos.y,name\n1,1,2,"a\nb"\n2,1,x,a\n', { code: 'BAD_VALUE', line: 4, column: 5, path: 'pos.y', item: 1 }],
     ['id,pos.x,pos.y,name\r\n\r\n256,1,2,a\r\n', { code: 'OUT_OF_RANGE', line: 3, path: 'id' }],
     ['id,pos.x,name\n1,2,a\n', { code: 'BAD_VALUE', line: 2, path: 'pos.y' }],
@@ -170,6 +171,7 @@ test.each([
       { 0: 1, 1: 0 },
     ],
   ],
+  ['{0: u8, 1: switch(0){_: u8}}', [{ 0: 0, 1: 1 }]],
   ['u8(value=1, raw=2)', ['value', 'raw']],
 ])('a row of %s that looks like the header is kept', (other, items) => {
   expect(itemsIn('csv', other, spelled('csv', other, items))).toEqual(items);
@@ -185,4 +187,31 @@ test('a missing column is named beside those that are there', () => {
     path: 'temp',
     detail: expect.stringContaining('the header has no column temp, only "id", "temperature"'),
   });
+});
+
+test('an empty cell of a float is NaN, unless encode can work the field out', () => {
+  expect(itemsIn('csv', '{v: f32[2], k: f32 = 2}', 'v[0],v[1],k\n,1,\n')).toEqual([{ v: ['NaN', 1], k: 2 }]);
+  expect(itemsIn('csv', '{u: u16 @0, f: f16[1] @0}', 'u,f[0]\n0x3c00,\n')).toEqual([{ u: 0x3c00, f: [1] }]);
+  expect(refusal('x,y\n1\n', '{x: f32, y: f32}')).toMatchObject({ code: 'BAD_VALUE', path: 'y' });
+});
+
+test.each([
+  ['none', 'x,y\r\n1,1\r\n3,3\r\n', 0],
+  ["pandas' row of NaN", 'x,y\n1,1\n,\n3,3\n', 1],
+  ['such a row at the end', 'x,y\n1,1\n3,3\n,\n', 1],
+  ['empty lines, with any line end', 'x,y\r\n\r\n1,1\r\r \n\n3,3', 4],
+  ['not those around the table', '\n,\nx,y\n1,1\n3,3\n\n \n', 0],
+])('blank rows are counted: %s', (_, text, skipped) => {
+  const result = outcome('encode', { layout: 'x: f16, y: f16', from: 'csv' }, text);
+  expect([result.output.toString('hex'), result.skipped]).toEqual(['3c003c0042004200', skipped]);
+});
+
+test('a file that lost its line ends is refused, but a header alone is not', () => {
+  for (const text of ['id,temp1,21.52,-3', 'id,temp1,2', 'id,temp,note1,21.5,a']) {
+    const detail = expect.stringContaining('--data-binary');
+    expect(refusal(text, 'id: u8, temp: f32')).toMatchObject({ code: 'BAD_VALUE', line: 1, detail });
+  }
+  for (const text of ['id,temp', 'id,temp,note', 'id,temp,2024\n']) {
+    expect(itemsIn('csv', 'id: u8, temp: f32', text)).toEqual([]);
+  }
 });

@@ -18,7 +18,7 @@ export function runChunks(job, options, chunks, context = {}) {
   try {
     for (const chunk of chunks) drain(context.messages ? run.pushText(chunk) : run.push(chunk));
     drain(run.end());
-    return { output: Buffer.concat(pieces), pieces, error: undefined };
+    return { output: Buffer.concat(pieces), pieces, error: undefined, skipped: run.stats.skipped };
   } catch (error) {
     if (!(error instanceof BytelaneError)) throw error;
     return { output: Buffer.concat(pieces), pieces, error: error.toJSON() };
@@ -38,8 +38,10 @@ export function outcome(job, options, input, context = {}) {
   for (const size of bytes.length > 8192 ? [1021] : [1, 7]) {
     const cut = runChunks(job, options, cutEvery(bytes, size), context);
     expect(cut.error).toEqual(whole.error);
+    expect(cut.skipped).toBe(whole.skipped);
     // Record batches follow the chunks.
-    if (options.to !== 'arrow') expect(cut.output.toString('latin1')).toBe(whole.output.toString('latin1'));
+    if (!['arrow', 'feather'].includes(options.to))
+      expect(cut.output.toString('latin1')).toBe(whole.output.toString('latin1'));
   }
   return whole;
 }

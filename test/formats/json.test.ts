@@ -7,6 +7,8 @@ const encoded = (layout, text, options = {}) => output('encode', { layout, ...op
 test.each([
   ['u64', '[18446744073709551615, "9007199254740993", 1e19]', 'ffffffffffffffff00200000000000018ac7230489e80000'],
   ['i8', '[-0, 1.0, 12e-0, 0.5e1, 100e-2, "0x10"]', '00010c050110'],
+  ['f32', '[NaN, Infinity, -Infinity, null]', '7fc000007f800000ff8000007fc00000'],
+  ['{v: f16[2]}', '[{"v": [null, 1]}]', '7e003c00'],
   ['f32', '[-0, "NaN", "-Infinity", 1e-60]', '800000007fc00000ff80000000000000'],
   // Just above, on and just below the tie between 1 and the next f32.
   [
@@ -37,7 +39,7 @@ test.each([
   ['[1,\n2,]', 2, 3],
   ['[1 2]', 1, 4],
   ['[01]', 1, 2],
-  ['[1,\r\n NaN]', 2, 2],
+  ['[1,\r\n nan]', 2, 2],
   ['[1] [2]', 1, 5],
   ['{"a":1}', 1, 1],
   ['[1,"é\n"]', 1, 4],

@@ -1,19 +1,22 @@
 import { arrayReader } from '../../bytes/arrays.js';
+import { toHex } from '../../bytes/hex.js';
 import { type FixedType, fixedType } from '../../bytes/scalars.js';
 import { readText } from '../../bytes/text.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import { setField } from '../../layout/rows.js';
 import { parseJson } from '../json/read.js';
-import { badArrow, type FlatTable } from './flatbuffer.js';
+import { BatchBody } from './body.js';
+import { badArrow, damagedBatch, type FlatTable } from './flatbuffer.js';
 import type { ArrowField, TypeDetails } from './schema.js';
+import { type Wanted, wantedIn } from './wanted.js';
 
 // Flechette trusts the lengths and offsets that it is given, and its views can reach beyond a message into whatever
 // shares its memory. So record batches from the network are read here, with each of them checked.
 
 export interface ArrowColumn {
   readonly length: number;
-  /** A value as the encoder takes it; null for a null, which it refuses. */
+  /** A value as the encoder takes it; a null is NaN for a float, and otherwise null, which it refuses. */
   at(index: number): unknown;
   /** Where it is numbers, or fixed-size lists of them, with no nulls: all of them. */
   readonly flat?: { readonly type: FixedType; readonly shape: readonly number[]; readonly bytes: Uint8Array };
@@ -21,7 +24,9 @@ export interface ArrowColumn {
 
 /** What a record batch needs from those before it. */
 export interface Surroundings {
-  dictionary(id: number): ArrowColumn | undefined;
+  dictionary(id: number): ArrowColumn;
+  /** Called before memory is taken for a compressed buffer. Throws where that is too much. */
+  reserve(bytes: number): void;
   /** Called with about the memory that each value takes, before it is made. Throws where that is too much. */
   spend(bytes: number): void;
 }
@@ -30,43 +35,88 @@ const VALUE_COST = 8;
 const OBJECT_COST = 48;
 const VIEW_SIZE = 16;
 const LONGEST_INLINE = 12;
+const UUID_SIZE = 16;
+/** The buffers of a column's own, where they are not the usual two: validity and values. */
+const BUFFER_COUNTS: Partial<Record<ArrowField['type'], number>> = {
+  null: 0,
+  runEndEncoded: 0,
+  struct: 1,
+  fixedList: 1,
+  binary: 3,
+  utf8: 3,
+  largeBinary: 3,
+  largeUtf8: 3,
+  listView: 3,
+  largeListView: 3,
+};
 
 /** Hands out a record batch's nodes and buffers in the order in which a walk of the schema needs them. */
 export class RecordBatch {
   readonly length: number;
   readonly #nodes: number[];
-  readonly #regions: number[];
   readonly #variadic: number[];
-  readonly #body: Uint8Array;
+  readonly #body: BatchBody;
   readonly #around: Surroundings;
 
   constructor(header: FlatTable, body: Uint8Array, around: Surroundings) {
-    if (header.table(3)) {
-      const advice = "write it uncompressed, as with to_feather(path, compression='uncompressed')";
-      throw new BytelaneError('BAD_TEXT', `the Arrow input is compressed; ${advice}`);
-    }
     this.length = header.integer(0, 8);
     this.#nodes = header.longs(1, 2).reverse();
-    this.#regions = header.longs(2, 2).reverse();
     this.#variadic = header.longs(4, 1).reverse();
-    this.#body = body;
+    this.#body = new BatchBody(header, body, (bytes) => around.reserve(bytes));
     this.#around = around;
+  }
+
+  /** Makes the columns that were asked for ready to be read. */
+  expand(): Iterable<void> {
     // Rows of no bytes cost nothing to claim.
-    if (this.length < 0 || this.length > Math.max(65_536, 8 * body.length)) throw damaged();
+    if (this.length < 0 || this.length > Math.max(65_536, 8 * this.#body.size)) throw damagedBatch();
+    return this.#body.expand();
+  }
+
+  /** The next columns by name, without those for which `wantedOf` gives nothing. */
+  columns(
+    fields: readonly ArrowField[],
+    wantedOf: (field: ArrowField) => Wanted | undefined,
+    least = this.length,
+  ): Map<string, ArrowColumn> {
+    const columns = new Map<string, ArrowColumn>();
+    for (const field of fields) {
+      const wanted = wantedOf(field);
+      if (!wanted) this.#skip(field);
+      else if (columns.has(field.name)) throw badArrow('two columns have the same name');
+      else columns.set(field.name, this.column(field, wanted, least));
+    }
+    return columns;
   }
 
   /** The next column, which must have at least `least` values. */
-  column(field: ArrowField, least = this.length): ArrowColumn {
+  column(field: ArrowField, wanted: Wanted, least = this.length): ArrowColumn {
     const length = this.#nodes.pop() ?? -1;
     const nulls = this.#nodes.pop();
-    if (length < least) throw damaged();
-    if (field.type === 'null' && !field.dictionary) return { length, at: () => null };
-    const validity = this.#buffer(nulls ? Math.ceil(length / 8) : 0);
-    const column = field.dictionary ? this.#indexes(field.dictionary, length) : this.#values(field, length);
-    return nulls ? { length, at: (index) => (bitAt(validity, index) ? column.at(index) : null) } : column;
+    const none = wanted.leaf === 'float' ? Number.NaN : null;
+    if (length < least) throw damagedBatch();
+    if (field.type === 'null' && !field.dictionary) return { length, at: () => none };
+    if (!nulls) this.#body.skip(1);
+    const validity = nulls ? this.#body.next(Math.ceil(length / 8)) : undefined;
+    const { dictionary } = field;
+    const column = dictionary ? this.#indexes(dictionary, length) : this.#values(field, wanted, length);
+    return validity ? { length, at: (index) => (bitAt(validity, index) ? column.at(index) : none) } : column;
   }
 
-  #values(field: ArrowField, length: number): ArrowColumn {
+  #skip({ name, type, details, children, dictionary }: ArrowField): void {
+    this.#nodes.pop();
+    this.#nodes.pop();
+    if (dictionary) {
+      this.#body.skip(2);
+      return;
+    }
+    if (type === 'none') throw badArrow(`the column ${quote(name)} has an unknown type; drop it`);
+    this.#body.skip(type === 'union' ? details.size : (BUFFER_COUNTS[type] ?? 2));
+    if (type === 'binaryView' || type === 'utf8View') this.#body.skip(this.#variadic.pop() ?? 0);
+    for (const child of children) this.#skip(child);
+  }
+
+  #values(field: ArrowField, wanted: Wanted, length: number): ArrowColumn {
     const { type, details, children } = field;
     switch (type) {
       case 'int':
@@ -81,12 +131,12 @@ export class RecordBatch {
         return { length, at: (index) => `${at(index)}e${-details.scale}` };
       }
       case 'bool': {
-        const bits = this.#buffer(Math.ceil(length / 8));
+        const bits = this.#body.next(Math.ceil(length / 8));
         return { length, at: (index) => bitAt(bits, index) };
       }
       case 'fixedBinary': {
-        const bytes = this.#buffer(length * details.size);
-        return this.#strings(field, length, (index) =>
+        const bytes = this.#body.next(length * details.size);
+        return this.#strings(field, wanted, length, (index) =>
           bytes.subarray(index * details.size, (index + 1) * details.size),
         );
       }
@@ -95,31 +145,25 @@ export class RecordBatch {
       case 'largeBinary':
       case 'largeUtf8': {
         const rangeAt = this.#offsets(type.startsWith('large'), length);
-        const bytes = this.#buffer(0);
-        return this.#strings(field, length, (index) => bytes.subarray(...rangeAt(index, bytes.length)));
+        const bytes = this.#body.next(0);
+        return this.#strings(field, wanted, length, (index) => bytes.subarray(...rangeAt(index, bytes.length)));
       }
       case 'binaryView':
       case 'utf8View':
-        return this.#strings(field, length, this.#views(length));
+        return this.#strings(field, wanted, length, this.#views(length));
       case 'list':
       case 'largeList':
       case 'map': {
         const rangeAt = this.#offsets(type === 'largeList', length);
-        const child = this.#onlyChild(children, 0);
+        const child = this.#onlyChild(children, wanted.element, 0);
         const slice = this.#slicer(child);
         return { length, at: (index) => slice(...rangeAt(index, child.length)) };
       }
-      case 'fixedList': {
-        const { size } = details;
-        const child = this.#onlyChild(children, length * size);
-        const slice = this.#slicer(child);
-        const flat = child.flat && { ...child.flat, shape: [size, ...child.flat.shape] };
-        return { length, flat, at: (index) => slice(index * size, (index + 1) * size) };
-      }
+      case 'fixedList':
+        return this.#fixedLists(field, wanted, length);
       case 'struct':
         return this.rows(
-          children,
-          children.map((child) => this.column(child, length)),
+          this.columns(children, (child) => wantedIn(wanted, child), length),
           length,
         );
       default:
@@ -131,32 +175,45 @@ export class RecordBatch {
   }
 
   /** Objects with a value from each column. */
-  rows(fields: readonly { readonly name: string }[], columns: readonly ArrowColumn[], length: number): ArrowColumn {
-    if (new Set(fields.map(({ name }) => name)).size < fields.length) throw badArrow('two columns have the same name');
+  rows(byName: ReadonlyMap<string, ArrowColumn>, length: number): ArrowColumn {
+    const [names, columns] = [[...byName.keys()], [...byName.values()]];
     const at = (index: number): object => {
       this.#around.spend(OBJECT_COST + VALUE_COST * columns.length);
       const row = {};
-      for (let slot = 0; slot < columns.length; slot++) setField(row, fields[slot].name, columns[slot].at(index));
+      for (let slot = 0; slot < columns.length; slot++) setField(row, names[slot], columns[slot].at(index));
       return row;
     };
     return { length, at };
   }
 
-  #buffer(least: number): Uint8Array {
-    const offset = this.#regions.pop() ?? -1;
-    const length = this.#regions.pop() ?? -1;
-    if (offset < 0 || length < least || offset + length > this.#body.length) throw damaged();
-    return this.#body.subarray(offset, offset + length);
+  #onlyChild(children: readonly ArrowField[], wanted: Wanted | undefined, least: number): ArrowColumn {
+    if (children.length !== 1) throw badArrow('a list in its schema has no type of element');
+    return this.column(children[0], wanted ?? {}, least);
   }
 
-  #onlyChild(children: readonly ArrowField[], least: number): ArrowColumn {
-    if (children.length !== 1) throw badArrow('a list in its schema has no type of element');
-    return this.column(children[0], least);
+  /** A tensor is one flat list, which is cut by its shape where the layout has arrays of arrays. */
+  #fixedLists({ name, details, children, shape }: ArrowField, wanted: Wanted, length: number): ArrowColumn {
+    const sizes = shape !== undefined && wanted.element?.element ? shape : [details.size];
+    if (!sizes?.length || sizes.reduce((product, size) => product * size) !== details.size) {
+      throw badArrow(`the tensor ${quote(name)} is permuted or has a wrong shape; store it in row-major order`);
+    }
+    const element = sizes.reduce<Wanted | undefined>((outer) => outer?.element, wanted);
+    return sizes.reduceRight(
+      (child: ArrowColumn, size, depth) => {
+        const slice = this.#slicer(child);
+        return {
+          length: sizes.slice(0, depth).reduce((product, outer) => product * outer, length),
+          flat: child.flat && { ...child.flat, shape: [size, ...child.flat.shape] },
+          at: (index) => slice(index * size, (index + 1) * size),
+        };
+      },
+      this.#onlyChild(children, element, length * details.size),
+    );
   }
 
   #numbers({ kind, size }: TypeDetails, length: number): ArrowColumn {
     const type = fixedType(kind, size, 'le');
-    const bytes = this.#buffer(length * size);
+    const bytes = this.#body.next(length * size);
     const view = viewOf(bytes);
     const read = laneReader(type);
     return { length, flat: { type, shape: [], bytes }, at: (index) => read(view, index * size) };
@@ -167,7 +224,7 @@ export class RecordBatch {
     const values = this.#around.dictionary(id);
     const at = (index: number): unknown => {
       const key = Number(keys.at(index));
-      if (!values || key < 0 || key >= values.length) throw badArrow('an index lies outside its dictionary');
+      if (key < 0 || key >= values.length) throw badArrow('an index lies outside its dictionary');
       return values.at(key);
     };
     return { length, at };
@@ -179,33 +236,39 @@ export class RecordBatch {
     return (index, limit) => {
       const start = Number(offsets.at(index));
       const end = Number(offsets.at(index + 1));
-      if (start < 0 || end < start || end > limit) throw damaged();
+      if (start < 0 || end < start || end > limit) throw damagedBatch();
       return [start, end];
     };
   }
 
   #views(length: number): (index: number) => Uint8Array {
-    const views = this.#buffer(length * VIEW_SIZE);
+    const views = this.#body.next(length * VIEW_SIZE);
     const view = viewOf(views);
     const buffers: Uint8Array[] = [];
-    for (let left = this.#variadic.pop() ?? 0; left > 0; left--) buffers.push(this.#buffer(0));
+    for (let left = this.#variadic.pop() ?? 0; left > 0; left--) buffers.push(this.#body.next(0));
     return (index) => {
       const at = index * VIEW_SIZE;
       const size = view.getUint32(at, true);
       if (size <= LONGEST_INLINE) return views.subarray(at + 4, at + 4 + size);
       const start = view.getUint32(at + 12, true);
       const bytes = buffers[view.getUint32(at + 8, true)]?.subarray(start, start + size);
-      if (bytes?.length !== size) throw damaged();
+      if (bytes?.length !== size) throw damagedBatch();
       return bytes;
     };
   }
 
-  #strings({ type, name, isJson }: ArrowField, length: number, bytesAt: (index: number) => Uint8Array): ArrowColumn {
+  #strings(
+    { type, name, json }: ArrowField,
+    { leaf }: Wanted,
+    length: number,
+    bytesAt: (index: number) => Uint8Array,
+  ): ArrowColumn {
+    const isJson = json === 'values' || (json === 'documents' && leaf !== 'text');
     const isText = /utf8/i.test(type);
     const at = (index: number): unknown => {
       const bytes = bytesAt(index);
       this.#around.spend(OBJECT_COST + bytes.length);
-      if (!isText) return bytes;
+      if (!isText) return leaf === 'uuid' && bytes.length === UUID_SIZE ? toHex(bytes) : bytes;
       const text = readText(bytes, 0, bytes.length, 'utf8');
       if (text === undefined) throw badArrow(`the column ${quote(name)} holds text that is not UTF-8`);
       return isJson ? parseJson(text) : text;
@@ -227,8 +290,4 @@ export class RecordBatch {
 
 function bitAt(bits: Uint8Array, index: number): boolean {
   return ((bits[Math.floor(index / 8)] >> (index & 7)) & 1) === 1;
-}
-
-function damaged(): BytelaneError {
-  return badArrow("a record batch's lengths do not fit its schema and its bytes");
 }

@@ -6,6 +6,10 @@ export function badArrow(what: string): BytelaneError {
   return new BytelaneError('BAD_TEXT', `the input is not valid Arrow: ${what}`);
 }
 
+export function damagedBatch(): BytelaneError {
+  return badArrow("a record batch's lengths do not fit its schema and its bytes");
+}
+
 /** Metadata from the network. Every read is checked, and so is their sum, as offsets may point at one part often. */
 class Metadata {
   readonly bytes: Uint8Array;
@@ -33,8 +37,9 @@ class Metadata {
 
 /** A FlatBuffers table, as Arrow's metadata is made of. Slots count from 0, in the order of Arrow's `.fbs` files. */
 export class FlatTable {
+  /** Where it lies in its buffer. */
+  readonly start: number;
   readonly #data: Metadata;
-  readonly #start: number;
   readonly #slots: number;
   readonly #slotCount: number;
 
@@ -44,8 +49,8 @@ export class FlatTable {
 
   private constructor(data: Metadata, pointer: number) {
     this.#data = data;
-    this.#start = data.follow(pointer);
-    const vtable = this.#start - data.view.getInt32(data.check(this.#start, 4), true);
+    this.start = data.follow(pointer);
+    const vtable = this.start - data.view.getInt32(data.check(this.start, 4), true);
     this.#slots = vtable + 4;
     this.#slotCount = (data.view.getUint16(data.check(vtable, 2), true) - 4) / 2;
   }
@@ -82,7 +87,7 @@ export class FlatTable {
   #find(slot: number): number | undefined {
     if (slot >= this.#slotCount) return undefined;
     const offset = this.#data.view.getUint16(this.#data.check(this.#slots + slot * 2, 2), true);
-    return offset === 0 ? undefined : this.#start + offset;
+    return offset === 0 ? undefined : this.start + offset;
   }
 
   #vector(slot: number, stride: number): { start: number; length: number } {

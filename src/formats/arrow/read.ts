@@ -1,6 +1,6 @@
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, locate, quote } from '../../errors.js';
-import { type Node, namedFields } from '../../layout/tree.js';
+import type { Node } from '../../layout/tree.js';
 import type { Batch } from '../../layout/values.js';
 import { type FlatPart, flatParts, packColumns, shapeOf } from '../parts.js';
 import type { Reader } from '../types.js';
@@ -8,18 +8,27 @@ import { type ArrowColumn, RecordBatch, type Surroundings } from './columns.js';
 import { badArrow } from './flatbuffer.js';
 import { VALUE_COLUMN } from './keys.js';
 import { type Message, MessageCutter } from './messages.js';
-import { type ArrowSchema, readSchema } from './schema.js';
+import { type ArrowField, type ArrowSchema, readSchema } from './schema.js';
+import { type Wanted, wantedBy, wantedIn } from './wanted.js';
 
 /** What one item may cost as values, however low the message limit is. */
 const LEAST_ALLOWANCE = 2 ** 20;
 /** What a kept message costs beyond its bytes. */
 const MESSAGE_COST = 1024;
+/** Beyond the message limit, all input together may expand this many times, which is as far as LZ4 can. */
+const MAX_EXPANSION = 256;
+const PAUSE: Batch = { items: [] };
 
 /** A dictionary's batches: the first, and then those that add to it. */
 class Dictionary implements ArrowColumn {
   length = 0;
   bytes = 0;
+  readonly wanted: Wanted;
   readonly #parts: { start: number; column: ArrowColumn }[] = [];
+
+  constructor(wanted: Wanted) {
+    this.wanted = wanted;
+  }
 
   add(column: ArrowColumn, length: number, bytes: number): void {
     this.#parts.push({ start: this.length, column });
@@ -40,36 +49,43 @@ class Dictionary implements ArrowColumn {
 
 export class ArrowReader implements Reader<Batch>, Surroundings {
   readonly #item: Node;
+  readonly #wanted: Wanted;
   readonly #parts: readonly FlatPart[] | undefined;
   readonly #limit: number;
   readonly #cutter: MessageCutter;
+  /** Those of the columns that the layout uses. */
   readonly #dictionaries = new Map<number, Dictionary>();
-  /** Messages of a file whose schema comes only in its footer. */
+  /** Messages of a file whose schema or dictionaries come after its rows. */
   readonly #early: Message[] = [];
   #schema: ArrowSchema | undefined;
   #kept = 0;
+  /** What the batch being read has expanded to. */
+  #expanded = 0;
+  #mayExpand: number;
   #spent = 0;
   #items = 0;
 
   constructor(item: Node, limit: number) {
     this.#item = item;
+    this.#wanted = wantedBy(item);
     this.#parts = flatParts(item);
     this.#limit = limit;
+    this.#mayExpand = limit;
     this.#cutter = new MessageCutter(limit);
   }
 
   get held(): number {
-    return this.#cutter.held + this.#kept;
+    return this.#cutter.held + this.#kept + this.#expanded;
   }
 
   *push(chunk: Uint8Array): Generator<Batch> {
     for (const message of this.#cutter.push(chunk)) {
+      this.#mayExpand += MAX_EXPANSION * message.bytes.length;
       if (message.kind === 'schema') {
         if (this.#early.length > 0) throw badArrow('rows come before its schema');
-        this.#schema = readSchema(message.header);
-        this.#dictionaries.clear();
-        this.#kept = 0;
-      } else if (this.#schema) yield* this.#read(message, this.#schema);
+        this.#begin(readSchema(message.header));
+      } else if (message.kind === 'footer') yield* this.#endFile(message);
+      else if (this.#schema && !this.#mustWait(message)) yield* this.#read(message, this.#schema);
       else {
         this.#keep(message.bytes.length + MESSAGE_COST);
         this.#early.push(message);
@@ -77,18 +93,26 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
     }
   }
 
-  *end(): Generator<Batch> {
+  end(): Batch[] {
     this.#cutter.end();
-    if (this.#early.length === 0) return;
-    const footer = this.#cutter.footerSchema();
-    if (!footer) throw badArrow('it has no schema');
-    const schema = readSchema(footer);
-    this.#kept = 0;
-    for (const message of this.#early.splice(0)) yield* this.#read(message, schema);
+    if (this.#early.length > 0) throw badArrow('it has no schema');
+    return [];
   }
 
-  dictionary(id: number): ArrowColumn | undefined {
-    return this.#dictionaries.get(id);
+  dictionary(id: number): ArrowColumn {
+    return this.#dictionaries.get(id) ?? new Dictionary({});
+  }
+
+  reserve(bytes: number): void {
+    this.#expanded += bytes;
+    this.#mayExpand -= bytes;
+    if (this.#expanded > this.#limit) {
+      const what = `a compressed Arrow record batch expands to more than the limit of ${this.#limit} bytes`;
+      throw new BytelaneError('TOO_LARGE', `${what}; write smaller record batches`);
+    }
+    if (this.#mayExpand >= 0) return;
+    const what = `the Arrow input expands to more than ${MAX_EXPANSION} times its size, and ${this.#limit} bytes`;
+    throw new BytelaneError('TOO_LARGE', `${what}; write it with LZ4, or uncompressed`);
   }
 
   spend(bytes: number): void {
@@ -100,46 +124,88 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   #keep(bytes: number): void {
     this.#kept += bytes;
     if (this.#kept <= Math.max(LEAST_ALLOWANCE, this.#limit)) return;
-    const what = `Arrow dictionaries, and rows before their schema, take more than the limit of ${this.#limit} bytes`;
+    const what = `Arrow dictionaries, and rows that come before them or the schema, take more than the limit of ${this.#limit} bytes`;
     throw new BytelaneError('TOO_LARGE', `${what}; send a stream of plain columns`);
   }
 
-  *#read(message: Message, schema: ArrowSchema): Generator<Batch> {
-    if (message.kind === 'dictionary') return this.#readDictionary(message, schema);
-    const batch = new RecordBatch(message.header, message.body, this);
-    const columns = schema.fields.map((field) => batch.column(field));
-    const item = this.#item;
-    const names =
-      item.kind === 'struct' && !schema.isValue ? new Set(namedFields(item).map(({ name }) => name)) : undefined;
-    const chosen = names
-      ? [...schema.fields.keys()].filter((at) => names.has(schema.fields[at].name))
-      : [valueIndex(schema)];
-    const fields = chosen.map((at) => schema.fields[at]);
-    const picked = chosen.map((at) => columns[at]);
-    const items = names ? batch.rows(fields, picked, batch.length) : picked[0];
-    const byName = new Map(picked.map((column, at) => [names && fields[at].name, column]));
-    const flat = this.#parts?.map((part) => flatBytes(byName.get(part.name), part));
-    if (flat?.every((bytes) => bytes !== undefined)) yield* this.#packed(flat, batch.length);
-    else yield* this.#loose(items, batch.length, item.kind === 'struct' && item.tuple ? names : undefined);
+  #begin(schema: ArrowSchema | undefined): void {
+    this.#schema = schema;
+    this.#dictionaries.clear();
+    this.#kept = 0;
+    const visit = ({ type, dictionary, children }: ArrowField, wanted: Wanted | undefined): void => {
+      if (!wanted) return;
+      if (dictionary) this.#dictionaries.set(dictionary.id, new Dictionary(wanted));
+      for (const child of children) {
+        visit(child, type !== 'struct' ? (wanted.element ?? {}) : wantedIn(wanted, child));
+      }
+    };
+    for (const field of schema?.fields ?? []) visit(field, this.#wantedOf(field, schema as ArrowSchema));
   }
 
-  #readDictionary({ header, body, bytes }: Message, schema: ArrowSchema): void {
+  /** A file is meant to be read from its footer, so polars puts the dictionaries after the rows. */
+  #mustWait({ kind }: Message): boolean {
+    if (kind !== 'batch' || !this.#cutter.isInFile) return false;
+    return this.#early.length > 0 || [...this.#dictionaries.values()].some(({ bytes }) => bytes === 0);
+  }
+
+  *#endFile(footer: Message): Generator<Batch> {
+    const early = this.#early.splice(0);
+    if (early.length > 0 && !this.#schema) this.#begin(readSchema(footer.header));
+    for (const message of early) yield* this.#read(message, this.#schema as ArrowSchema);
+    this.#begin(undefined);
+  }
+
+  /** Whether the item is one column, and not a row of them. */
+  #isValue(schema: ArrowSchema): boolean {
+    return schema.isValue || !this.#wanted.fields;
+  }
+
+  #wantedOf(field: ArrowField, schema: ArrowSchema): Wanted | undefined {
+    if (!this.#isValue(schema)) return wantedIn(this.#wanted, field);
+    // Our client's list of items is no table, so a field too many in it is a mistake.
+    const wanted = schema.isValue ? {} : this.#wanted;
+    return schema.fields.length === 1 || field.name === VALUE_COLUMN ? wanted : undefined;
+  }
+
+  *#read(message: Message, schema: ArrowSchema): Generator<Batch> {
+    if (message.kind === 'dictionary') yield* this.#readDictionary(message, schema);
+    else yield* this.#readRows(new RecordBatch(message.header, message.body, this), schema);
+    this.#expanded = 0;
+  }
+
+  *#readRows(batch: RecordBatch, schema: ArrowSchema): Generator<Batch> {
+    const columns = batch.columns(schema.fields, (field) => this.#wantedOf(field, schema));
+    for (const _ of batch.expand()) yield PAUSE;
+    const value = this.#isValue(schema) ? valueColumn(columns, schema) : undefined;
+    const flat = this.#parts?.map((part) =>
+      flatBytes(part.name === undefined ? value : value ? undefined : columns.get(part.name), part),
+    );
+    if (flat?.every((bytes) => bytes !== undefined)) return yield* this.#packed(flat, batch.length);
+    const isTuple = !value && this.#item.kind === 'struct' && this.#item.tuple;
+    const tuple = isTuple ? [...(this.#wanted.fields?.keys() ?? [])] : undefined;
+    yield* this.#loose(value ?? batch.rows(columns, batch.length), batch.length, tuple);
+  }
+
+  *#readDictionary({ header, body, bytes }: Message, schema: ArrowSchema): Generator<Batch> {
     const id = header.integer(0, 8);
     const field = schema.dictionaries.get(id);
     const data = header.table(1);
     if (!field || !data) throw badArrow('a dictionary belongs to no column');
+    let dictionary = this.#dictionaries.get(id);
+    if (!dictionary) return;
     // Nested dictionaries could refer to each other without end.
     if (field.children.length > 0) throw badArrow(`the dictionary of ${quote(field.name)} is nested; cast the column`);
     const batch = new RecordBatch(data, body, this);
-    const column = batch.column({ ...field, dictionary: undefined });
-    let dictionary = this.#dictionaries.get(id);
-    if (!dictionary || !header.integer(2, 1)) {
-      this.#kept -= dictionary?.bytes ?? 0;
-      dictionary = new Dictionary();
+    const column = batch.column({ ...field, dictionary: undefined }, dictionary.wanted);
+    for (const _ of batch.expand()) yield PAUSE;
+    if (!header.integer(2, 1)) {
+      this.#kept -= dictionary.bytes;
+      dictionary = new Dictionary(dictionary.wanted);
       this.#dictionaries.set(id, dictionary);
     }
-    this.#keep(bytes.length + MESSAGE_COST);
-    dictionary.add(column, batch.length, bytes.length + MESSAGE_COST);
+    const cost = bytes.length + this.#expanded + MESSAGE_COST;
+    this.#keep(cost);
+    dictionary.add(column, batch.length, cost);
   }
 
   /** Columns that have just the item's types need no look at their values. */
@@ -154,14 +220,14 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
     }
   }
 
-  *#loose(column: ArrowColumn, length: number, tuple: ReadonlySet<string> | undefined): Generator<Batch> {
+  *#loose(column: ArrowColumn, length: number, tuple: readonly string[] | undefined): Generator<Batch> {
     for (let index = 0; index < length; ) {
       const items: unknown[] = [];
       try {
         for (let cost = 0; index < length && cost < 4 * STEP; cost += this.#spent + 32, this.#items++) {
           this.#spent = 0;
           const value = column.at(index++);
-          items.push(tuple ? [...tuple].map((name) => (value as Record<string, unknown>)[name]) : value);
+          items.push(tuple ? tuple.map((name) => (value as Record<string, unknown>)[name]) : value);
         }
       } catch (error) {
         if (items.length > 0) yield { items };
@@ -172,9 +238,9 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   }
 }
 
-function valueIndex({ fields }: ArrowSchema): number {
-  const index = fields.length === 1 ? 0 : fields.findIndex(({ name }) => name === VALUE_COLUMN);
-  if (index >= 0) return index;
+function valueColumn(columns: ReadonlyMap<string, ArrowColumn>, { fields }: ArrowSchema): ArrowColumn {
+  const [column] = columns.values();
+  if (column) return column;
   const what = `the item is one value, but the Arrow input has ${fields.length} columns and none is named value`;
   throw new BytelaneError('BAD_VALUE', `${what}; name the column in the layout, as in {x: f32}`);
 }

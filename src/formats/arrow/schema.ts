@@ -8,6 +8,8 @@ const TYPES = [
   ...['interval', 'list', 'struct', 'union', 'fixedBinary', 'fixedList', 'map', 'duration', 'largeBinary'],
   ...['largeUtf8', 'largeList', 'runEndEncoded', 'binaryView', 'utf8View', 'listView', 'largeListView'],
 ] as const;
+const TENSOR_EXTENSION = 'arrow.fixed_shape_tensor';
+const EXTENSION_DETAILS_KEY = 'ARROW:extension:metadata';
 const MAX_DEPTH = 40;
 const MAX_FIELDS = 16_384;
 
@@ -17,13 +19,16 @@ export interface ArrowField {
   /** The type's own table, with its width and the like. */
   readonly details: TypeDetails;
   readonly children: readonly ArrowField[];
-  readonly isJson: boolean;
+  /** Whether its text is JSON: `documents` of the user's, or `values` that our client found no Arrow type for. */
+  readonly json?: 'documents' | 'values';
+  /** Of a tensor, whose elements are one fixed-size list: its dimensions, or null where they are permuted. */
+  readonly shape?: readonly number[] | null;
   /** Where its values are indexes into a dictionary, which has the type above. */
   readonly dictionary?: { readonly id: number; readonly index: TypeDetails };
 }
 
 export interface TypeDetails {
-  /** Of a number in bytes, or of a fixed-size list or binary in elements. */
+  /** Of a number in bytes, of a fixed-size list or binary in elements, and of a union in buffers. */
   readonly size: number;
   readonly kind: 'int' | 'uint' | 'float';
   /** Of a decimal: the digits after its point. */
@@ -48,12 +53,17 @@ export function readSchema(schema: FlatTable): ArrowSchema {
     }
     const type = TYPES[table.integer(2, 1)] ?? 'none';
     const encoding = table.table(4);
+    const metadata = table.tables(6);
+    const extension = metadataValue(metadata, EXTENSION_KEY);
+    const details = metadataValue(metadata, EXTENSION_DETAILS_KEY);
     const field: ArrowField = {
       name: table.text(0),
       type,
       details: detailsOf(type, table.table(3)),
       children: table.tables(5).map((child) => readField(child, depth + 1)),
-      isJson: metadataValue(table.tables(6), EXTENSION_KEY) === JSON_EXTENSION,
+      // Arrow's libraries always give an extension its details, and our client gives none.
+      json: extension !== JSON_EXTENSION ? undefined : details === undefined ? 'values' : 'documents',
+      shape: extension === TENSOR_EXTENSION ? tensorShape(details) : undefined,
       dictionary: encoding && { id: encoding.integer(0, 8), index: detailsOf('int', encoding.table(1)) },
     };
     if (field.dictionary) dictionaries.set(field.dictionary.id, field);
@@ -65,6 +75,12 @@ export function readSchema(schema: FlatTable): ArrowSchema {
 
 function metadataValue(pairs: readonly FlatTable[], key: string): string | undefined {
   return pairs.find((pair) => pair.text(0) === key)?.text(1);
+}
+
+function tensorShape(details = ''): number[] | null {
+  const listed = (key: string): number[] | undefined =>
+    new RegExp(`"${key}": ?\\[([\\d, ]{1,200})\\]`).exec(details)?.[1].split(',').map(Number);
+  return listed('permutation')?.some((axis, at) => axis !== at) ? null : (listed('shape') ?? []);
 }
 
 function detailsOf(type: ArrowField['type'], table: FlatTable | undefined): TypeDetails {
@@ -81,7 +97,7 @@ function detailsOf(type: ArrowField['type'], table: FlatTable | undefined): Type
   if (!table) return { size: 4, kind: 'int', scale: 0 };
   switch (type) {
     case 'int':
-      return sized(table.integer(0, 4) / 8, [1, 2, 4, 8], table.integer(1, 1) ? 'int' : 'uint');
+      return sized(table.integer(0, 4) / 8, [1, 2, 4, 8, 16], table.integer(1, 1) ? 'int' : 'uint');
     case 'float':
       return sized(2 ** (table.integer(0, 2) + 1), [2, 4, 8], 'float');
     case 'decimal':
@@ -90,6 +106,8 @@ function detailsOf(type: ArrowField['type'], table: FlatTable | undefined): Type
       return sized(table.integer(0, 2, 1) === 0 ? 4 : 8, [4, 8]);
     case 'time':
       return sized(table.integer(1, 4, 32) / 8, [4, 8]);
+    case 'union':
+      return sized(table.integer(0, 2) + 1, [1, 2]);
     case 'fixedBinary':
     case 'fixedList':
       return sized(table.integer(0, 4), [Math.abs(table.integer(0, 4))]);

@@ -1,9 +1,13 @@
 import { Column, Endianness, type Field, type Schema, Table, tableToIPC, Version } from '@uwdata/flechette';
+import { Gather } from '../../bytes/gather.js';
+import { BytelaneError } from '../../errors.js';
+import { viewOf } from '../../kernels/lanes.js';
 import { type Node, namedFields } from '../../layout/tree.js';
 import { type Batch, Packed, type Steps } from '../../layout/values.js';
 import { inSteps } from '../steps.js';
 import type { Output, ValueWriter } from '../types.js';
 import { addList, type Builder, builderOf, fieldOf } from './builders.js';
+import { FILE_START, Footer } from './footer.js';
 import { ITEM_KEY, VALUE_COLUMN } from './keys.js';
 
 const END_MARKER = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0);
@@ -42,16 +46,28 @@ export class ArrowWriter implements ValueWriter {
     const rows = this.#builder.take(items.length);
     const columns = (this.#hasColumns ? rows.children : [rows]).map((data) => new Column([data]));
     const output = this.#output;
-    for (const piece of this.#encode(columns).slice(this.#schemaMessage.length)) {
-      yield* inSteps(piece, output, (part) => output.writer.bytes(part));
-    }
+    yield* this.writeMessage(this.#encode(columns).slice(this.#schemaMessage.length));
     if (!output.full) return;
     output.cut();
     yield;
   }
 
   *end(): Steps {
-    yield* inSteps(END_MARKER, this.#output, (part) => this.#output.writer.bytes(part));
+    yield* this.put(END_MARKER);
+  }
+
+  protected get schemaMessage(): Uint8Array {
+    const whole = new Gather();
+    for (const piece of this.#schemaMessage) whole.add(piece);
+    return whole.take();
+  }
+
+  protected *writeMessage(pieces: readonly Uint8Array[]): Steps {
+    for (const piece of pieces) yield* this.put(piece);
+  }
+
+  protected put(bytes: Uint8Array): Steps {
+    return inSteps(bytes, this.#output, (part) => this.#output.writer.bytes(part));
   }
 
   /** The pieces of a whole stream but its end marker. A sink of our own saves joining them. */
@@ -67,5 +83,44 @@ export class ArrowWriter implements ValueWriter {
       0,
       pieces.findLastIndex((piece) => piece.length > 0),
     );
+  }
+}
+
+/** The same stream within a file's start and end. Only the list of its batches is held. */
+export class FeatherWriter extends ArrowWriter {
+  readonly #output: Output;
+  readonly #limit: number;
+  readonly #footer = new Footer(this.schemaMessage);
+
+  constructor(item: Node, output: Output, limit: number) {
+    super(item, output);
+    this.#output = output;
+    this.#limit = limit;
+  }
+
+  get held(): number {
+    return this.#footer.held;
+  }
+
+  override begin(): void {
+    this.#output.writer.bytes(FILE_START);
+    super.begin();
+  }
+
+  override *end(): Steps {
+    yield* super.end();
+    yield* this.put(this.#footer.bytes());
+  }
+
+  protected override writeMessage(pieces: readonly Uint8Array[]): Steps {
+    // The first piece starts with the marker and the metadata's length.
+    const metadata = 8 + viewOf(pieces[0]).getUint32(4, true);
+    this.#footer.add(
+      metadata,
+      pieces.reduce((length, piece) => length + piece.length, -metadata),
+    );
+    if (this.held <= this.#limit) return super.writeMessage(pieces);
+    const what = `the list of this Feather file's record batches is longer than the limit of ${this.#limit} bytes`;
+    throw new BytelaneError('TOO_LARGE', `${what}; use to=arrow`);
   }
 }

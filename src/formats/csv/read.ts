@@ -5,13 +5,14 @@ import { type Scanner, stringOf, TextReader } from '../text-reader.js';
 import type { Reader } from '../types.js';
 import { type CsvColumn, csvColumns } from './columns.js';
 import { HeaderSearch } from './header.js';
-import { type RawRow, RowCutter } from './rows.js';
+import { type Cell, type RawRow, RowCutter } from './rows.js';
 import { Table } from './table.js';
 
 const VALUES_A_BATCH = 16_384;
 
 /** Its `finish` ends the last row, and keeps the header for a message that may follow. */
 class CsvScanner implements Scanner<Batch> {
+  blankRows = 0;
   readonly #item: Node;
   readonly #columns: readonly CsvColumn[];
   readonly #cutter: RowCutter;
@@ -20,6 +21,11 @@ class CsvScanner implements Scanner<Batch> {
   #table: Table | undefined;
   #startsMessage = false;
   #count = 0;
+  /** Blank rows that count only if an item follows, since files often end in some. */
+  #trailing = 0;
+  #afterReturn = false;
+  /** The header, while nothing has followed it, not even a line end. */
+  #lone: RawRow | undefined;
 
   constructor(item: Node, limit: number) {
     this.#item = item;
@@ -44,6 +50,10 @@ class CsvScanner implements Scanner<Batch> {
     this.#startsMessage = this.#table !== undefined;
   }
 
+  checkEnd(): void {
+    if (this.#lone) this.#table?.checkLoneHeader(this.#lone);
+  }
+
   *#readRows(last: boolean): Generator<Batch> {
     const table = this.#table ?? this.#readHeader(last);
     if (!table) return;
@@ -56,9 +66,7 @@ class CsvScanner implements Scanner<Batch> {
     const rows: RawRow[] = [];
     try {
       for (let row = this.#cutter.next(last); row; row = this.#cutter.next(last)) {
-        if (row.text === '') continue;
-        const cells = table.cellsOf(row, this.#startsMessage);
-        this.#startsMessage = false;
+        const cells = this.#cellsOf(row, table);
         if (!cells) continue;
         items.push(table.itemOf(cells, row));
         rows.push(row);
@@ -73,6 +81,22 @@ class CsvScanner implements Scanner<Batch> {
     }
   }
 
+  /** Gives nothing for a row that is no item, and counts the blank ones. */
+  #cellsOf(row: RawRow, table: Table): Cell[] | undefined {
+    const endsCrlf = this.#afterReturn && row.text === '' && row.end === '\n';
+    this.#afterReturn = row.end === '\r';
+    this.#lone = undefined;
+    if (endsCrlf) return undefined;
+    const cells = row.text === '' ? 'blank' : table.cellsOf(row, this.#startsMessage);
+    if (row.text !== '') this.#startsMessage = false;
+    if (cells === 'blank' && table.mayBeItem(row)) this.blankRows++;
+    else if (cells === 'blank') this.#trailing++;
+    if (typeof cells === 'string') return undefined;
+    this.blankRows += this.#trailing;
+    this.#trailing = 0;
+    return cells;
+  }
+
   #readHeader(last: boolean): Table | undefined {
     while (this.#search) {
       const row = this.#cutter.next(last);
@@ -85,6 +109,8 @@ class CsvScanner implements Scanner<Batch> {
     }
     const row = this.#cutter.next(last);
     this.#table = row && new Table(this.#item, this.#columns, row, this.#delimiter);
+    this.#afterReturn = row?.end === '\r';
+    this.#lone = row?.end === '' ? row : undefined;
     return this.#table;
   }
 }
@@ -103,12 +129,17 @@ export class CsvReader implements Reader<Batch> {
     return this.#text.held;
   }
 
+  get blankRows(): number {
+    return this.#scanner.blankRows;
+  }
+
   push(chunk: Uint8Array): Iterable<Batch> {
     return this.#text.push(chunk);
   }
 
-  end(): Iterable<Batch> {
-    return this.#text.end();
+  *end(): Generator<Batch> {
+    yield* this.#text.end();
+    this.#scanner.checkEnd();
   }
 
   *endMessage(): Generator<Batch> {

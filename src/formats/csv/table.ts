@@ -22,8 +22,10 @@ export class Table {
   readonly #positions: readonly (number | undefined)[];
   readonly #numbers: NumberReader;
   readonly #assemble: Assemble;
-  /** Whether a row of empty cells could be an item. */
-  readonly #onlyText: boolean;
+  /** Whether `""` makes a row of empty cells an item: of empty text, or the NaN that pandas writes so in one column. */
+  readonly #takesQuotedBlank: boolean;
+  /** Whether a row of empty cells may have been meant as an item. */
+  readonly #blankHasValues: boolean;
   /** Whether a row just like the header could be one. */
   readonly #headerIsItem: boolean;
 
@@ -35,20 +37,41 @@ export class Table {
     this.#positions = matchColumns(names, this.#header, header);
     this.#numbers = new NumberReader(delimiter);
     this.#assemble = assembler(item, { next: 0 });
-    this.#onlyText = columns.every((column, index) => this.#positions[index] === undefined || mayBeEmpty(column));
+    const given = columns.filter((_, index) => this.#positions[index] !== undefined);
+    this.#blankHasValues = given.every((column) => mayBeEmpty(column) || column.emptyIsNaN);
+    this.#takesQuotedBlank = this.#header.length === 1 ? this.#blankHasValues : given.every(mayBeEmpty);
     this.#headerIsItem = columns.every((column, index) => {
       const title = this.#header[this.#positions[index] ?? -1]?.text.trim();
       if (title === undefined || mayBeEmpty(column)) return true;
+      if (isJsonCell(column.node)) return /^(?:\d+|true|false)$/.test(title);
       return isNumeric(column.node) && typedValue(title, column.node) !== undefined;
     });
   }
 
-  /** The row's cells, or undefined for a blank row or the header again. `leads` says that it starts a message. */
-  cellsOf(row: RawRow, leads: boolean): Cell[] | undefined {
+  /** Whether a blank row could be one of values that are all missing, as pandas writes it: `,,`. */
+  mayBeItem(blank: RawRow): boolean {
+    return this.#blankHasValues && blank.text.includes(this.#delimiter);
+  }
+
+  /** For a file of one line with no line end. Throws where that is a header with its rows run into it. */
+  checkLoneHeader(row: RawRow): void {
+    const matched = new Set(this.#positions);
+    const others = this.#header.filter((_, position) => !matched.has(position)).map(({ text }) => text.trim());
+    const missing = this.#columns.find((_, index) => this.#positions[index] === undefined)?.name;
+    const fused = others.find((text) => missing && text.toLowerCase().startsWith(missing.toLowerCase()));
+    const stray = fused ?? others.find((text) => /^[+-]?\.?\d/.test(text));
+    if (stray === undefined) return;
+    const what = `the CSV is one line, with ${quote(stray)}${missing ? ` but no column ${missing}` : ''} in its header`;
+    const advice = 'if its line ends were lost, send it with curl --data-binary, not -d';
+    throw new BytelaneError('BAD_VALUE', `line ${row.line}: ${what}; ${advice}`, { line: row.line });
+  }
+
+  /** The row's cells, unless it is blank or the header again. `leads` says that it starts a message. */
+  cellsOf(row: RawRow, leads: boolean): Cell[] | 'blank' | 'header' {
     const cells = cellsOf(row, this.#delimiter);
-    if (cells.every(({ text, quoted }) => text.trim() === '' && !(quoted && this.#onlyText))) return undefined;
+    if (cells.every(({ text, quoted }) => text.trim() === '' && !(quoted && this.#takesQuotedBlank))) return 'blank';
     const mayRepeat = leads || !this.#headerIsItem;
-    if (mayRepeat && this.#header.every(({ text }, index) => text === cells[index]?.text)) return undefined;
+    if (mayRepeat && this.#header.every(({ text }, index) => text === cells[index]?.text)) return 'header';
     const extra = cells.find(({ text }, index) => index >= this.#header.length && text.trim() !== '');
     if (!extra) return cells;
     const cure = this.#delimiter === ',' ? ', and for decimal commas start with the line sep=;' : '';
@@ -85,12 +108,13 @@ export class Table {
     };
   }
 
-  #valueOf({ node }: CsvColumn, cell: Cell, title: Cell, line: number): unknown {
+  #valueOf({ node, emptyIsNaN }: CsvColumn, cell: Cell, title: Cell, line: number): unknown {
     if (node.kind === 'text') {
       const text = cell.quoted ? cell.text : trimmedLike(cell.text, title.text);
       return text.startsWith("'") ? text.slice(1) : text;
     }
     const text = cell.text.trim();
+    if (text === '' && emptyIsNaN) return Number.NaN;
     if (text === '' && (node.kind !== 'bytes' || node.size)) return undefined;
     if (isNumeric(node)) return this.#numbers.read(text, node, line);
     return isJsonCell(node) ? jsonIn(text) : text;

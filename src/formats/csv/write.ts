@@ -19,7 +19,8 @@ const COMMA = 0x2c;
 const LF = 0x0a;
 /** A spreadsheet runs these as formulas. The guard itself is among them, so that reading can always remove one. */
 const NEEDS_GUARD = /^[=+\-@\t\r']/;
-const NEEDS_QUOTES = /[",\r\n]|^\s|\s$/;
+/** With any delimiter that a spreadsheet may be set to, lest it split a formula out of the cell. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
 type Flatten = (value: unknown, values: unknown[]) => void;
 

@@ -5,6 +5,7 @@ import { memoized } from '../../kernels/lanes.js';
 import { setField } from '../../layout/rows.js';
 import type { Node, StructNode } from '../../layout/tree.js';
 import type { Batch, Loose } from '../../layout/values.js';
+import { isFloatNode } from '../cells.js';
 import { badText, type Scanner, TextCursor } from '../text-reader.js';
 import { ListBuilder, RecordParser } from './records.js';
 import type { Separator } from './template.js';
@@ -148,7 +149,7 @@ export class JsonScanner implements Scanner<Batch> {
     const { value } = this.#tokens;
     if (token === 'atom' || token === 'string') {
       this.#charge(token === 'atom' ? COST.atom : COST.string + (value as string).length);
-      this.#complete(value);
+      this.#complete(value === null ? this.#nullIn(parent) : value);
       return;
     }
     if (token !== '[' && token !== '{') throw this.#unexpected(token);
@@ -159,6 +160,12 @@ export class JsonScanner implements Scanner<Batch> {
     this.#charge(COST.container);
     this.#open.push({ node, value: container, key: '', cost: this.#cost });
     this.#expected = token === '[' ? 'first value' : 'first key';
+  }
+
+  /** JavaScript, pandas and polars all write NaN as null. */
+  #nullIn(parent: Container | undefined): number | null {
+    const node = parent ? nodeWithin(parent) : this.#item;
+    return node && isFloatNode(node) ? Number.NaN : null;
   }
 
   #close(): void {
@@ -204,7 +211,11 @@ export class JsonScanner implements Scanner<Batch> {
   }
 
   #unexpected(token: Token): BytelaneError {
-    const found = token === 'atom' || token === 'string' ? shown(this.#tokens.value) : `"${token}"`;
+    const { value } = this.#tokens;
+    // Python's words for these are taken only where a value may stand.
+    if (token === 'atom' && typeof value === 'number' && !Number.isFinite(value))
+      return this.#tokens.notJson(`${value}`);
+    const found = token === 'atom' || token === 'string' ? shown(value) : `"${token}"`;
     return this.#tokens.fault(`found ${found} in the JSON, but expected ${this.#wanted()}`);
   }
 }

@@ -21,6 +21,10 @@ const WORDS = new Map<string, unknown>([
   ['true', true],
   ['false', false],
   ['null', null],
+  // Not JSON, but what Python's json module writes.
+  ['NaN', Number.NaN],
+  ['Infinity', Number.POSITIVE_INFINITY],
+  ['-Infinity', Number.NEGATIVE_INFINITY],
 ]);
 const PUNCTUATION: readonly (Token | undefined)[] = Array.from({ length: 256 }, (_, byte) =>
   '[]{},:'.includes(String.fromCharCode(byte)) ? (String.fromCharCode(byte) as Token) : undefined,
@@ -169,9 +173,13 @@ export class Tokens {
     }
     this.value = NUMBER.test(text) ? numberOf(text) : WORDS.get(text);
     if (this.value !== undefined) return 'atom';
+    throw this.notJson(text);
+  }
+
+  notJson(text: string): BytelaneError {
     const advice = /^[+-]?(?:nan|inf|0x)/i.test(text)
       ? 'put it in double quotes'
       : 'write a number, or text in double quotes';
-    throw this.fault(`${quote(text)} is not JSON; ${advice}`);
+    return this.fault(`${quote(text)} is not JSON; ${advice}`);
   }
 }

@@ -7,6 +7,7 @@ const SPELLINGS: ReadonlyMap<string, ValueSpellingName> = new Map([
   ['application/jsonl', 'ndjson'],
   ['text/csv', 'csv'],
   ['application/vnd.apache.arrow.stream', 'arrow'],
+  ['application/vnd.apache.arrow.file', 'feather'],
 ]);
 
 /** The spelling that an Accept header prefers, if it names one. Of equals, the first wins. */

@@ -45,7 +45,7 @@ class LiveDelivery extends Delivery {
     const { request, response } = this.exchange;
     if (response.headersSent) return;
     const headers: OutgoingHttpHeaders = { 'content-type': this.#run.contentType, 'x-accel-buffering': 'no' };
-    if (this.#run.resyncs && request.raw.httpVersion === '1.1') headers.trailer = 'bytelane-skipped';
+    if (this.#run.skips && request.raw.httpVersion === '1.1') headers.trailer = 'bytelane-skipped';
     this.exchange.begin(200, headers);
   }
 
@@ -78,7 +78,7 @@ export async function answerStreamed(exchange: Exchange, start: () => Run): Prom
     );
     await drive(run.end(), delivery);
     delivery.begin();
-    if (run.resyncs) exchange.response.addTrailers({ 'bytelane-skipped': run.stats.skipped });
+    if (run.skips) exchange.response.addTrailers({ 'bytelane-skipped': run.stats.skipped });
   } catch (error) {
     meter.close();
     return exchange.fail(error, run.to === 'ndjson');

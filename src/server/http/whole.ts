@@ -101,7 +101,7 @@ export async function answerWhole(exchange: Exchange, start: () => Run): Promise
     const chunks = await collectBody(exchange, (first) => startsLongItem(start(), first));
     await drive(runOver(run, chunks), trial);
     const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
-    if (run.resyncs) headers['bytelane-skipped'] = run.stats.skipped;
+    if (run.skips) headers['bytelane-skipped'] = run.stats.skipped;
     meter.close();
     if (trial.complete) headers['content-length'] = trial.length;
     else {
