@@ -14,6 +14,7 @@ import { Exchange } from './http/exchange.js';
 import { answerStreamed } from './http/streamed.js';
 import { answerWhole } from './http/whole.js';
 import type { Service } from './service.js';
+import { UNLISTED } from './unlisted.js';
 import { Session } from './websocket/session.js';
 import { webSocketUpgrader } from './websocket/upgrade.js';
 
@@ -21,9 +22,6 @@ import { webSocketUpgrader } from './websocket/upgrade.js';
 export const HTTP_OPTIONS = {
   stream: { type: 'boolean', description: 'Lift the body limit, and answer while the body still arrives' },
 } as const satisfies Declarations;
-
-/** Hidden from a host's own OpenAPI page, which could say nothing useful of these routes. */
-export const UNLISTED = { schema: { hide: true } } as const;
 
 function splitQuery(request: FastifyRequest): [options: GivenOptions, streams: boolean | undefined] {
   const query = request.query as GivenOptions;

@@ -1,6 +1,9 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { BufferPool } from '../bytes/pool.js';
 import { ERRORS } from '../errors.js';
-import type { Service } from './service.js';
+import type { Budget } from './budget.js';
+import type { Clients } from './clients.js';
+import type { Settings } from './settings.js';
 
 /** What changes with every message is a plain number, which a scrape reads. */
 export interface Totals {
@@ -12,14 +15,22 @@ export interface Totals {
   webSockets: number;
 }
 
-type Reading = readonly [name: string, help: string, read: (service: Service) => number];
+/** The parts of the service that a scrape reads. */
+interface Observed {
+  readonly settings: Settings;
+  readonly pool: BufferPool;
+  readonly budget: Budget;
+  readonly clients: Clients;
+}
+
+type Reading = readonly [name: string, help: string, read: (from: Observed & { totals: Totals }) => number];
 
 const COUNTERS: readonly Reading[] = [
-  ['received_bytes_total', 'Bytes of input, unpacked', ({ metrics }) => metrics.totals.receivedBytes],
-  ['sent_bytes_total', 'Bytes of output', ({ metrics }) => metrics.totals.sentBytes],
-  ['items_total', 'Items read by jobs', ({ metrics }) => metrics.totals.items],
-  ['frames_total', 'Frames read by jobs', ({ metrics }) => metrics.totals.frames],
-  ['skipped_bytes_total', 'Bytes passed over by resync', ({ metrics }) => metrics.totals.skippedBytes],
+  ['received_bytes_total', 'Bytes of input, unpacked', ({ totals }) => totals.receivedBytes],
+  ['sent_bytes_total', 'Bytes of output', ({ totals }) => totals.sentBytes],
+  ['items_total', 'Items read by jobs', ({ totals }) => totals.items],
+  ['frames_total', 'Frames read by jobs', ({ totals }) => totals.frames],
+  ['skipped_bytes_total', 'Bytes passed over by resync', ({ totals }) => totals.skippedBytes],
   ['pool_hits_total', 'Buffers reused from the pool', ({ pool }) => pool.stats.hits],
   ['pool_misses_total', 'Buffers that the pool had to allocate', ({ pool }) => pool.stats.misses],
 ];
@@ -27,7 +38,7 @@ const COUNTERS: readonly Reading[] = [
 const GAUGES: readonly Reading[] = [
   ['connections', 'Open connections', ({ clients }) => clients.sockets.size],
   ['connections_limit', 'The max-connections setting', ({ settings }) => settings.maxConnections],
-  ['websockets', 'Open WebSockets', ({ metrics }) => metrics.totals.webSockets],
+  ['websockets', 'Open WebSockets', ({ totals }) => totals.webSockets],
   ['buffered_bytes', 'Bytes held for clients', ({ budget }) => budget.used],
   ['buffered_limit_bytes', 'The max-buffered setting', ({ budget }) => budget.limit],
   ['pool_outstanding_buffers', 'Pooled buffers in use', ({ pool }) => pool.stats.outstanding],
@@ -58,18 +69,19 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(service: Service) {
+  constructor({ settings, pool, budget, clients }: Observed) {
+    const observed = { settings, pool, budget, clients, totals: this.totals };
     const registers = [this.registry];
     for (const code of Object.keys(ERRORS)) this.errors.inc({ code }, 0);
     for (const [name, help, read] of COUNTERS) {
       const collect = (): void => {
         counter.reset();
-        counter.inc(read(service));
+        counter.inc(read(observed));
       };
       const counter = new Counter({ name: `bytelane_${name}`, help, registers, collect });
     }
     for (const [name, help, read] of GAUGES) {
-      const collect = (): void => gauge.set(read(service));
+      const collect = (): void => gauge.set(read(observed));
       const gauge = new Gauge({ name: `bytelane_${name}`, help, registers, collect });
     }
   }

@@ -2,10 +2,11 @@ import { performance } from 'node:perf_hooks';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError } from '../errors.js';
 import { Access } from './access.js';
-import { addApi, UNLISTED } from './api.js';
+import { addApi } from './api.js';
 import { Exchange } from './http/exchange.js';
 import { addOpenApi } from './openapi.js';
 import type { Service } from './service.js';
+import { UNLISTED } from './unlisted.js';
 import { addWorkbench } from './workbench.js';
 
 const PROBE = /\/(?:healthz|readyz|metrics)$/;

@@ -7,9 +7,10 @@ import type { Declaration, Declarations } from '../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
 import { TOOLS, type ToolName } from '../jobs/tools/index.js';
-import { HTTP_OPTIONS, UNLISTED } from './api.js';
+import { HTTP_OPTIONS } from './api.js';
 import { EXAMPLES, type Example } from './examples.js';
 import { PROBLEM_TYPE } from './http/exchange.js';
+import { UNLISTED } from './unlisted.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError } from '../errors.js';
-import { UNLISTED } from './api.js';
+import { UNLISTED } from './unlisted.js';
 
 // The same folder whether this module runs from src/server or from dist/server.
 const BUILT = new URL('../../dist/workbench/', import.meta.url);

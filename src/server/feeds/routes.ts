@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
-import { UNLISTED } from '../api.js';
 import { Exchange } from '../http/exchange.js';
+import { UNLISTED } from '../unlisted.js';
 import { isUpgrade, type Upgrade } from '../websocket/upgrade.js';
 import type { Feed } from './feed.js';
 import { publishBody } from './post.js';
