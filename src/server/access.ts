@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError, quote } from '../errors.js';
+import { addToList } from './http/headers.js';
 import type { Settings } from './settings.js';
 
 const PREFLIGHT_HEADERS = {
@@ -43,13 +44,13 @@ export class Access {
   /** CORS alone would hide the answer from a foreign page, yet still do its work. */
   checkOrigin(request: FastifyRequest, reply: FastifyReply): void {
     const { origin } = request.headers;
+    addToList(reply, 'vary', 'Origin');
     if (origin === undefined) return;
-    reply.header('vary', 'origin');
     if (!this.#origins.has(origin) && !this.#origins.has('*') && !isOwnOrigin(origin, request.host)) {
       throw new BytelaneError('FORBIDDEN', `pages from ${quote(origin)} may not call this server; add it to origins`);
     }
     reply.header('access-control-allow-origin', origin);
-    reply.header('access-control-expose-headers', 'bytelane-skipped, retry-after, x-request-id');
+    addToList(reply, 'access-control-expose-headers', 'bytelane-skipped', 'retry-after', 'x-request-id');
     if (request.method === 'OPTIONS') reply.headers(PREFLIGHT_HEADERS);
   }
 

@@ -1,6 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { unknownOption } from '../bytes/arguments.js';
-import { BytelaneError, didYouMean, nearest, quote } from '../errors.js';
+import { BytelaneError, nearest, quote } from '../errors.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
 import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
@@ -10,7 +9,10 @@ import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { explain } from '../layout/explain.js';
 import { addFeeds } from './feeds/index.js';
 import { acceptedSpelling } from './http/accept.js';
+import { Body } from './http/body.js';
 import { Exchange } from './http/exchange.js';
+import { sendExplanation } from './http/explain.js';
+import { givenOptions, refuseOptionsInJson, withoutStream, withWhereOptionsGo } from './http/options.js';
 import { answerStreamed } from './http/streamed.js';
 import { answerWhole } from './http/whole.js';
 import type { Service } from './service.js';
@@ -18,38 +20,28 @@ import { UNLISTED } from './unlisted.js';
 import { Session } from './websocket/session.js';
 import { webSocketUpgrader } from './websocket/upgrade.js';
 
-/** The options of HTTP itself, which no job sees. */
-export const HTTP_OPTIONS = {
-  stream: { type: 'boolean', description: 'Lift the body limit, and answer while the body still arrives' },
-} as const satisfies Declarations;
+type Start = (options: GivenOptions) => Run;
 
-function splitQuery(request: FastifyRequest): [options: GivenOptions, streams: boolean | undefined] {
-  const query = request.query as GivenOptions;
-  for (const name in query) {
-    // The job that refuses an unknown option does not know of this one.
-    if (name !== 'stream' && didYouMean(name, ['stream'])) throw unknownOption('HTTP', name, ['stream']);
-  }
-  if (query.stream === undefined) return [query, false];
-  const { stream, ...options } = query;
-  return [options, readOptions('HTTP', HTTP_OPTIONS, { stream }).stream];
+async function runBody(exchange: Exchange, known: Declarations, start: Start): Promise<void> {
+  const { request } = exchange;
+  const body = new Body(exchange);
+  const fields = await body.fields();
+  const [options, streams] = withoutStream(givenOptions(request, fields));
+  const startRun = (): Run => {
+    try {
+      return start(options);
+    } catch (error) {
+      throw withWhereOptionsGo(error, fields !== undefined);
+    }
+  };
+  if (streams) return answerStreamed(body, startRun);
+  return answerWhole(body, startRun, (chunks) => {
+    if (Object.keys(options).length === 0) refuseOptionsInJson(request, chunks, known);
+  });
 }
 
-function answer(
-  service: Service,
-  request: FastifyRequest,
-  reply: FastifyReply,
-  start: (options: GivenOptions) => Run,
-): void {
-  const [options, streams] = splitQuery(request);
-  const exchange = new Exchange(service, request, reply);
-  (streams ? answerStreamed : answerWhole)(exchange, () => start(options)).catch((error: unknown) =>
-    exchange.fail(error),
-  );
-}
-
-function withAccepted(options: GivenOptions, { headers }: FastifyRequest): GivenOptions {
-  const to = options.to === undefined ? acceptedSpelling(headers.accept) : undefined;
-  return to ? { ...options, to } : options;
+function withAccepted(options: GivenOptions, reply: FastifyReply): GivenOptions {
+  return options.to === undefined ? { ...options, to: acceptedSpelling(reply) } : options;
 }
 
 /** The routes under /v1. */
@@ -57,36 +49,38 @@ export function addApi(app: FastifyInstance, service: Service): void {
   const { context } = service;
   const messageContext = { ...context, messages: true };
   const upgrade = webSocketUpgrader(app, service);
+  const answer = (request: FastifyRequest, reply: FastifyReply, known: Declarations, start: Start): void => {
+    const exchange = new Exchange(service, request, reply);
+    runBody(exchange, known, start).catch((error: unknown) => exchange.fail(error));
+  };
 
   for (const name of Object.keys(JOB_OPTIONS) as JobName[]) {
     app.post(`/${name}`, UNLISTED, (request, reply) => {
-      answer(service, request, reply, (options) =>
-        startJob(name, name === 'decode' ? withAccepted(options, request) : options, context),
+      answer(request, reply, JOB_OPTIONS[name], (options) =>
+        startJob(name, name === 'decode' ? withAccepted(options, reply) : options, context),
       );
     });
-    const preHandler = (request: FastifyRequest, reply: FastifyReply): void =>
+    app.get(`/${name}`, UNLISTED, (request, reply) => {
       upgrade(request, reply, (channel) => {
-        try {
-          channel.listener = new Session(service, channel, startJob(name, splitQuery(request)[0], messageContext));
-        } catch (error) {
-          channel.fail(error);
-        }
+        const [options] = withoutStream(request.query as GivenOptions);
+        channel.listener = new Session(service, channel, startJob(name, options, messageContext));
       });
-    app.get(`/${name}`, { ...UNLISTED, preHandler }, () => {});
+    });
   }
 
   app.post<{ Params: { name: string } }>('/bytes/:name', UNLISTED, (request, reply) => {
-    const { name } = request.params;
+    const name = request.params.name as ToolName;
     if (!Object.hasOwn(TOOLS, name)) {
       const advice = `the nearest is ${nearest(name, Object.keys(TOOLS))}`;
       throw new BytelaneError('NOT_FOUND', `there is no byte tool ${quote(name)}; ${advice}`);
     }
-    answer(service, request, reply, (options) => startTool(name as ToolName, options, context));
+    answer(request, reply, TOOLS[name].options, (options) => startTool(name, options, context));
   });
 
-  app.get('/explain', UNLISTED, (request) =>
-    explain(layoutOption(readOptions('explain', LAYOUT_OPTIONS, request.query as GivenOptions), context)),
-  );
+  app.get('/explain', UNLISTED, (request, reply) => {
+    const options = readOptions('explain', LAYOUT_OPTIONS, request.query as GivenOptions);
+    sendExplanation(service, request, reply, explain(layoutOption(options, context)));
+  });
 
   addFeeds(app, service, upgrade);
 

@@ -1,19 +1,21 @@
 import { randomBytes } from 'node:crypto';
-import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
-import type { Socket } from 'node:net';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest, LogController } from 'fastify';
 import { collectDefaultMetrics } from 'prom-client';
-import { BytelaneError, didYouMean, quote } from '../errors.js';
+import { BytelaneError } from '../errors.js';
 import { awaitingContinue } from './http/body.js';
-import { Exchange, PROBLEM_TYPE } from './http/exchange.js';
+import { Exchange } from './http/exchange.js';
+import { ArrivingHeads } from './http/heads.js';
+import { MAX_HEADERS } from './http/limits.js';
 import { mount } from './mount.js';
+import { notFound } from './not-found.js';
 import type { ServiceOptions } from './plugin.js';
+import { failureOf, HttpFault, PROBLEM_TYPE } from './problems.js';
 import { Service } from './service.js';
 import { readSettings } from './settings.js';
 
-/** Room for a layout at its longest, with every byte percent-encoded, and for ordinary headers. */
-const MAX_HEADERS = (3 * 256 + 16) * 1024;
 /** Longer than a proxy keeps idle connections, so that the proxy is the one to close them. */
 const KEEP_ALIVE = 75_000;
 /** Connections beyond the limit that are still accepted, to be told BUSY or to probe. */
@@ -41,29 +43,20 @@ function requestIds(): (request: IncomingMessage) => string {
 function malformed({ code }: NodeJS.ErrnoException, timeout: number): BytelaneError {
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return new BytelaneError('TIMEOUT', `the headers took over ${timeout} s`);
   if (code !== 'HPE_HEADER_OVERFLOW') return new BytelaneError('BAD_OPTION', `the request is not valid HTTP (${code})`);
-  return new BytelaneError('TOO_LARGE', `the URL and headers are over ${MAX_HEADERS} bytes; a layout may have 256 KiB`);
+  const advice = 'send long layouts as the fields of a form';
+  return new HttpFault('headers-too-large', `the URL and headers are over ${MAX_HEADERS} bytes; ${advice}`);
 }
 
 /** Answers what never became a request. */
-function refuseConnection(service: Service, cause: Error, socket: Socket & { _httpMessage?: ServerResponse }): void {
-  // Where an answer is under way, another would corrupt it.
-  if (socket.writable && !socket._httpMessage?.headersSent) {
-    const error = malformed(cause, service.settings.timeout);
-    const body = JSON.stringify(error);
+function refuseConnection(service: Service, heads: ArrivingHeads, error: BytelaneError, socket: Socket): void {
+  if (socket.writable && !heads.isAnswering(socket)) {
+    const body = JSON.stringify(failureOf(error));
     const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;
     service.metrics.errors.inc({ code: error.code });
     socket.end(`HTTP/1.1 ${error.status} ${STATUS_CODES[error.status]}\r\n${headers}\r\n\r\n${body}`);
     // A reset could overtake the answer, so a client that is still sending has a moment to stop.
     setTimeout(() => socket.destroy(), 1000).unref();
   } else if (!socket.writableEnded) socket.destroy();
-}
-
-function notFound({ method, url }: FastifyRequest): never {
-  const [path] = url.split('?', 1);
-  const known = ['/v1/decode', '/v1/encode', '/v1/convert', '/v1/explain', '/v1/feeds'].filter((each) => each !== path);
-  const takesPost = method !== 'POST' && /^\/v1\/(?:decode|encode|convert|bytes\/\w+)$/.test(path);
-  const advice = takesPost ? '; use POST' : didYouMean(path, known) || '; /docs lists the routes';
-  throw new BytelaneError('NOT_FOUND', `there is no ${method} ${quote(path)}${advice}`);
 }
 
 /** Errors of Fastify's own that blame the request, such as a malformed URL, get the same body as all others. */
@@ -80,7 +73,7 @@ function closeGracefully(app: FastifyInstance, { clients }: Service, closeDelay:
     // Node closes only the connections that are idle at this moment, and not those that have never spoken.
     const sweep = setInterval(() => {
       app.server.closeIdleConnections();
-      for (const socket of clients.sockets) if (socket.bytesRead === 0) socket.destroy();
+      for (const socket of clients.sockets) if (socket instanceof Socket && socket.bytesRead === 0) socket.destroy();
     }, 20).unref();
     app.server.once('close', () => clearInterval(sweep));
   });
@@ -90,7 +83,7 @@ function closeGracefully(app: FastifyInstance, { clients }: Service, closeDelay:
 export function createApp({ logStream, closeDelay = 0, ...values }: AppOptions = {}): FastifyInstance {
   const service = new Service(readSettings({ values }));
   const { timeout, logLevel, maxConnections } = service.settings;
-  const app = Fastify({
+  const app: FastifyInstance = Fastify({
     logger: logLevel !== 'silent' && { level: logLevel, stream: logStream },
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIds(),
@@ -102,10 +95,14 @@ export function createApp({ logStream, closeDelay = 0, ...values }: AppOptions =
       headersTimeout: Math.round(timeout * 1000),
       connectionsCheckingInterval: Math.min(1000, Math.round(timeout * 250)),
     },
-    clientErrorHandler: (error, socket) => refuseConnection(service, error, socket),
+    clientErrorHandler: (error, socket) => refuseConnection(service, heads, malformed(error, timeout), socket),
     frameworkErrors: (error, request, reply) => answerOther(service, error, request, reply),
   });
 
+  const heads: ArrivingHeads = new ArrivingHeads(app, service, (socket) => {
+    // Paused, so that no more of the head is collected while the client hears why.
+    refuseConnection(service, heads, service.budget.refusal(), socket.pause());
+  });
   app.server.maxConnections = maxConnections + SPARE_CONNECTIONS;
   app.server.on('connection', (socket) => service.clients.admit(socket));
   app.server.on('checkContinue', (request, response) => {

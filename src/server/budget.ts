@@ -12,6 +12,12 @@ export class Budget {
   constructor(limit: number) {
     this.limit = limit;
   }
+
+  /** The fault for what does not fit. */
+  refusal(): BytelaneError {
+    const limit = `its limit of ${this.limit} bytes (max-buffered)`;
+    return new BytelaneError('BUSY', `the server's buffers are at ${limit}; retry shortly, or send less at a time`);
+  }
 }
 
 /** One client's part of the budget. Counting is apart from refusing, as an answer under way must not be broken off. */
@@ -38,9 +44,7 @@ export class Account {
 
   /** Throws BUSY if this client may not go on holding what it does. */
   check(): void {
-    if (!this.overdrawn) return;
-    const limit = `its limit of ${this.#budget.limit} bytes (max-buffered)`;
-    throw new BytelaneError('BUSY', `the server's buffers are at ${limit}; retry shortly, or send less at a time`);
+    if (this.overdrawn) throw this.#budget.refusal();
   }
 
   /** Gives back all else, when the work is over but the connection is not. */

@@ -1,3 +1,4 @@
+import type { Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
 import { BytelaneError } from '../errors.js';
 import type { Settings } from './settings.js';
@@ -20,7 +21,7 @@ export class Clients {
   /** A coarse clock in milliseconds. It stands still while the process does, so that no client is blamed for that. */
   now = 0;
   stopping = false;
-  readonly sockets: Set<Socket> = new Set();
+  readonly sockets: Set<Socket | Http2Session> = new Set();
   readonly #watched = new Set<Client>();
   readonly #settings: Settings;
   readonly #timer: NodeJS.Timeout;
@@ -36,7 +37,7 @@ export class Clients {
   }
 
   /** Counts the connection until it closes, unless that would exceed the limit. */
-  admit(socket: Socket): boolean {
+  admit(socket: Socket | Http2Session): boolean {
     if (this.sockets.has(socket)) return true;
     if (this.sockets.size >= this.#settings.maxConnections) return false;
     if (socket.destroyed) return true;

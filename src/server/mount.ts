@@ -1,15 +1,20 @@
+import { Http2ServerRequest } from 'node:http2';
 import { performance } from 'node:perf_hooks';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError } from '../errors.js';
 import { Access } from './access.js';
 import { addApi } from './api.js';
+import { leaveBodiesUnread } from './http/body.js';
 import { Exchange } from './http/exchange.js';
+import { closeAfter } from './http/headers.js';
+import { budgetHead } from './http/heads.js';
+import { budgetReplies, PROBE } from './http/replies.js';
+import { refusingOtherMethods } from './not-found.js';
 import { addOpenApi } from './openapi.js';
 import type { Service } from './service.js';
 import { UNLISTED } from './unlisted.js';
 import { addWorkbench } from './workbench.js';
 
-const PROBE = /\/(?:healthz|readyz|metrics)$/;
 const SWITCHING_PROTOCOLS = 101;
 const CLIENT_LEFT = 499;
 
@@ -53,10 +58,11 @@ function addProbes(app: FastifyInstance, service: Service, access: Access): void
 function guard(service: Service, access: Access, request: FastifyRequest, reply: FastifyReply): void {
   access.checkOrigin(request, reply);
   if (request.method !== 'OPTIONS') access.checkToken(request);
-  // A request from `inject` has no connection to count.
-  const { socket } = request.raw;
-  if (socket.destroyed === undefined || service.clients.admit(socket)) return;
-  reply.header('connection', 'close');
+  const { raw } = request;
+  // Over HTTP/2, `socket` stands for one stream. A request from `inject` has no connection to count.
+  const connection = raw instanceof Http2ServerRequest ? raw.stream.session : raw.socket;
+  if (connection?.destroyed === undefined || service.clients.admit(connection)) return;
+  closeAfter(reply);
   throw service.clients.refusal();
 }
 
@@ -64,13 +70,12 @@ function guard(service: Service, access: Access, request: FastifyRequest, reply:
 export function mount(app: FastifyInstance, service: Service, { pages, requestLevel }: Mounting): void {
   const access = new Access(service.settings);
 
-  // A route reads its own body, as `from` says. Fastify would refuse a malformed type before it looked for a parser.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  leaveBodiesUnread(app);
+  budgetReplies(app, service);
   app.addHook('onRequest', (request, reply, done) => {
-    request.raw.headers['content-type'] = undefined;
-    reply.header('x-request-id', request.id);
+    if (!reply.hasHeader('x-request-id')) reply.header('x-request-id', request.id);
     observe(service, request, reply, requestLevel);
+    budgetHead(service, request, reply);
     done();
   });
   app.setErrorHandler((error, request, reply) => {
@@ -87,13 +92,13 @@ export function mount(app: FastifyInstance, service: Service, { pages, requestLe
         guard(service, access, request, reply);
         done();
       });
-      addApi(api, service);
+      refusingOtherMethods(api, () => addApi(api, service));
     },
     { prefix: '/v1' },
   );
 
   if (!pages) return;
-  addProbes(app, service, access);
+  app.register(async (probes) => refusingOtherMethods(probes, () => addProbes(probes, service, access)));
   app.register(addOpenApi);
   app.register(addWorkbench);
 }

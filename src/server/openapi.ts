@@ -7,9 +7,9 @@ import type { Declaration, Declarations } from '../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
 import { TOOLS, type ToolName } from '../jobs/tools/index.js';
-import { HTTP_OPTIONS } from './api.js';
 import { EXAMPLES, type Example } from './examples.js';
-import { PROBLEM_TYPE } from './http/exchange.js';
+import { HTTP_OPTIONS } from './http/options.js';
+import { failureOf, HTTP_FAULTS, PROBLEM_TYPE } from './problems.js';
 import { UNLISTED } from './unlisted.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -18,10 +18,13 @@ const OVER_WEBSOCKET =
   'The same path and query open a WebSocket. Binary messages are pieces of one stream, and an empty text message ends it.';
 const CONTENT_SECURITY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'";
 
+const BINARY = { type: 'string', format: 'binary' };
+
 const PROBLEM = {
   type: 'object',
-  required: ['title', 'status', 'code', 'detail'],
+  required: ['type', 'title', 'status', 'code', 'detail'],
   properties: {
+    type: { type: 'string', format: 'uri' },
     title: { type: 'string' },
     status: { type: 'integer' },
     code: { type: 'string', enum: [...Object.keys(ERRORS), 'INTERNAL'] },
@@ -32,11 +35,13 @@ const PROBLEM = {
     line: { type: 'integer' },
     column: { type: 'integer' },
   },
-  example: new BytelaneError('TRUNCATED', 'acc[2] needs 4 bytes at offset 22, but only 1 is left', {
-    item: 1,
-    path: 'acc[2]',
-    offset: 22,
-  }).toJSON(),
+  example: failureOf(
+    new BytelaneError('TRUNCATED', 'acc[2] needs 4 bytes at offset 22, but only 1 is left', {
+      item: 1,
+      path: 'acc[2]',
+      offset: 22,
+    }),
+  ),
 };
 
 function schemaOf({ type }: Declaration): object {
@@ -63,10 +68,11 @@ function responses(description: string, content?: object, status = 200): object 
 
 function requestBody(example: string | undefined): object {
   return {
-    description: 'Read as `from` says, whatever its Content-Type. It may be sent with `Content-Encoding: gzip`.',
+    description: 'Read as `from` says, and it may be gzipped. In a form, the file is the input and fields are options.',
     content: {
       'text/plain': { schema: { type: 'string' }, example },
-      'application/octet-stream': { schema: { type: 'string', format: 'binary' } },
+      'application/octet-stream': { schema: BINARY },
+      'multipart/form-data': { schema: { type: 'object', required: ['file'], properties: { file: BINARY } } },
     },
   };
 }
@@ -107,7 +113,7 @@ function feedPaths(): object {
     tags,
     operationId: 'publish',
     summary: 'Publish all the frames of a body, or none',
-    requestBody: { content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } } },
+    requestBody: { content: { 'application/octet-stream': { schema: BINARY } } },
     responses: responses('The number of items', { 'application/json': { example: { count: 2 } } }, 202),
   };
   const list = {
@@ -154,6 +160,7 @@ function documentFor(prefix: string): object {
         Problem: {
           description: Object.entries(ERRORS)
             .map(([code, { status, title, remedy }]) => `- ${status} \`${code}\`: ${title}. ${remedy}`)
+            .concat(Object.values(HTTP_FAULTS).map(({ code, status, title }) => `- ${status} \`${code}\`: ${title}.`))
             .join('\n'),
           content: { [PROBLEM_TYPE]: { schema: { $ref: '#/components/schemas/Problem' } } },
         },

@@ -15,15 +15,17 @@ export function costOf(piece: Piece): number {
   return piece.bytes.length + OVERHEAD;
 }
 
-/** A piece with memory of its own. */
-export function textPiece(text: string): Piece {
-  return { bytes: Buffer.from(text), endsMessage: true, release: (): void => {} };
+/** A piece that is not pooled. */
+export function plainPiece(data: Uint8Array | string): Piece {
+  return { bytes: typeof data === 'string' ? Buffer.from(data) : data, endsMessage: true, release: (): void => {} };
 }
 
 /** The output that a socket has been given and has not sent. The socket reads that memory until it has. */
 export class Outbox {
   /** As the budget counts it. */
   unsent = 0;
+  /** False for pages, lists and probes, which the metric of sent bytes leaves out. */
+  isOutput = true;
   readonly #service: Service;
   readonly #account: Account;
   readonly #write: Write;
@@ -57,7 +59,7 @@ export class Outbox {
     }
     if (this.#pieces.push(piece) === 1) this.#lastProgress = this.#service.clients.now;
     this.#count(costOf(piece));
-    this.#service.metrics.totals.sentBytes += piece.bytes.length;
+    if (this.isOutput) this.#service.metrics.totals.sentBytes += piece.bytes.length;
     this.#write(piece, this.#onSent);
   }
 

@@ -1,22 +1,13 @@
 import type { FastifyRequest } from 'fastify';
 import { BufferPool } from '../bytes/pool.js';
-import { BytelaneError, type Problem } from '../errors.js';
 import type { RunContext } from '../jobs/run.js';
 import { Budget } from './budget.js';
 import { Clients } from './clients.js';
+import { SMALL } from './http/limits.js';
 import { layoutFolder } from './layouts.js';
 import { Metrics } from './metrics.js';
+import { type Failure, failureOf } from './problems.js';
 import type { Settings } from './settings.js';
-
-/** A bug has no place in the catalogue, and its message is for the log alone. */
-const INTERNAL = {
-  title: 'The server failed',
-  status: 500,
-  code: 'INTERNAL',
-  detail: 'this is a fault of the server, not of the request; its log has the cause',
-} as const;
-
-export type Failure = Problem | typeof INTERNAL;
 
 /** All that the routes and sockets of one server share. */
 export class Service {
@@ -43,8 +34,11 @@ export class Service {
 
   /** Counts a fault, and gives what the client is told. The detail may quote the input, so it is never logged. */
   report(error: unknown, request: FastifyRequest): Failure {
-    const failure = error instanceof BytelaneError ? error.toJSON() : INTERNAL;
-    if (failure === INTERNAL) request.log.error({ err: error }, 'request failed');
+    let failure = failureOf(error);
+    if (failure.code === 'INTERNAL') request.log.error({ err: error }, 'request failed');
+    // A path of long names makes a long answer, which needs room like any other.
+    const length = failure.detail.length + (failure.path?.length ?? 0);
+    if (length > SMALL && this.budget.used + length > this.budget.limit) failure = failureOf(this.budget.refusal());
     this.metrics.errors.inc({ code: failure.code });
     this.failures.set(request, failure.code);
     return failure;

@@ -24,7 +24,8 @@ function grantTurn(): void {
   if (waiting.length > 0) setImmediate(grantTurn);
 }
 
-function nextTurn(): Promise<void> {
+/** Resolves when other clients have been served. */
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (waiting.push(resolve) === 1) setImmediate(grantTurn);
   });

@@ -68,6 +68,13 @@ describe('the origin', () => {
     expect(outcome).toContain(String(status));
   });
 
+  test('is checked on /v1 and /metrics, and not on the probes and pages', async () => {
+    const { url } = await startServer();
+    const paths = ['/v1/feeds', '/metrics', '/healthz', '/readyz', '/openapi.json', '/docs'];
+    const answers = await Promise.all(paths.map((path) => fetch(url + path, { headers: { origin: origins[0] } })));
+    expect(answers.map(({ status }) => status)).toEqual([403, 403, 200, 200, 200, 200]);
+  });
+
   test('passes a preflight without the token, and can read a refusal', async () => {
     const { url } = await startServer({ origins: '*', token });
     const headers = { origin: 'https://example.net', 'access-control-request-method': 'POST' };

@@ -37,7 +37,7 @@ describe('a request', () => {
     ['POST', '/v1/decode?layout=u8&__proto__=1', 400, 'BAD_OPTION', '__proto__'],
     ['GET', '/v1/decode?layout=u8', 400, 'BAD_OPTION', 'POST'],
     ['POST', '/v1/decode?layout=u8&strem=true', 400, 'BAD_OPTION', 'the nearest is stream'],
-    ['PUT', '/v1/decode?layout=u8', 404, 'NOT_FOUND', 'use POST'],
+    ['PUT', '/v1/decode?layout=u8', 405, 'NOT_FOUND', 'use POST'],
     ['GET', '/v1/explain', 400, 'BAD_OPTION', 'layout'],
     ['GET', '/v1/%zz', 400, 'BAD_OPTION', '%zz'],
     ['POST', '/v1/decod', 404, 'NOT_FOUND', '/v1/decode'],

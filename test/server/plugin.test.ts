@@ -1,26 +1,10 @@
 import websocket from '@fastify/websocket';
-import Fastify, { type FastifyInstance } from 'fastify';
+import Fastify from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { bytelane } from '../../src/server/index.js';
 import { openSocket } from '../support/server.js';
+import { decodeOverSocket, startHost } from './host.js';
 import { hex, post } from './samples.js';
-
-async function startHost(build: (host: FastifyInstance) => unknown) {
-  const host = Fastify({ forceCloseConnections: true });
-  host.setErrorHandler((error: Error, _request, reply) => reply.code(418).send({ host: error.message }));
-  host.post('/echo', (request) => request.body);
-  await build(host);
-  const url = await host.listen({ host: '127.0.0.1', port: 0 });
-  onTestFinished(() => host.close());
-  return { host, url, ws: url.replace('http', 'ws') };
-}
-
-async function decodeOverSocket(address: string, bytes: Buffer) {
-  const { socket, messages, closed } = await openSocket(`${address}/v1/decode?layout=u8`);
-  socket.send(bytes);
-  socket.send('');
-  return [await closed, ...messages.map((message) => JSON.parse(String(message)))];
-}
 
 test("leaves the host's paths, parsers and error handler alone", async () => {
   const { url, ws } = await startHost(async (host) => {

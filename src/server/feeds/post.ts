@@ -1,8 +1,9 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { BytelaneError, quote } from '../../errors.js';
-import { collectBody } from '../http/body.js';
+import { Body } from '../http/body.js';
+import { collectBody } from '../http/collect.js';
 import type { Exchange } from '../http/exchange.js';
-import { textPiece } from '../outbox.js';
+import { plainPiece } from '../outbox.js';
 import { inTurns } from '../turns.js';
 import type { Feed } from './feed.js';
 import { fromBytes, type Reading, readWhole } from './publication.js';
@@ -14,7 +15,8 @@ function* onlyChecking(reading: Reading): Generator<undefined, void> {
 /** All or none: the whole body proves good before its first item goes out. */
 export async function publishBody(feed: Feed, exchange: Exchange): Promise<void> {
   const { definition, counters } = feed;
-  const [option] = Object.keys(exchange.request.query as object);
+  const input = new Body(exchange);
+  const [option] = Object.keys({ ...(exchange.request.query as object), ...(await input.fields()) });
   if (option !== undefined) {
     throw new BytelaneError(
       'BAD_OPTION',
@@ -22,7 +24,7 @@ export async function publishBody(feed: Feed, exchange: Exchange): Promise<void>
     );
   }
   feed.checkOpen();
-  const body = Buffer.concat(await collectBody(exchange));
+  const body = Buffer.concat(await collectBody(input));
   const reader = definition.reader();
   counters.bytes += body.length;
   try {
@@ -35,7 +37,7 @@ export async function publishBody(feed: Feed, exchange: Exchange): Promise<void>
   counters.skipped += skipped;
   if (count > 0) await feed.publish(fromBytes(definition, body));
 
-  const answer = textPiece(JSON.stringify({ count }));
+  const answer = plainPiece(JSON.stringify({ count }));
   const headers: OutgoingHttpHeaders = { 'content-type': 'application/json', 'content-length': answer.bytes.length };
   if (definition.framing?.resync) headers['bytelane-skipped'] = skipped;
   exchange.begin(202, headers);

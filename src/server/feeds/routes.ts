@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
 import { Exchange } from '../http/exchange.js';
 import { UNLISTED } from '../unlisted.js';
@@ -25,20 +25,11 @@ export function addFeedRoutes(app: FastifyInstance, feeds: readonly Feed[], upgr
     publishBody(feed, exchange).catch((error: unknown) => exchange.fail(error));
   });
 
-  const preHandler = (request: FastifyRequest<Named>, reply: FastifyReply, done: () => void): void => {
-    if (!isUpgrade(request)) {
-      done();
+  app.get<Named>('/feeds/:name', { ...UNLISTED, exposeHeadRoute: false }, (request, reply) => {
+    if (isUpgrade(request)) {
+      upgrade(request, reply, (channel) => subscribeChannel(feedOf(request), request, channel));
       return;
     }
-    upgrade(request, reply, (channel) => {
-      try {
-        subscribeChannel(feedOf(request), request, channel);
-      } catch (error) {
-        channel.fail(error);
-      }
-    });
-  };
-  app.get<Named>('/feeds/:name', { ...UNLISTED, preHandler, exposeHeadRoute: false }, (request, reply) => {
     const feed = feedOf(request);
     const exchange = new Exchange(feed.service, request, reply);
     try {

@@ -26,7 +26,7 @@ export function subscribeChannel(feed: Feed, request: FastifyRequest, channel: C
 
 export function subscribeExchange(feed: Feed, exchange: Exchange): void {
   const { request, response, outbox } = exchange;
-  const accepted = acceptedSpelling(request.headers.accept);
+  const accepted = acceptedSpelling(exchange.reply);
   const wish = wishOf(request, accepted === 'csv' || accepted === 'arrow' ? accepted : 'ndjson');
   if (wish.to === 'json') {
     throw new BytelaneError('BAD_OPTION', 'a feed has no end, so it is no JSON array; use to=ndjson, or a WebSocket');

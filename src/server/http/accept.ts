@@ -1,4 +1,6 @@
+import type { FastifyReply } from 'fastify';
 import type { ValueSpellingName } from '../../jobs/options.js';
+import { addToList } from './headers.js';
 
 const SPELLINGS: ReadonlyMap<string, ValueSpellingName> = new Map([
   ['application/json', 'json'],
@@ -10,8 +12,10 @@ const SPELLINGS: ReadonlyMap<string, ValueSpellingName> = new Map([
   ['application/vnd.apache.arrow.file', 'feather'],
 ]);
 
-/** The spelling that an Accept header prefers, if it names one. Of equals, the first wins. */
-export function acceptedSpelling(accept: string | undefined): ValueSpellingName | undefined {
+/** The format that the request's Accept header prefers, if it names one. Of equals, the first wins. */
+export function acceptedSpelling(reply: FastifyReply): ValueSpellingName | undefined {
+  const { accept } = reply.request.headers;
+  addToList(reply, 'vary', 'Accept');
   if (accept === undefined || accept === '*/*') return undefined;
   let best: ValueSpellingName | undefined;
   let bestWeight = 0;

@@ -1,151 +1,187 @@
 import type { ServerResponse } from 'node:http';
-import type { Readable } from 'node:stream';
+import { finished, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { Gather } from '../../bytes/gather.js';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, quote } from '../../errors.js';
+import type { GivenOptions } from '../../jobs/declare.js';
+import { HttpFault } from '../problems.js';
 import type { Exchange } from './exchange.js';
-
-/** A body that is held may take this many timeouts in all, so that a trickle cannot keep memory for ever. */
-const WHOLE_BODY_TIMEOUTS = 20;
-const SMALL_CHUNK = 8 * 1024;
-const LONG_BODY = 4 * 2 ** 20;
+import { FORM_OVERHEAD, Form, isForm } from './form.js';
+import { WHOLE_BODY_TIMEOUTS } from './limits.js';
 
 /** The answers to requests with `Expect: 100-continue`, whose clients are not asked for a body that would be refused. */
 export const awaitingContinue: WeakSet<ServerResponse> = new WeakSet();
 
-function isGzip({ request }: Exchange): boolean {
-  const encoding = request.headers['content-encoding']?.trim().toLowerCase();
+/** The streams that a host's `preParsing` hooks have put in the place of a body. */
+const replacements = new WeakMap<FastifyRequest, Readable>();
+
+/**
+ * Leaves bodies to the routes, which read them as `from` says. Two headers are hidden until Fastify has given up the
+ * body: it would refuse a malformed type, and a host's decompressor would leave no sure sign that it has run.
+ */
+export function leaveBodiesUnread(app: FastifyInstance): void {
+  const hidden = new WeakMap<FastifyRequest, object>();
+  app.addHook('onRequest', (request, _reply, done) => {
+    if (request.method !== 'GET' && request.method !== 'HEAD') {
+      const { headers } = request.raw;
+      hidden.set(request, { 'content-type': headers['content-type'], 'content-encoding': headers['content-encoding'] });
+      headers['content-type'] = 'application/octet-stream';
+      headers['content-encoding'] = undefined;
+    }
+    done();
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (request, payload, done) => {
+    Object.assign(request.raw.headers, hidden.get(request));
+    // Its error is found when it is read.
+    if (payload !== request.raw)
+      replacements.set(
+        request,
+        payload.on('error', () => {}),
+      );
+    done(null);
+  });
+}
+
+function isGzip({ headers }: FastifyRequest): boolean {
+  const encoding = headers['content-encoding']?.trim().toLowerCase();
   if (!encoding || encoding === 'identity') return false;
   if (encoding === 'gzip' || encoding === 'x-gzip') return true;
-  throw new BytelaneError('BAD_OPTION', `Content-Encoding ${quote(encoding)} is not supported; use gzip, or none`);
+  const detail = `Content-Encoding ${quote(encoding)} is not supported; use gzip, or none`;
+  throw new HttpFault('unsupported-media-type', detail);
 }
 
-/** Hands over each chunk of the unpacked body. While a promise from `consume` is pending, the client is paused. */
-export function readBody(exchange: Exchange, consume: (chunk: Uint8Array) => Promise<void> | undefined): Promise<void> {
-  const { request, response, service } = exchange;
-  const gunzip = isGzip(exchange) ? createGunzip({ chunkSize: STEP }) : undefined;
-  const source: Readable = gunzip ? request.raw.pipe(gunzip) : request.raw;
-  if (awaitingContinue.delete(response)) response.writeContinue();
+/** While a promise from it is pending, the client is paused. */
+type Consume = (chunk: Uint8Array) => Promise<void> | undefined;
 
-  return new Promise((resolve, reject) => {
-    let consuming: Promise<void> | undefined;
-    let settled = false;
+/** The input of a request: its body, unpacked, or the file in it if it is a form. */
+export class Body {
+  readonly exchange: Exchange;
+  readonly #started: number;
+  #source: Readable | undefined;
+  #form: Form | undefined;
+  #fault: BytelaneError | undefined;
+  #onFault: ((fault: BytelaneError) => void) | undefined;
 
-    const settle = (error?: unknown): void => {
-      if (settled) return;
-      settled = true;
-      exchange.waitingSince = exchange.onStop = undefined;
-      source.off('data', onData).off('end', settle);
-      gunzip?.destroy();
-      const conclude = (): void => (error ? reject(error) : resolve());
-      if (consuming) consuming.then(conclude, reject);
-      else conclude();
-    };
-    const proceed = (): void => {
-      consuming = undefined;
-      if (settled) return;
-      exchange.waitingSince = service.clients.now;
-      source.resume();
-    };
-    const onData = (chunk: Uint8Array): void => {
-      service.metrics.totals.receivedBytes += chunk.length;
-      exchange.waitingSince = service.clients.now;
-      try {
-        consuming = consume(chunk);
-      } catch (error) {
-        settle(error);
-      }
-      if (!consuming) return;
-      exchange.waitingSince = undefined;
-      source.pause();
-      consuming.then(proceed, settle);
-    };
+  constructor(exchange: Exchange) {
+    this.exchange = exchange;
+    this.#started = exchange.service.clients.now;
+  }
 
-    exchange.waitingSince = service.clients.now;
-    exchange.onStop = settle;
-    source.on('data', onData).on('end', settle);
-    gunzip?.on('error', ({ message }) => {
-      settle(new BytelaneError('BAD_TEXT', `the body is not gzip, as Content-Encoding says it is: ${message}`));
+  /** The least and the most bytes that the input may have, as far as the headers tell. */
+  get bounds(): readonly [least: number, most: number] {
+    const { request } = this.exchange;
+    const declared = request.headers['content-length'];
+    if (isGzip(request) || replacements.has(request) || declared === undefined) return [0, Number.POSITIVE_INFINITY];
+    return [Number(declared) - (this.#form ? FORM_OVERHEAD : 0), Number(declared)];
+  }
+
+  /** Reads a form up to its file, and gives its fields; nothing for any other body. Call it before `read`. */
+  async fields(): Promise<GivenOptions | undefined> {
+    const { request, account } = this.exchange;
+    const type = request.headers['content-type'];
+    if (!isForm(type)) return undefined;
+    const form = await Form.open(type);
+    const reachedFile = (): boolean => form.fileName !== undefined;
+    this.#form = form;
+    await this.#pump((chunk) => {
+      this.checkPace();
+      account.add(chunk.length);
+      account.check();
+      return form.write(chunk);
+    }, reachedFile);
+    if (!reachedFile()) await form.end();
+    return form.fields;
+  }
+
+  /** Hands over each chunk of the input. */
+  async read(consume: Consume): Promise<void> {
+    const form = this.#form;
+    if (!form) return this.#pump(consume);
+    const handOver = (): Promise<void> | undefined => {
+      const chunk = form.takeFile();
+      return chunk.length > 0 ? consume(chunk) : undefined;
+    };
+    await handOver();
+    await this.#pump((chunk) => form.write(chunk).then(handOver));
+    await form.end();
+    await handOver();
+  }
+
+  /** Throws TIMEOUT if the body has taken too long to be held any longer. */
+  checkPace(): void {
+    const { clients, settings } = this.exchange.service;
+    if (!clients.overdue(this.#started, WHOLE_BODY_TIMEOUTS)) return;
+    const allowed = WHOLE_BODY_TIMEOUTS * settings.timeout;
+    throw new BytelaneError('TIMEOUT', `the body took over ${allowed} s; send it faster, or use stream=true`);
+  }
+
+  #open(): Readable {
+    const { request, response } = this.exchange;
+    const failing = (what: string) => (error?: Error | null) => {
+      if (!error) return;
+      this.#fault ??= new BytelaneError('BAD_TEXT', `${what}: ${error.message}`);
+      this.#onFault?.(this.#fault);
+    };
+    const replacement = replacements.get(request);
+    if (replacement) finished(replacement, { writable: false }, failing('the body was refused on its way in'));
+    let source = replacement ?? request.raw;
+    if (isGzip(request)) {
+      const gunzip = source.pipe(createGunzip({ chunkSize: STEP }));
+      source = gunzip.on('error', failing('the body is not gzip, as Content-Encoding says it is'));
+      response.once('close', () => gunzip.destroy());
+    }
+    if (awaitingContinue.delete(response)) response.writeContinue();
+    return source;
+  }
+
+  /** Reads to the end, or leaves the client paused once `isEnough` holds after a pause. */
+  #pump(consume: Consume, isEnough?: () => boolean): Promise<void> {
+    const { exchange } = this;
+    const { clients, metrics } = exchange.service;
+    this.#source ??= this.#open();
+    const source = this.#source;
+
+    return new Promise((resolve, reject) => {
+      let consuming: Promise<void> | undefined;
+      let settled = false;
+
+      const settle = (error?: unknown): void => {
+        if (settled) return;
+        settled = true;
+        exchange.waitingSince = exchange.onStop = this.#onFault = undefined;
+        source.off('data', onData).off('end', settle).pause();
+        const conclude = (): void => (error ? reject(error) : resolve());
+        if (consuming) consuming.then(conclude, reject);
+        else conclude();
+      };
+      const proceed = (): void => {
+        consuming = undefined;
+        if (isEnough?.()) settle();
+        if (settled) return;
+        exchange.waitingSince = clients.now;
+        source.resume();
+      };
+      const onData = (chunk: Uint8Array | string): void => {
+        metrics.totals.receivedBytes += chunk.length;
+        exchange.waitingSince = clients.now;
+        try {
+          consuming = consume(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+        } catch (error) {
+          settle(error);
+        }
+        if (!consuming) return;
+        exchange.waitingSince = undefined;
+        source.pause();
+        consuming.then(proceed, settle);
+      };
+
+      const fault = exchange.stopped ?? this.#fault;
+      if (fault || source.readableEnded) return settle(fault);
+      exchange.onStop = this.#onFault = settle;
+      source.on('data', onData).on('end', settle);
+      proceed();
     });
-  });
-}
-
-/** Whether a long body that starts with this chunk is better kept in one buffer. */
-type WantsWhole = (first: Uint8Array) => boolean;
-
-/** A body as it arrives. Memory follows the bytes received, however they are cut and whatever length was declared. */
-class Parts {
-  length = 0;
-  readonly #longest: number;
-  readonly #chunks: Uint8Array[] = [];
-  readonly #small = new Gather();
-  #wantsWhole: WantsWhole | undefined;
-  #whole: Uint8Array | undefined;
-
-  constructor(longest: number, wantsWhole: WantsWhole | undefined) {
-    this.#longest = longest;
-    this.#wantsWhole = wantsWhole;
   }
-
-  add(chunk: Uint8Array): void {
-    if (this.#whole) this.#whole.set(chunk, this.length);
-    else if (chunk.length < SMALL_CHUNK && this.length > 0) {
-      // A chunk costs far more than one byte, so a run of small ones is packed.
-      this.#small.add(chunk);
-      if (this.#small.length >= STEP) this.#flushSmall();
-    } else {
-      this.#flushSmall();
-      this.#chunks.push(chunk);
-    }
-    this.length += chunk.length;
-    if (!this.#wantsWhole || this.length <= Math.max(LONG_BODY, this.#longest / 8)) return;
-    if (this.#wantsWhole(this.#chunks[0])) this.#join();
-    this.#wantsWhole = undefined;
-  }
-
-  take(): Uint8Array[] {
-    this.#flushSmall();
-    return this.#whole ? [this.#whole.subarray(0, this.length)] : this.#chunks;
-  }
-
-  #flushSmall(): void {
-    if (this.#small.length > 0) this.#chunks.push(this.#small.take());
-  }
-
-  // The pages of the buffer cost nothing until they are written.
-  #join(): void {
-    this.#flushSmall();
-    this.#whole = new Uint8Array(this.#longest);
-    let at = 0;
-    for (const chunk of this.#chunks.splice(0)) {
-      this.#whole.set(chunk, at);
-      at += chunk.length;
-    }
-  }
-}
-
-/** The whole body, within the limit and charged to the budget. */
-export async function collectBody(exchange: Exchange, wantsWhole?: WantsWhole): Promise<Uint8Array[]> {
-  const { request, account, service } = exchange;
-  const { settings, clients } = service;
-  const tooLarge = (): BytelaneError =>
-    new BytelaneError('TOO_LARGE', `the body is over ${settings.maxMessage} bytes (max-message); use stream=true`);
-  const declared = isGzip(exchange) ? undefined : request.headers['content-length'];
-  const longest = declared === undefined ? settings.maxMessage : Number(declared);
-  if (longest > settings.maxMessage) throw tooLarge();
-
-  const started = clients.now;
-  const parts = new Parts(longest, wantsWhole);
-  await readBody(exchange, (chunk): undefined => {
-    if (parts.length + chunk.length > longest) throw tooLarge();
-    if (clients.overdue(started, WHOLE_BODY_TIMEOUTS)) {
-      const allowed = WHOLE_BODY_TIMEOUTS * settings.timeout;
-      throw new BytelaneError('TIMEOUT', `the body took over ${allowed} s; send it faster, or use stream=true`);
-    }
-    account.add(chunk.length);
-    account.check();
-    parts.add(chunk);
-  });
-  return parts.take();
 }

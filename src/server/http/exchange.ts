@@ -4,23 +4,23 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError } from '../../errors.js';
 import { Account } from '../budget.js';
 import type { Client } from '../clients.js';
-import { Outbox, textPiece } from '../outbox.js';
-import type { Failure, Service } from '../service.js';
-
-export const PROBLEM_TYPE = 'application/problem+json';
+import { Outbox, plainPiece } from '../outbox.js';
+import { type Failure, PROBLEM_TYPE } from '../problems.js';
+import type { Service } from '../service.js';
+import { addToList, closeAfter } from './headers.js';
 
 /** What any socket takes without waiting. */
 const SENT_AT_ONCE = 16 * 1024;
 
 const CLIENT_LEFT = new Error('the client has closed the connection');
 
-function problemHeaders({ code }: Failure, length: number): OutgoingHttpHeaders {
+function problemHeaders({ code, status }: Failure, length: number): OutgoingHttpHeaders {
   return {
     'content-type': PROBLEM_TYPE,
     'content-length': length,
     ...(code === 'BUSY' && { 'retry-after': '1' }),
     ...(code === 'UNAUTHORIZED' && { 'www-authenticate': 'Bearer' }),
-    ...(code === 'TIMEOUT' && { connection: 'close' }),
+    ...(status === 415 && { 'accept-encoding': 'gzip' }),
   };
 }
 
@@ -36,7 +36,9 @@ function reset(socket: Socket | null): void {
 export class Exchange implements Client {
   readonly service: Service;
   readonly request: FastifyRequest;
+  readonly reply: FastifyReply;
   readonly response: ServerResponse;
+  readonly isHttp2: boolean;
   readonly account: Account;
   readonly outbox: Outbox;
   /** Why no more work should be done for it. */
@@ -47,14 +49,14 @@ export class Exchange implements Client {
   onStop: ((reason: Error) => void) | undefined;
   /** For an answer that would never end by itself. Others are left to finish. */
   onShutDown: (() => void) | undefined;
-  readonly #reply: FastifyReply;
   #discardingSince: number | undefined;
 
   constructor(service: Service, request: FastifyRequest, reply: FastifyReply) {
     this.service = service;
     this.request = request;
     this.response = reply.raw;
-    this.#reply = reply.hijack();
+    this.reply = reply.hijack();
+    this.isHttp2 = request.raw.httpVersionMajor === 2;
     this.account = new Account(service.budget);
     this.outbox = new Outbox(service, this.account, ({ bytes }, sent) => this.response.write(bytes, sent));
     this.response.on('close', () => this.#close());
@@ -63,16 +65,20 @@ export class Exchange implements Client {
 
   /** Sends the status and headers. */
   begin(status: number, headers: OutgoingHttpHeaders): void {
-    if (this.service.clients.stopping) headers.connection = 'close';
-    this.response.writeHead(status, Object.assign(this.#reply.getHeaders(), headers));
+    const { reply } = this;
+    // A host's later hook may have replaced what the origin check had set.
+    if (reply.hasHeader('access-control-allow-origin')) addToList(reply, 'vary', 'Origin');
+    if (this.service.clients.stopping) closeAfter(reply);
+    this.response.writeHead(status, Object.assign(reply.getHeaders(), headers));
   }
 
   /** Ends an answer that is complete. */
   async finish(): Promise<void> {
     // At shutdown Node drops a connection whose answer has ended, whether that has been sent or not.
     if (this.outbox.unsent > SENT_AT_ONCE) await this.outbox.drained();
+    const discarded = this.request.raw.complete ? undefined : this.#discardBody();
     // To close a socket with unread input resets it, and a client that is still sending would lose the answer.
-    if (!this.request.raw.complete) await this.#discardBody();
+    if (discarded && !this.isHttp2) await discarded;
     this.response.end();
   }
 
@@ -81,22 +87,21 @@ export class Exchange implements Client {
     if (this.stopped === CLIENT_LEFT) return;
     const failure = this.service.report(error, this.request);
     if (!this.response.headersSent) {
-      const body = textPiece(JSON.stringify(failure));
-      this.begin(failure.status, problemHeaders(failure, body.bytes.length));
-      this.outbox.send(body);
-      if (failure.code === 'TIMEOUT') this.response.end();
-      else await this.finish();
+      // A header from a host's hook may be one that Node refuses to write.
+      await this.#sendProblem(failure).catch(() => this.cutOff());
       return;
     }
-    if (asLine) this.outbox.send(textPiece(`${JSON.stringify({ $error: failure })}\n`));
+    if (asLine) this.outbox.send(plainPiece(`${JSON.stringify({ $error: failure })}\n`));
     const discarded = this.request.raw.complete ? undefined : this.#discardBody();
     await this.outbox.drained();
     // HTTP/1.0 has no last chunk to leave out, so an orderly close would pass for the end of the answer.
     const mustReset = this.request.raw.httpVersion === '1.0';
-    if (discarded && !mustReset && this.request.raw.httpVersionMajor === 1) this.response.socket?.end();
-    await discarded;
+    if (discarded && !this.isHttp2) {
+      if (!mustReset) this.response.socket?.end();
+      await discarded;
+    }
     if (mustReset) reset(this.response.socket);
-    this.response.destroy();
+    this.#breakOff();
   }
 
   check(): void {
@@ -118,8 +123,25 @@ export class Exchange implements Client {
 
   cutOff(): void {
     this.#stop(CLIENT_LEFT);
-    this.response.destroy();
-    this.request.raw.socket.destroy?.();
+    this.#breakOff();
+    if (!this.isHttp2) this.request.raw.socket.destroy?.();
+  }
+
+  async #sendProblem(failure: Failure): Promise<void> {
+    const body = plainPiece(JSON.stringify(failure));
+    const hasStalled = failure.code === 'TIMEOUT' && !this.isHttp2;
+    if (hasStalled) closeAfter(this.reply);
+    this.account.keepOnly(0);
+    this.begin(failure.status, problemHeaders(failure, body.bytes.length));
+    if (this.request.method !== 'HEAD') this.outbox.send(body);
+    if (hasStalled) this.response.end();
+    else await this.finish();
+  }
+
+  // Without an error, HTTP/2 closes the stream with code 0, and the answer looks whole.
+  #breakOff(): void {
+    const isWhole = this.response.writableEnded && this.outbox.unsent === 0;
+    this.response.destroy(this.isHttp2 && !isWhole ? new Error('the answer was broken off') : undefined);
   }
 
   #discardBody(): Promise<void> {

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type { Piece, Run } from '../../jobs/run.js';
 import { Meter } from '../meter.js';
 import { drive, type Sink } from '../turns.js';
-import { readBody } from './body.js';
+import type { Body } from './body.js';
 import type { Exchange } from './exchange.js';
 
 /** Sends output as it comes, at the client's pace. */
@@ -60,7 +60,8 @@ class LiveDelivery extends Delivery {
 const SATISFIED = new Error('the job needs no more input');
 
 /** `stream=true`: answers while a body of any length arrives. */
-export async function answerStreamed(exchange: Exchange, start: () => Run): Promise<void> {
+export async function answerStreamed(body: Body, start: () => Run): Promise<void> {
+  const { exchange } = body;
   const run = start();
   const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
   const delivery = new LiveDelivery(exchange, run, meter);
@@ -71,11 +72,11 @@ export async function answerStreamed(exchange: Exchange, start: () => Run): Prom
     if (run.satisfied) throw SATISFIED;
   };
   try {
-    await readBody(exchange, (chunk) => drive(run.push(chunk), delivery)?.then(afterChunk) ?? afterChunk()).catch(
-      (error: unknown) => {
+    await body
+      .read((chunk) => drive(run.push(chunk), delivery)?.then(afterChunk) ?? afterChunk())
+      .catch((error: unknown) => {
         if (error !== SATISFIED) throw error;
-      },
-    );
+      });
     await drive(run.end(), delivery);
     delivery.begin();
     if (run.skips) exchange.response.addTrailers({ 'bytelane-skipped': run.stats.skipped });
@@ -85,7 +86,7 @@ export async function answerStreamed(exchange: Exchange, start: () => Run): Prom
   }
   meter.close();
   // The rest of the body may never end, and on a connection that stays open Node discards it.
-  if (run.satisfied && exchange.response.shouldKeepAlive) {
+  if (run.satisfied && (exchange.isHttp2 || exchange.response.shouldKeepAlive)) {
     await exchange.outbox.drained();
     exchange.request.raw.unpipe().resume();
     exchange.response.end();

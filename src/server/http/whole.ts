@@ -3,7 +3,8 @@ import type { Piece, Run, Work } from '../../jobs/run.js';
 import { Meter } from '../meter.js';
 import { costOf } from '../outbox.js';
 import { drive, type Sink } from '../turns.js';
-import { collectBody } from './body.js';
+import type { Body } from './body.js';
+import { collectBody } from './collect.js';
 import type { Exchange } from './exchange.js';
 import { Delivery } from './streamed.js';
 
@@ -92,13 +93,15 @@ class Trial implements Sink {
  * Gives a whole 200 or an error status. The status cannot be sent before the last byte has proved good, and the output
  * may be many times the input, so a job with a long output runs twice: once for its faults, and once for the client.
  */
-export async function answerWhole(exchange: Exchange, start: () => Run): Promise<void> {
+export async function answerWhole(body: Body, start: () => Run, vet: (chunks: Uint8Array[]) => void): Promise<void> {
+  const { exchange } = body;
   const run = start();
   const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
   const trial = new Trial(exchange, run, meter);
   let rerun: Run | undefined;
   try {
-    const chunks = await collectBody(exchange, (first) => startsLongItem(start(), first));
+    const chunks = await collectBody(body, (first) => startsLongItem(start(), first));
+    vet(chunks);
     await drive(runOver(run, chunks), trial);
     const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
     if (run.skips) headers['bytelane-skipped'] = run.stats.skipped;

@@ -6,7 +6,7 @@ import { BytelaneError } from '../../errors.js';
 import type { Piece } from '../../jobs/run.js';
 import { Account } from '../budget.js';
 import type { Client } from '../clients.js';
-import { Outbox } from '../outbox.js';
+import { Outbox, plainPiece } from '../outbox.js';
 import type { Service } from '../service.js';
 
 export const NORMAL_CLOSURE = 1000;
@@ -18,7 +18,10 @@ const BAD_REQUEST = 1008;
 /** Roughly what ws keeps for each read of an unfinished message, beside its bytes. */
 const READ_OVERHEAD = 256;
 
-/** On a message that it refuses, ws closes at once. This leaves that to the channel, which has more to say first. */
+/**
+ * On a message that it refuses, ws closes at once. This leaves that to the channel, which has more to say first. ws has
+ * no public way to do so, or to tell how much of a message it holds, so package.json pins the version that is tested.
+ */
 export class DeferringWebSocket extends WebSocket {
   override close(code?: number, reason?: string | Buffer): void {
     const isRefusal = reason === undefined && code !== undefined && code >= 1007 && code <= 1009;
@@ -121,7 +124,10 @@ export class Channel implements Client {
     if (this.closing) return;
     const failure = this.#service.report(error, this.#request);
     // Only control frames may come between the fragments of a message.
-    if (!this.#insideMessage) this.#webSocket.send(JSON.stringify({ $error: failure }));
+    if (!this.#insideMessage) {
+      this.sendsText = true;
+      this.outbox.send(plainPiece(JSON.stringify({ $error: failure })));
+    }
     this.close(CLOSE_CODES[failure.status] ?? BAD_REQUEST, `${failure.code}: ${failure.title}`);
   }
 

@@ -1,77 +1,54 @@
-import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
-import { TLSSocket } from 'node:tls';
+import { type IncomingMessage, validateHeaderName, validateHeaderValue } from 'node:http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type ServerOptions, WebSocketServer } from 'ws';
 import { BytelaneError } from '../../errors.js';
 import type { Service } from '../service.js';
 import { Channel, DeferringWebSocket } from './channel.js';
+import { listenForUpgrades, upgradeHead } from './listener.js';
 
-/** The bytes that came after the headers of each WebSocket request. */
-const heads = new WeakMap<IncomingMessage, Buffer>();
-/** The path prefixes of the mounts on each server, which share one listener. */
-const mounts = new WeakMap<Server, string[]>();
+/** The handshake sets these itself, or has no body for them to describe. */
+const NOT_ON_101 = /^(?:connection|upgrade|transfer-encoding|content-(?:length|type)|sec-websocket-.*)$/;
 
 /** Whether the request asks for a WebSocket. */
 export function isUpgrade(request: FastifyRequest): boolean {
-  return heads.has(request.raw);
+  return upgradeHead(request.raw) !== undefined;
 }
 
-// Java's HttpClient and `curl --http2` offer h2c on ordinary requests, whose bodies Node then leaves unparsed.
-function declineUpgrade(server: Server, request: IncomingMessage, socket: Socket, head: Buffer): void {
-  const { method, url, httpVersion, rawHeaders } = request;
-  let text = `${method} ${url} HTTP/${httpVersion}\r\n`;
-  for (let at = 0; at < rawHeaders.length; at += 2) {
-    if (rawHeaders[at].toLowerCase() !== 'upgrade') text += `${rawHeaders[at]}: ${rawHeaders[at + 1]}\r\n`;
-  }
-  socket.unshift(Buffer.concat([Buffer.from(`${text}\r\n`, 'latin1'), head]));
-  server.emit(socket instanceof TLSSocket ? 'secureConnection' : 'connection', socket);
-}
-
-/** Sends the request through the router, so that hooks can refuse it with an ordinary answer. */
-function route(app: FastifyInstance, request: IncomingMessage, socket: Socket): void {
-  const response = new ServerResponse(request);
-  try {
-    response.assignSocket(socket);
-  } catch {
-    // The host's own listener, such as @fastify/websocket, has routed it already.
-    return;
-  }
-  response.shouldKeepAlive = false;
-  response.once('finish', () => socket.destroySoon());
-  app.routing(request, response);
-}
-
-function listen(app: FastifyInstance, service: Service): void {
-  const { server } = app;
-  const known = mounts.get(server);
-  const prefixes = known ?? [];
-  prefixes.push(`${app.prefix}/`);
-  if (known) return;
-  mounts.set(server, prefixes);
-  server.prependListener('upgrade', (request: IncomingMessage, socket: Socket, head: Buffer) => {
-    const alone = server.listenerCount('upgrade') === 1;
-    if (request.method !== 'GET' || request.headers.upgrade?.toLowerCase() !== 'websocket') {
-      if (alone) declineUpgrade(server, request, socket, head);
-    } else if (alone || prefixes.some((prefix) => request.url?.startsWith(prefix))) {
-      heads.set(request, head);
-      const drop = (): void => void socket.destroy();
-      // ws clears this timeout when it takes the socket.
-      socket.on('error', drop).setTimeout(service.settings.timeout * 1000, drop);
-      process.nextTick(route, app, request, socket);
-    }
+/** The headers that hooks have set. ws writes them as they are, so they are checked as Node would. */
+function headerLines(reply: FastifyReply): string[] {
+  return Object.entries(reply.getHeaders()).flatMap(([name, values = []]) => {
+    if (NOT_ON_101.test(name)) return [];
+    validateHeaderName(name);
+    return [values].flat().map((value) => {
+      validateHeaderValue(name, String(value));
+      return `${name}: ${value}`;
+    });
   });
 }
 
-type Opened = (channel: Channel) => void;
-export type Upgrade = (request: FastifyRequest, reply: FastifyReply, opened: Opened) => void;
-
 /**
- * Gives the function that turns a request into a WebSocket. Call that from a route's `preHandler`: a host's
- * @fastify/websocket wraps every handler, and would take the socket with its own limits.
+ * A host's @fastify/websocket wraps every handler, and takes the socket of any request that it has marked with it. It
+ * has no option against that, so the mark is hidden until the answer ends, when its `onResponse` hook needs it.
  */
+function hideSocket({ raw }: FastifyRequest, reply: FastifyReply): void {
+  for (const mark of Object.getOwnPropertySymbols(raw)) {
+    if (Reflect.get(raw, mark) !== raw.socket) continue;
+    Reflect.set(raw, mark, undefined);
+    reply.raw.prependOnceListener('finish', () => Reflect.set(raw, mark, raw.socket));
+  }
+}
+
+/** What `opened` throws is told to the client over the WebSocket. */
+export type Upgrade = (request: FastifyRequest, reply: FastifyReply, opened: (channel: Channel) => void) => void;
+
+/** Gives the function that turns a request into a WebSocket. Call that from a handler, which comes after all hooks. */
 export function webSocketUpgrader(app: FastifyInstance, service: Service): Upgrade {
-  listen(app, service);
+  listenForUpgrades(app, service.settings.timeout);
+  app.addHook('preHandler', (request, reply, done) => {
+    if (isUpgrade(request)) hideSocket(request, reply);
+    done();
+  });
+
   const options: ServerOptions & { closeTimeout: number } = {
     noServer: true,
     clientTracking: false,
@@ -81,15 +58,29 @@ export function webSocketUpgrader(app: FastifyInstance, service: Service): Upgra
     // Never the protocol that carries the token.
     handleProtocols: (offered) => offered.has('bytelane') && 'bytelane',
   };
-  const webSockets = new WebSocketServer(options);
+  const replies = new WeakMap<IncomingMessage, FastifyReply>();
+  // `handleUpgrade` calls both listeners before it writes or returns, so what they throw reaches the error handler.
+  const webSockets = new WebSocketServer(options)
+    .on('headers', (lines, request) => lines.push(...headerLines(replies.get(request) as FastifyReply)))
+    .on('wsClientError', ({ message }, _socket, request) => {
+      replies.get(request)?.header('sec-websocket-version', '13');
+      throw new BytelaneError('BAD_OPTION', `the WebSocket handshake is wrong: ${message}`);
+    });
+
   return (request, reply, opened) => {
-    const head = heads.get(request.raw);
+    const head = upgradeHead(request.raw);
     if (!head) throw new BytelaneError('BAD_OPTION', 'GET opens a WebSocket here; send a body with POST');
     if (service.clients.stopping) throw new BytelaneError('BUSY', 'the server is shutting down; connect again');
-    reply.hijack().code(400);
+    replies.set(request.raw, reply);
     webSockets.handleUpgrade(request.raw, request.raw.socket, head, (webSocket) => {
       reply.code(101);
-      opened(new Channel(service, request, webSocket as DeferringWebSocket));
+      const channel = new Channel(service, request, webSocket as DeferringWebSocket);
+      try {
+        opened(channel);
+      } catch (error) {
+        channel.fail(error);
+      }
     });
+    reply.hijack();
   };
 }
