@@ -1,7 +1,8 @@
 import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
 import { BytelaneError } from '../errors.js';
-import { FrameSplitter } from './splitter.js';
-import { type FramingOptions, parseFraming } from './syntax.js';
+import { splitterFor } from './kinds/index.js';
+import type { FrameSplitter } from './splitter.js';
+import { type FramingOptions, linesNeedText, parseFraming } from './syntax.js';
 
 export interface FrameDecoderOptions extends FramingOptions {
   /** Gives each frame memory of its own and keeps no chunk, so that the caller may reuse its chunks. */
@@ -16,7 +17,9 @@ export class FrameDecoder {
 
   constructor(framing: string, options: FrameDecoderOptions = {}) {
     this.#copy = checkOptions('FrameDecoder', options, ['order', 'maxMessage', 'copy']).copy ?? false;
-    this.#splitter = new FrameSplitter(parseFraming(framing, options), { copy: this.#copy });
+    const parsed = parseFraming(framing, options);
+    if (parsed.lines) throw linesNeedText();
+    this.#splitter = splitterFor(parsed, { copy: this.#copy });
   }
 
   /** The fault that stopped the stream. Every later call throws it. */
@@ -30,7 +33,7 @@ export class FrameDecoder {
   }
 
   /**
-   * The frames that this chunk completes, after strip and trim: views of it, unless they span chunks. Where a fault
+   * The frames that this chunk completes, after strip and trim: views of it, unless they span chunks or have stuffing. Where a fault
    * follows good frames, it returns them and leaves the fault in `fault`.
    */
   push(chunk: ByteSource): Uint8Array[] {
@@ -41,7 +44,7 @@ export class FrameDecoder {
 
   /**
    * Ends the input, after a last chunk if one is given. Returns its frames, and those that only the end reveals
-   * (`message`, `resync`). Throws TRUNCATED inside a frame.
+   * (`message`, `resync`, a last line). Throws TRUNCATED inside a frame.
    */
   end(lastChunk?: ByteSource): Uint8Array[] {
     const frames = lastChunk === undefined ? [] : this.push(lastChunk);
@@ -59,14 +62,14 @@ export class FrameDecoder {
     let base = 0;
     try {
       while (splitter.next()) {
-        if (splitter.bytes !== window || !buffer) {
-          window = splitter.bytes;
+        if (splitter.payloads !== window || !buffer) {
+          window = splitter.payloads;
           buffer = window.buffer;
           base = window.byteOffset;
         }
         const frame = new Uint8Array(buffer, base + splitter.payloadStart, splitter.payloadEnd - splitter.payloadStart);
         frames.push(this.#copy ? frame.slice() : frame);
-        if (!this.#copy) splitter.viewRun(buffer, base, frames);
+        if (!this.#copy) splitter.viewRun(frames);
       }
     } catch (error) {
       if (!(error instanceof BytelaneError)) throw error;

@@ -1,10 +1,13 @@
 import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
 import { checksumOf } from '../bytes/checksums/index.js';
+import { STEP } from '../bytes/limits.js';
 import { putVarint, varintEnd, varintSize } from '../bytes/varint.js';
 import type { BufferWriter } from '../bytes/writer.js';
 import { BytelaneError, counted } from '../errors.js';
-import { type Places, writeField, writeSum } from './field.js';
-import { type Framing, type FramingOptions, paddingAfter, parseFraming, shortestFrame } from './syntax.js';
+import { writeDigits, writeField, writeSum } from './field.js';
+import { type Framing, paddingAfter, shortestFrame } from './framing.js';
+import { type FramingOptions, parseFraming } from './syntax.js';
+import { longestWrapped, wrap } from './wrap.js';
 
 /** The payload's bytes that the framing writes itself, so that a layout's fields there may be left out. */
 export interface Fills {
@@ -33,11 +36,14 @@ function fillsOf({ places, offset, strip, trim, sync, check }: Framing): Fills {
   return { ranges: ranges.filter(([start, end]) => end > start), tail: checkSize - trim };
 }
 
-/** Makes frames: the inverse of FrameDecoder. It writes sync, length, checksum and padding. */
+/** Makes frames: the inverse of FrameDecoder. It writes sync, length, checksum, padding, stuffing and markers. */
 export class FrameEncoder {
   /** @internal */
   readonly fills: Fills;
   readonly #framing: Framing;
+  readonly #wraps: boolean;
+  /** Where a frame is made before it is stuffed or marked. */
+  #scratch: Uint8Array = new Uint8Array(0);
   // What `#measure` found, for `#put`.
   #length = 0;
   #headerEnd = 0;
@@ -49,12 +55,18 @@ export class FrameEncoder {
     checkOptions('FrameEncoder', options, ['order', 'maxMessage']);
     this.#framing = typeof framing === 'object' ? framing : parseFraming(framing, options);
     this.fills = fillsOf(this.#framing);
+    this.#wraps = this.#framing.marker !== undefined || this.#framing.stuffing !== undefined;
   }
 
   /** The frame for which a decoder gives these bytes, but for any sync, length and checksum within them. */
   encode(source: ByteSource): Uint8Array<ArrayBuffer> {
     const payload = asBytes(source);
     const size = this.#measure(payload);
+    if (this.#wraps) {
+      const room = new Uint8Array(longestWrapped(this.#framing, size));
+      const end = wrap(this.#framing, this.#plain(payload, size), room, 0);
+      return end === room.length ? room : room.slice(0, end);
+    }
     const frame = new Uint8Array(size + paddingAfter(size, this.#framing.align));
     this.#put(payload, frame, 0, size);
     return frame;
@@ -64,6 +76,11 @@ export class FrameEncoder {
   write(writer: BufferWriter, source: ByteSource): void {
     const payload = asBytes(source);
     const size = this.#measure(payload);
+    if (this.#wraps) {
+      const room = writer.reserve(longestWrapped(this.#framing, size));
+      writer.advance(wrap(this.#framing, this.#plain(payload, size), room, writer.position) - writer.position);
+      return;
+    }
     const padded = size + paddingAfter(size, this.#framing.align);
     const target = writer.reserve(padded);
     const at = writer.position;
@@ -72,7 +89,17 @@ export class FrameEncoder {
     writer.advance(padded);
   }
 
-  /** The frame's size without padding. */
+  /** The frame without its stuffing and markers. */
+  #plain(payload: Uint8Array, size: number): Uint8Array {
+    const { kind, sync, check } = this.#framing;
+    if (kind !== 'length' && sync.length === 0 && !check) return payload;
+    const room = size <= this.#scratch.length ? this.#scratch : new Uint8Array(Math.max(size, 256));
+    if (room.length <= STEP) this.#scratch = room;
+    this.#put(payload, room, 0, size);
+    return room.subarray(0, size);
+  }
+
+  /** The frame's size without padding, stuffing and markers. */
   #measure(payload: Uint8Array): number {
     const framing = this.#framing;
     const { kind, places, offset, adjust, trim, max } = framing;
@@ -109,18 +136,20 @@ export class FrameEncoder {
   }
 
   #lengthFor(body: number, payload: Uint8Array): number {
-    const { places, offset, unit, adjust, sync } = this.#framing;
+    const { places, offset, unit, adjust, sync, digits } = this.#framing;
     const length = (body - adjust) / unit;
     if (length < 0) throw tooShort(payload);
-    if (places && length >= 256 ** places.length) {
-      const detail = `the frame's length would be ${Math.ceil(length)}, but u${8 * places.length} holds at most ${256 ** places.length - 1}`;
+    const most = digits ? 10 ** digits - 1 : places ? 256 ** places.length - 1 : Number.POSITIVE_INFINITY;
+    if (places && length >= most + 1) {
+      const field = digits ? `digits:${digits}` : `u${8 * places.length}`;
+      const detail = `the frame's length would be ${Math.ceil(length)}, but ${field} holds at most ${most}`;
       throw new BytelaneError('OUT_OF_RANGE', `${detail}; use a wider length, or shorter items`);
     }
     if (!Number.isInteger(length)) {
       const detail = `the frame's length counts units of ${unit} bytes, and ${body - adjust} is no multiple of that`;
       throw new BytelaneError('BAD_VALUE', `${detail}; pad the item`);
     }
-    if (places && sync.length > offset && !sharesSync(sync.subarray(offset), places, length)) {
+    if (places && sync.length > offset && !sharesSync(this.#framing, length)) {
       const detail = `the frame's length would be ${length}, which does not start with the sync bytes that overlap it`;
       throw new BytelaneError('OUT_OF_RANGE', `${detail}; check offset and sync`);
     }
@@ -137,8 +166,7 @@ export class FrameEncoder {
       target.set(payload.subarray(0, offset - strip), at + strip);
       target.set(payload.subarray(this.#bodyStart), at + headerEnd);
     }
-    if (places) writeField(target, at + offset, places, this.#length);
-    else putVarint(target, at + offset, this.#length);
+    putLength(this.#framing, target, at + offset, this.#length);
     for (let index = 0; index < sync.length; index++) target[at + index] = sync[index];
     if (check) {
       const end = at + size - check.places.length;
@@ -147,10 +175,16 @@ export class FrameEncoder {
   }
 }
 
-function sharesSync(overlap: Uint8Array, places: Places, length: number): boolean {
-  const field = new Uint8Array(places.length);
-  writeField(field, 0, places, length);
-  return overlap.every((byte, index) => byte === field[index]);
+function putLength({ places, digits }: Framing, target: Uint8Array, at: number, length: number): void {
+  if (digits) writeDigits(target, at, digits, length);
+  else if (places) writeField(target, at, places, length);
+  else putVarint(target, at, length);
+}
+
+function sharesSync(framing: Framing, length: number): boolean {
+  const field = new Uint8Array(framing.places?.length ?? 0);
+  putLength(framing, field, 0, length);
+  return framing.sync.subarray(framing.offset).every((byte, index) => byte === field[index]);
 }
 
 function tooShort(payload: Uint8Array): BytelaneError {

@@ -50,3 +50,22 @@ export function writeSum(bytes: Uint8Array, at: number, places: Places, value: S
     writeField(bytes, at, places.slice(-4), Number(BigInt.asUintN(32, value)));
   }
 }
+
+const ZERO = 0x30;
+
+/** The number that `count` ASCII digits spell, or -1 where one is no digit. */
+export function readDigits(bytes: Uint8Array, at: number, count: number): number {
+  let value = 0;
+  for (let index = 0; index < count; index++) {
+    const digit = bytes[at + index] - ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+export function writeDigits(bytes: Uint8Array, at: number, count: number, value: number): void {
+  for (let index = count - 1, rest = value; index >= 0; index--, rest = Math.floor(rest / 10)) {
+    bytes[at + index] = ZERO + (rest % 10);
+  }
+}

@@ -1,9 +1,10 @@
+import { checksumOf } from '../bytes/checksums/index.js';
 import { STEP } from '../bytes/limits.js';
-import { varintEnd, varintValue } from '../bytes/varint.js';
-import { type Flaw, frameFault } from './faults.js';
-import { type Places, readField, readSum } from './field.js';
+import { BytelaneError } from '../errors.js';
+import { type Flaw, frameFault, type Suspect } from './faults.js';
+import { readSum } from './field.js';
+import { type Framing, shortestFrame } from './framing.js';
 import { RangeChecksums } from './ranges.js';
-import { type FrameCheck, type Framing, paddingAfter, shortestFrame } from './syntax.js';
 import { StreamWindow } from './window.js';
 
 export interface SplitterOptions {
@@ -15,16 +16,35 @@ export interface SplitterOptions {
   readonly pausing?: boolean;
 }
 
-const VARINT_CUT_OFF = -1;
+/** An item that could not be read. */
+export interface Failure {
+  /** How many bytes the try went through. */
+  readonly size: number;
+  /** Notes what is needed to word the fault later, which for most false frames is never. */
+  keep(): () => BytelaneError;
+}
+
+/** A search may read this much, and then `REREADS` times its input. */
+const FREE_WORK = 2 ** 20;
+const REREADS = 256;
+/** A failed try at an item takes about as long as passing this many bytes. */
+const TRY_COST = 32;
+const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /**
  * Steps through the frames of a stream, and allocates nothing for those that lie within a chunk. After `push`,
- * `endMessage` or `finish`, call `next` until it is false; each true leaves a frame's indexes into `bytes`.
+ * `endMessage` or `finish`, call `next` until it is false. Each true leaves the frame's place on the wire as indexes of
+ * `bytes`, and its payload as indexes of `payloads`, which is the same array unless the framing has stuffing.
+ *
+ * This holds what all kinds share: waiting for bytes, checks, faults and `resync`. A kind adds `step`.
  */
-export class FrameSplitter extends StreamWindow {
+export abstract class FrameSplitter extends StreamWindow {
   frameStart = 0;
-  /** Without padding. */
+  /** With any marker, but without padding. */
   frameEnd = 0;
+  payloads: Uint8Array = NO_BYTES;
+  /** Where the frame starts in `payloads`, before strip. */
+  plainStart = 0;
   /** After strip and trim. */
   payloadStart = 0;
   payloadEnd = 0;
@@ -34,205 +54,205 @@ export class FrameSplitter extends StreamWindow {
   skipped = 0;
   /** The last `next` stopped early: call it again before handing over more input. */
   paused = false;
-  readonly #framing: Framing;
-  readonly #checksums: RangeChecksums | null;
+  protected readonly framing: Framing;
+  /** Of the frame at `at`, without stuffing. The size is 0 until it is known. */
+  protected size = 0;
+  protected headerEnd: number;
+  protected finished = false;
+  readonly #copy: boolean;
   readonly #pausing: boolean;
-  /** Its header has a fixed size, and there is no sync or checksum to look at. */
-  readonly #isPlain: boolean;
-  readonly #shortest: number;
-  #pauseAt: number = STEP;
+  readonly #checksums: RangeChecksums | null;
   /** The fewest bytes that can tell more about the frame at `at`, so that waiting costs nothing for each byte. */
   #need = 1;
-  /** Of the frame at `at`. The size is 0 until its length is read. */
-  #size = 0;
-  #headerEnd: number;
-  #finished = false;
-  #messageEnded = false;
+  #mayNeedMore = false;
+  #workLeft: number = STEP;
+  /** Bytes that failed tries went through, and the stream offset of the furthest. */
+  #reread = 0;
+  #reach: number;
+  readonly #firstOffset: number;
+  /** Reported in the end if `resync` finds no frame at all. */
+  #firstFault: (() => BytelaneError) | undefined;
 
-  constructor(framing: Framing, { origin = 0, copy = false, pausing = false }: SplitterOptions = {}) {
+  constructor(framing: Framing, { origin = 0, copy = false, pausing = false }: SplitterOptions) {
     super(origin, copy);
-    this.#framing = framing;
-    this.#checksums = framing.check && new RangeChecksums(framing.check.checksum);
+    this.framing = framing;
+    this.headerEnd = framing.offset + (framing.places?.length ?? 1);
+    this.#copy = copy;
     this.#pausing = pausing;
-    const { kind, places, offset, sync, check } = framing;
-    this.#isPlain = kind !== 'message' && places !== null && sync.length === 0 && !check;
-    this.#headerEnd = offset + (places?.length ?? 1);
-    this.#shortest = shortestFrame(framing, this.#headerEnd);
+    this.#checksums = framing.check && new RangeChecksums(framing.check.checksum);
+    this.#firstOffset = this.#reach = origin;
   }
 
   /** Ends a `message` frame, even an empty one. Other framings ignore it. */
-  endMessage(): void {
-    this.#messageEnded = true;
-  }
+  endMessage(): void {}
 
   /** Ends the input. */
   finish(): void {
-    this.#finished = true;
+    this.finished = true;
   }
 
-  /** Moves to the next frame, if it is complete. Throws its fault, and the same again if called again. */
+  /** Moves to the next frame, if it is complete. Throws its fault. */
   next(): boolean {
-    if (this.#isPlain && this.#nextPlain()) return true;
-    return this.#framing.kind === 'message' ? this.#nextMessage() : this.#nextAny();
-  }
-
-  /**
-   * Steps past all that `#nextPlain` would find, and adds a view of each payload to `views`. It keeps its place in
-   * local variables, which for small frames is far quicker. `bytes` lie in `buffer` from `base` on.
-   */
-  viewRun(buffer: ArrayBufferLike, base: number, views: Uint8Array[]): void {
-    const { places, offset, unit, adjust, max, strip, trim, align } = this.#framing;
-    if (!this.#isPlain || !places) return;
-    const { bytes } = this;
-    const [headerEnd, shortest, before] = [this.#headerEnd, this.#shortest, views.length];
-    const dropped = strip ?? headerEnd;
-    let { at } = this;
-    let count = before;
-    // Room for more frames like the last one: growing the list would cost half as much as the views do.
-    views.length += Math.min(Math.floor(Math.max(bytes.length - at, 0) / (this.frameEnd - this.frameStart)), 4096);
-    while (bytes.length - at >= shortest) {
-      const size = headerEnd + readField(bytes, at + offset, places) * unit + adjust;
-      if (size > bytes.length - at || size > max || size < shortest) break;
-      views[count++] = new Uint8Array(buffer, base + at + dropped, size - dropped - trim);
-      at += size + paddingAfter(size, align);
-    }
-    views.length = count;
-    this.frames += count - before;
-    this.#moveTo(at);
-  }
-
-  /** The common case in one short function: a sound frame that is all in sight. It leaves all else to `#nextAny`. */
-  #nextPlain(): boolean {
-    const { bytes, at } = this;
-    const { places, offset, unit, adjust, max } = this.#framing;
-    const available = bytes.length - at;
-    if (available < this.#shortest) return false;
-    const size = this.#headerEnd + readField(bytes, at + offset, places as Places) * unit + adjust;
-    return size <= available && size <= max && size >= this.#shortest && this.#accept(size);
-  }
-
-  #nextAny(): boolean {
     this.paused = false;
     do {
-      if (this.bytes.length - this.at >= this.#need || this.widen(this.#need, this.#finished)) {
-        if (this.#readHeader() && this.#readBody()) return true;
-      } else if (this.#finished && this.waiting > 0) {
-        this.#refuse('cut');
+      if (this.bytes.length - this.at >= this.#need || this.widen(this.#need, this.finished, this.#mayNeedMore)) {
+        if (this.step()) return true;
+      } else if (this.finished && this.waiting > 0) {
+        if (this.stepAtEnd()) return true;
       } else {
+        if (this.frames > 0) this.#firstFault = undefined;
+        if (this.finished && this.#firstFault) throw this.#firstFault();
         return false;
       }
     } while (!this.paused);
     return false;
   }
 
-  #nextMessage(): boolean {
-    const size = this.waiting;
-    if (size > this.#framing.max) return this.#refuse('large');
-    const ended = this.#messageEnded || (this.#finished && size > 0);
-    this.widen(Number.POSITIVE_INFINITY, ended);
-    if (!ended) return false;
-    this.#size = size;
-    const found = (size < this.#framing.sync.length || this.#readSync()) && this.#readBody();
-    this.#messageEnded = false;
-    return found;
+  /** Adds views of the payloads of as many next frames as it can find more quickly than `next` would. */
+  viewRun(_views: Uint8Array[]): void {}
+
+  /** Takes back the frame just found, as its item is bad. Only with `resync`. */
+  reject(failure: Failure): void {
+    this.frames--;
+    this.at = this.frameStart;
+    this.fail(failure, this.framing.marker ? this.frameEnd : undefined);
   }
 
-  #readSync(): boolean {
-    const { bytes, at } = this;
-    const { sync } = this.#framing;
-    for (let index = 0; index < sync.length; index++) {
-      if (at + index === bytes.length) return this.#await(index + 1);
-      if (bytes[at + index] !== sync[index]) return this.#refuse('sync');
-    }
-    return true;
+  /** Looks at the frame at `at`, and ends in `accept`, `await`, `refuse` or a move. */
+  protected abstract step(): boolean;
+
+  /** The same, when the bytes that `step` awaits will never come. */
+  protected stepAtEnd(): boolean {
+    return this.refuse('cut');
   }
 
-  #readHeader(): boolean {
-    const { bytes, at } = this;
-    const { sync, places, offset, unit, adjust } = this.#framing;
-    if (sync.length > 0 && !this.#readSync()) return false;
-    const available = bytes.length - at;
-    let headerEnd: number;
-    let length: number;
-    if (places) {
-      headerEnd = offset + places.length;
-      if (available < headerEnd) return this.#await(headerEnd);
-      length = readField(bytes, at + offset, places);
-    } else {
-      const end = available > offset ? varintEnd(bytes, at + offset, bytes.length) : VARINT_CUT_OFF;
-      if (end === VARINT_CUT_OFF) return this.#await(Math.max(available, offset) + 1);
-      if (end < 0) return this.#refuse('varint');
-      headerEnd = end - at;
-      length = Number(varintValue(bytes, at + offset));
-    }
-    this.#headerEnd = headerEnd;
-    this.#size = headerEnd + length * unit + adjust;
-    return true;
-  }
-
-  #readBody(): boolean {
-    const { at } = this;
-    const framing = this.#framing;
-    const size = this.#size;
-    if (size > framing.max) return this.#refuse('large');
-    if (size < shortestFrame(framing, this.#headerEnd)) return this.#refuse('short');
-    if (size > this.bytes.length - at) return this.#await(size);
-    if (framing.check && !this.#checksumHolds(framing.check, at + size)) return this.#refuse('checksum');
-    return this.#accept(size);
-  }
-
-  #accept(size: number): true {
-    const { at } = this;
-    const framing = this.#framing;
-    // Within an array's length it is a small integer again, which keeps the indexes unboxed.
-    const end = (at + size) >>> 0;
-    this.frameStart = at;
-    this.frameEnd = end;
-    this.payloadStart = at + (framing.strip ?? this.#headerEnd);
-    this.payloadEnd = end - framing.trim;
-    this.frames++;
-    this.#moveTo(end + paddingAfter(end - at, framing.align));
-    return true;
-  }
-
-  #checksumHolds({ from, places }: FrameCheck, frameEnd: number): boolean {
-    const end = frameEnd - places.length;
-    return this.#checksums?.of(this.bytes, this.origin, this.at + from, end) === readSum(this.bytes, end, places);
-  }
-
-  #await(need: number): false {
+  /** With `mayNeedMore`, the window grows by more than `need`, so that asking again and again stays linear. */
+  protected await(need: number, mayNeedMore = false): false {
     this.#need = need;
+    this.#mayNeedMore = mayNeedMore;
     return false;
   }
 
-  #moveTo(at: number): void {
+  protected moveTo(at: number): void {
     this.at = at;
-    this.#need = 1;
-    this.#size = 0;
+    this.size = 0;
+    this.await(1);
   }
 
-  /** Throws the fault, or with `resync` searches on from the frame's second byte. */
-  #refuse(flaw: Flaw): false {
-    const { bytes, at } = this;
-    const framing = this.#framing;
-    if (!framing.resync) {
-      const place = { item: this.frames, offset: this.origin + at };
-      throw frameFault(flaw, {
-        framing,
-        bytes: bytes.subarray(at),
-        size: this.#size,
-        headerEnd: this.#headerEnd,
-        ...place,
-      });
+  /** The frame has `size` plain bytes from `plainStart` of `payloads`, and ends at `frameEnd` on the wire. */
+  protected accept(payloads: Uint8Array, plainStart: number, size: number, frameEnd: number, padding = 0): true {
+    const { strip, trim } = this.framing;
+    this.frameStart = this.at;
+    this.frameEnd = frameEnd;
+    this.payloads = payloads;
+    this.plainStart = plainStart;
+    this.payloadStart = plainStart + (strip ?? this.headerEnd);
+    // Within an array's length it is a small integer again, which keeps the indexes unboxed.
+    this.payloadEnd = (plainStart + size - trim) >>> 0;
+    this.frames++;
+    this.moveTo(frameEnd + padding);
+    return true;
+  }
+
+  /** What is wrong with a frame of `size` bytes, if that alone shows it. */
+  protected sizeFlaw(): Flaw | undefined {
+    if (this.size > this.framing.max) return 'large';
+    return this.size < shortestFrame(this.framing, this.headerEnd) ? 'short' : undefined;
+  }
+
+  /** Whether the sync bytes are at `start`, as far as there are bytes before `end`. */
+  protected hasSync(bytes: Uint8Array, start: number, end: number): boolean {
+    const { sync } = this.framing;
+    const length = Math.min(sync.length, end - start);
+    for (let index = 0; index < length; index++) if (bytes[start + index] !== sync[index]) return false;
+    return true;
+  }
+
+  protected checksumHolds(bytes: Uint8Array, start: number): boolean {
+    const { check } = this.framing;
+    if (!check) return true;
+    const end = start + this.size - check.places.length;
+    const sum =
+      bytes === this.bytes
+        ? this.#checksums?.of(bytes, this.origin, start + check.from, end)
+        : checksumOf(check.checksum, bytes, start + check.from, end);
+    return sum === readSum(bytes, end, check.places);
+  }
+
+  /** What is wrong with the `size` plain bytes at `start`, which are all of a frame. */
+  protected flawOf(bytes: Uint8Array, start: number): Flaw | undefined {
+    const flaw = this.sizeFlaw();
+    if (flaw) return flaw;
+    if (!this.hasSync(bytes, start, start + this.size)) return 'sync';
+    return this.checksumHolds(bytes, start) ? undefined : 'checksum';
+  }
+
+  /**
+   * Throws the fault of the frame at `at`, whose plain bytes lie in `bytes` from `start` on. With `resync` it goes on
+   * instead: at `next`, or else by searching from the frame's second byte.
+   */
+  protected refuse(flaw: Flaw, bytes = this.bytes, start = this.at, next?: number): false {
+    const { framing, size, headerEnd } = this;
+    // A length or a fixed size under resync takes any bytes for noise, and may find nothing.
+    const isReported = !framing.resync || (this.#isFirstFault && framing.kind !== 'length' && framing.kind !== 'fixed');
+    if (isReported) {
+      const shown = this.#copy
+        ? new Uint8Array(bytes.subarray(start, start + Math.max(size, STEP)))
+        : bytes.subarray(start);
+      const place = { item: this.frames, offset: this.origin + this.at };
+      const suspect: Suspect = { framing, bytes: shown, size, headerEnd, ...place };
+      this.#report(() => frameFault(flaw, suspect));
     }
-    const found = bytes.indexOf(framing.sync[0], at + 1);
-    const next = found < 0 ? bytes.length : found;
-    this.skipped += next - at;
-    this.#moveTo(next);
-    if (this.#pausing && this.skipped >= this.#pauseAt) {
-      this.paused = true;
-      this.#pauseAt = this.skipped + STEP;
-    }
+    this.skipTo(next ?? this.search(this.at + 1));
     return false;
+  }
+
+  /** As `refuse`, where the frame's item is at fault. */
+  protected fail(failure: Failure, next?: number): false {
+    if (!this.framing.resync || this.#isFirstFault) this.#report(failure.keep());
+    this.countTry(failure.size);
+    this.skipTo(next ?? this.search(this.at + 1));
+    return false;
+  }
+
+  /** Counts the bytes from `at` that a try went through in vain. */
+  protected countTry(size: number): void {
+    const offset = this.origin + this.at;
+    this.#reread += size;
+    this.#reach = Math.max(this.#reach, offset + size);
+    this.spend(TRY_COST + size);
+    if (this.#reread <= FREE_WORK + REREADS * (this.#reach - this.#firstOffset)) return;
+    const advice = 'lower max, give sync, or start the layout with a constant';
+    const detail = `the search for frame ${this.frames} has read the input over ${REREADS} times by offset ${offset}; ${advice}`;
+    throw new BytelaneError('TOO_LARGE', detail, { item: this.frames, offset });
+  }
+
+  /** The first index from `from` on at which a frame could start, or the end of `bytes`. */
+  protected search(from: number): number {
+    const found = this.bytes.indexOf(this.framing.sync[0], from);
+    return found < 0 ? this.bytes.length : found;
+  }
+
+  protected skipTo(next: number): void {
+    this.skipped += next - this.at;
+    this.spend(next - this.at);
+    this.moveTo(next);
+  }
+
+  /** Counts work that gives no frame, and pauses after each step's worth. */
+  protected spend(work: number): void {
+    this.#workLeft -= work;
+    if (this.#workLeft > 0) return;
+    this.#workLeft = STEP;
+    this.paused = this.#pausing;
+  }
+
+  get #isFirstFault(): boolean {
+    return this.frames === 0 && !this.#firstFault;
+  }
+
+  #report(fault: () => BytelaneError): void {
+    if (!this.framing.resync) throw fault();
+    this.#firstFault = fault;
   }
 }

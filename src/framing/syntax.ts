@@ -1,11 +1,18 @@
 import { checkCount, checkOrder } from '../bytes/arguments.js';
-import { type Checksum, parseChecksum } from '../bytes/checksums/index.js';
+import { parseChecksum } from '../bytes/checksums/index.js';
+import { toHex } from '../bytes/hex.js';
 import { MAX_MESSAGE } from '../bytes/limits.js';
 import { ORDERS, parseNumberName, suitsOrder } from '../bytes/scalars.js';
 import { fromTypedHex } from '../bytes/typed-hex.js';
 import { BytelaneError, counted, didYouMean, nearest, quote } from '../errors.js';
 import type { Order } from '../kernels/types.js';
-import { type Places, placesOf } from './field.js';
+import { placesOf } from './field.js';
+import { type FrameCheck, type Framing, LF, shortestFrame } from './framing.js';
+import { cobs } from './stuffing/cobs.js';
+import { FLIPPED_BIT, flipping, slip } from './stuffing/escapes.js';
+import type { Stuffing } from './stuffing/types.js';
+
+export { type Framing, paddingAfter } from './framing.js';
 
 export interface FramingOptions {
   /** The order of a length field without a suffix. Default: `be`. */
@@ -14,45 +21,27 @@ export interface FramingOptions {
   readonly maxMessage?: number;
 }
 
-export interface FrameCheck {
-  readonly checksum: Checksum;
-  readonly places: Places;
-  readonly from: number;
-}
-
-/**
- * With L the length's value, a frame is H + L × unit + adjust bytes long. `fixed:N` has no length field: H and L are
- * 0, and `adjust` is N.
- *
- *     0      offset    H
- *     ├─sync─┼─length──┼──────────────────┬─check─┬─padding─┐
- *     └─────strip──────┴─────payload──────┴─trim──┴─────────┘
- */
-export interface Framing {
-  readonly kind: 'length' | 'fixed' | 'message';
-  /** The length field's bytes; null for a varint. */
-  readonly places: Places | null;
-  readonly offset: number;
-  readonly adjust: number;
-  readonly unit: number;
-  /** Null for H, which varies with a varint. */
-  readonly strip: number | null;
-  readonly trim: number;
-  readonly align: number;
-  /** Empty where there is none. */
-  readonly sync: Uint8Array;
-  readonly check: FrameCheck | null;
-  readonly resync: boolean;
-  readonly max: number;
-}
-
-const SETTINGS = ['offset', 'adjust', 'unit', 'strip', 'trim', 'align', 'sync', 'check', 'checkFrom', 'resync', 'max'];
-const NOT_FOR: Readonly<Record<Framing['kind'], readonly string[]>> = {
-  length: [],
-  fixed: ['offset', 'adjust', 'unit'],
-  message: ['offset', 'adjust', 'unit', 'align', 'resync'],
+const ANYWHERE = ['strip', 'sync', 'check', 'checkFrom', 'max'];
+const MARKED = [...ANYWHERE, 'trim', 'resync'];
+const SETTINGS_OF: Readonly<Record<Framing['kind'], readonly string[]>> = {
+  length: ['offset', 'adjust', 'unit', ...MARKED, 'align', 'escape'],
+  fixed: [...MARKED, 'align'],
+  message: [...ANYWHERE, 'trim', 'lines'],
+  layout: [...ANYWHERE, 'resync'],
+  delimiter: MARKED,
+  lines: MARKED,
+  cobs: MARKED,
+  slip: MARKED,
+  hdlc: [...MARKED, 'escape'],
 };
-const HEADS = ['u8', 'u16', 'u24', 'u32', 'u64', 'u16le', 'u32le', 'u64le', 'varint', 'fixed:N', 'message'];
+const SETTINGS = [...new Set(Object.values(SETTINGS_OF).flat())];
+const SWITCHES = ['resync', 'lines'];
+const WORDS = ['message', 'layout', 'lines', 'cobs', 'slip', 'hdlc'] as const;
+const OTHER_HEADS = ['digits:N', 'fixed:N', 'delimiter:HEX', ...WORDS];
+const HEADS = ['u8', 'u16', 'u24', 'u32', 'u64', 'u16le', 'u32le', 'u64le', 'varint', ...OTHER_HEADS];
+const HDLC_FLAG = 0x7e;
+const HDLC_ESCAPE = 0x7d;
+const MOST_DIGITS = 15;
 const AMOUNT = /^([+-]?)(0x[\da-f]+|\d+)\s*(?:([kmg])ib)?$/i;
 const LARGEST_SETTING = 2 ** 32;
 const LARGEST_MAX = 2 ** 52;
@@ -66,6 +55,8 @@ interface Head extends Pick<Framing, 'kind' | 'places'> {
   readonly order: Order;
   /** The N of `fixed:N`. */
   readonly size?: number;
+  readonly digits?: number;
+  readonly marker?: Uint8Array;
 }
 
 function refuse(detail: string): never {
@@ -80,12 +71,24 @@ function readAmount(name: string, text: string, least: number, most = LARGEST_SE
   return refuse(`${name} must be a whole number from ${least} to ${most}, not ${quote(text)}`);
 }
 
+function headAdvice(text: string): string {
+  const lacksArgument = HEADS.find((head) => head.startsWith(`${text.toLowerCase()}:`));
+  return lacksArgument ? `; did you mean ${lacksArgument}?` : didYouMean(text, HEADS);
+}
+
 function readHead(text: string, order: Order): Head {
   const lowered = text.toLowerCase();
-  if (lowered === 'message') return { kind: 'message', places: [], order };
+  const word = WORDS.find((each) => each === (lowered === 'kiss' ? 'slip' : lowered));
+  if (word) return { kind: word, places: [], order, marker: word === 'lines' ? Uint8Array.of(LF) : undefined };
   if (lowered === 'varint' || lowered === 'varint64') return { kind: 'length', places: null, order };
-  const size = /^fixed\s*:\s*(.*)$/.exec(lowered)?.[1];
-  if (size !== undefined) return { kind: 'fixed', places: [], order, size: readAmount('the N of fixed:N', size, 1) };
+  const [, name, argument] = /^(\w+)\s*:\s*(.*)$/.exec(lowered) ?? [];
+  if (name === 'fixed') return { kind: name, places: [], order, size: readAmount('the N of fixed:N', argument, 1) };
+  if (name === 'delimiter')
+    return { kind: name, places: [], order, marker: readHex('a delimiter', argument, 'delimiter:0d0a') };
+  if (name === 'digits') {
+    const digits = readAmount('the N of digits:N', argument, 1, MOST_DIGITS);
+    return { kind: 'length', places: placesOf(digits, 'be'), order, digits };
+  }
   const number = parseNumberName(lowered);
   const isWhole = number !== undefined && number.bits % 8 === 0 && number.bits <= 64;
   if (isWhole && number.kind === 'uint') {
@@ -93,8 +96,10 @@ function readHead(text: string, order: Order): Head {
     if (suitsOrder(number.bits / 8, own)) return { kind: 'length', places: placesOf(number.bits / 8, own), order: own };
     refuse(`${own} moves whole 16-bit words, which u${number.bits} lacks; use u${number.bits}be or u${number.bits}le`);
   }
-  const advice = isWhole ? `; did you mean u${number.bits}${number.suffix ?? ''}?` : didYouMean(text, HEADS);
-  return refuse(`it starts with a length type (u8 to u64, or varint), fixed:N or message, not ${quote(text)}${advice}`);
+  const advice = isWhole ? `; did you mean u${number.bits}${number.suffix ?? ''}?` : headAdvice(text);
+  return refuse(
+    `it starts with a length type (u8 to u64, or varint) or one of ${OTHER_HEADS.join(', ')}, not ${quote(text)}${advice}`,
+  );
 }
 
 function readSettings(parts: readonly string[], kind: Framing['kind']): Settings {
@@ -104,21 +109,34 @@ function readSettings(parts: readonly string[], kind: Framing['kind']): Settings
     const given = equals < 0 ? part : part.slice(0, equals).trim();
     const name = nearest(given, SETTINGS);
     if (name.toLowerCase() !== given.toLowerCase()) {
-      refuse(`there is no setting ${quote(given)}; the nearest is ${name} (it takes ${SETTINGS.join(', ')})`);
+      refuse(`there is no setting ${quote(given)}; the nearest is ${name} (it takes ${SETTINGS_OF[kind].join(', ')})`);
     }
     if (settings.has(name)) refuse(`${name} is given twice; give it once`);
-    if (NOT_FOR[kind].includes(name)) refuse(`${name} has no meaning for ${kind} frames; leave it out`);
-    if (equals < 0 && name !== 'resync') refuse(`${name} needs a value; write ${name}=…`);
+    if (!SETTINGS_OF[kind].includes(name)) refuse(`${name} has no meaning for ${kind} frames; leave it out`);
+    if (equals < 0 && !SWITCHES.includes(name)) refuse(`${name} needs a value; write ${name}=…`);
     settings.set(name, equals < 0 ? 'true' : part.slice(equals + 1).trim());
   }
   return settings;
 }
 
-function readSync(text: string | undefined): Uint8Array {
-  if (text === undefined) return new Uint8Array(0);
-  const sync = fromTypedHex(text);
-  if (sync && sync.length > 0 && sync.length <= LONGEST_SYNC) return sync;
-  return refuse(`sync must be 1 to ${LONGEST_SYNC} bytes in hex, such as sync=b562, not ${quote(text)}`);
+function readHex(name: string, text: string, example: string, most = LONGEST_SYNC): Uint8Array {
+  const bytes = fromTypedHex(text);
+  if (bytes && bytes.length > 0 && bytes.length <= most) return bytes;
+  return refuse(`${name} must be 1 to ${most} bytes in hex, such as ${example}, not ${quote(text)}`);
+}
+
+function readStuffing(kind: Framing['kind'], settings: Settings, sync: Uint8Array): Stuffing | undefined {
+  if (kind === 'cobs') return cobs;
+  if (kind === 'slip') return slip();
+  const text = settings.get('escape');
+  if (text === undefined) return kind === 'hdlc' ? flipping(HDLC_FLAG, Uint8Array.of(HDLC_ESCAPE), true) : undefined;
+  const escapes = readHex('escape', text, 'escape=7d1113', 256);
+  if (kind === 'length' && sync.length !== 1) refuse('escape needs a sync of one byte, such as sync=7e');
+  if (settings.has('align')) refuse('align has no meaning for frames with escape; leave it out');
+  const flag = kind === 'hdlc' ? HDLC_FLAG : sync[0];
+  const clash = escapes[0] === flag ? flag : escapes.find((byte) => (byte ^ FLIPPED_BIT) === flag);
+  if (clash === undefined) return flipping(flag, escapes, kind === 'hdlc');
+  return refuse(`escape has ${toHex(Uint8Array.of(clash))}, which would put the flag or sync byte within a frame`);
 }
 
 function readCheck(settings: Settings, lengthOrder: Order): FrameCheck | null {
@@ -135,25 +153,25 @@ function readCheck(settings: Settings, lengthOrder: Order): FrameCheck | null {
     refuse(`${order} moves whole 16-bit words, which ${kind} lacks; use ${kind}:be or ${kind}:le`);
   }
   const places = placesOf(size, kind === 'fletcher8' ? 'be' : order);
-  return { checksum, places, from: readAmount('checkFrom', settings.get('checkFrom') ?? '0', 0) };
+  return { checksum, places, from: readAmount('checkFrom', settings.get('checkFrom') ?? '0', 0), toJSON: checkJson };
 }
 
-function readResync(settings: Settings): boolean {
-  const text = settings.get('resync') ?? 'false';
-  if (!/^(?:true|false)$/i.test(text)) refuse(`resync must be true or false, not ${quote(text)}`);
-  const resync = text.toLowerCase() === 'true';
-  if (resync && !settings.has('sync')) refuse('resync needs bytes to search for; add them, such as sync=b562');
-  return resync;
+/** The form in which replicas of every release compare it. */
+function checkJson(this: FrameCheck): unknown {
+  const { checksum, places, from } = this;
+  return { kind: checksum.name, checksum: { size: checksum.size, initial: checksum.initial }, places, from };
 }
 
-/** The fewest bytes that a frame may have, when its length field ends at `headerEnd`. */
-export function shortestFrame({ strip, trim, sync, check }: Framing, headerEnd: number): number {
-  const header = Math.max(headerEnd, sync.length);
-  return Math.max((strip ?? headerEnd) + trim, check ? Math.max(header, check.from) + check.places.length : header);
+function readSwitch(settings: Settings, name: string): boolean {
+  const text = settings.get(name) ?? 'false';
+  if (!/^(?:true|false)$/i.test(text)) refuse(`${name} must be true or false, not ${quote(text)}`);
+  return text.toLowerCase() === 'true';
 }
 
-export function paddingAfter(size: number, align: number): number {
-  return align === 1 ? 0 : (align - (size % align)) % align;
+/** For input that is no text, under `lines=true`. */
+export function linesNeedText(): BytelaneError {
+  const advice = 'set from=hex or from=base64, or for lines of raw bytes use the framing lines';
+  return new BytelaneError('BAD_OPTION', `framing: lines=true cuts the text of a job's input; ${advice}`);
 }
 
 function refuseImpossible(framing: Framing): void {
@@ -182,8 +200,14 @@ export function parseFraming(text: string, { order = 'be', maxMessage }: Framing
     return given === undefined ? undefined : readAmount(name, given, least, most);
   };
   const check = readCheck(settings, head.order);
-  const resync = readResync(settings);
-  const defaultMax = resync && head.kind === 'length' ? RESYNC_MAX : (maxMessage ?? MAX_MESSAGE);
+  const sync = settings.has('sync') ? readHex('sync', settings.get('sync') ?? '', 'sync=b562') : new Uint8Array(0);
+  const stuffing = readStuffing(head.kind, settings, sync);
+  const marker = stuffing && head.kind !== 'length' ? Uint8Array.of(stuffing.flag) : head.marker;
+  const resync = readSwitch(settings, 'resync');
+  if (resync && sync.length === 0 && !marker && head.kind !== 'layout') {
+    refuse('resync needs bytes to search for; add them, such as sync=b562');
+  }
+  const defaultMax = resync && head.kind !== 'fixed' ? RESYNC_MAX : (maxMessage ?? MAX_MESSAGE);
   const framing: Framing = {
     kind: head.kind,
     places: head.places,
@@ -193,10 +217,14 @@ export function parseFraming(text: string, { order = 'be', maxMessage }: Framing
     strip: amount('strip', 0) ?? null,
     trim: amount('trim', 0) ?? check?.places.length ?? 0,
     align: amount('align', 1, LARGEST_ALIGN) ?? 1,
-    sync: readSync(settings.get('sync')),
+    sync,
     check,
     resync,
     max: Math.min(amount('max', 1, LARGEST_MAX) ?? defaultMax, maxMessage ?? LARGEST_MAX),
+    digits: head.digits,
+    marker,
+    stuffing,
+    lines: readSwitch(settings, 'lines') || undefined,
   };
   refuseImpossible(framing);
   return framing;

@@ -1,6 +1,8 @@
 import { Gather } from '../bytes/gather.js';
 
 const EMPTY: Uint8Array = new Uint8Array(0);
+/** Enough to finish most frames of unknown length at once. */
+const AHEAD = 64;
 
 /**
  * A contiguous look at a stream that arrives in chunks: the chunk itself wherever that is enough, and otherwise a copy
@@ -11,7 +13,7 @@ export class StreamWindow {
   /** The stream offset of `bytes[0]`. */
   origin: number;
   /** The first byte still needed, as an index of `bytes`. It may be moved past their end, to drop bytes yet to come. */
-  protected at = 0;
+  at = 0;
   #chunk: Uint8Array = EMPTY;
   #chunkOrigin: number;
   /** Bytes from `#keptOrigin` on, at least up to the chunk. */
@@ -36,15 +38,21 @@ export class StreamWindow {
   }
 
   /** Bytes received from `at` on. */
-  protected get waiting(): number {
+  get waiting(): number {
     return this.#chunkOrigin + this.#chunk.length - this.origin - this.at;
+  }
+
+  /** Whether `need` bytes from `at` have come, which are then in `bytes`. */
+  shows(need: number): boolean {
+    return this.bytes.length - this.at >= need || this.widen(need, false);
   }
 
   /**
    * Shows at least `need` bytes from `at`, and says whether there were that many. If not, it shows those that there are
-   * when they are the `last`, and otherwise keeps them and lets go of the chunk.
+   * when they are the `last`, and otherwise keeps them and lets go of the chunk. With `mayNeedMore`, it shows more
+   * where there are more, and leaves room to grow.
    */
-  protected widen(need: number, last: boolean): boolean {
+  widen(need: number, last: boolean, mayNeedMore = false): boolean {
     const position = this.origin + this.at;
     const enough = this.waiting >= need;
     if (position >= this.#chunkOrigin) {
@@ -55,10 +63,11 @@ export class StreamWindow {
         return enough;
       }
     }
-    const passed = this.#keep(position, need);
+    const passed = this.#keep(position, mayNeedMore ? 2 * need + AHEAD : need);
     if (enough || last) {
-      // Only a search passes bytes, and will be back for a few more: spare room keeps that linear.
-      this.#show(this.#kept.view(passed > 0 ? this.#kept.length : 0), this.#keptOrigin);
+      // A search, which passes bytes, will be back for a few more too. Spare room keeps that linear.
+      const grows = passed > 0 || (mayNeedMore && enough);
+      this.#show(this.#kept.view(grows ? this.#kept.length : 0), this.#keptOrigin);
     } else {
       this.#chunkOrigin += this.#chunk.length;
       this.#chunk = EMPTY;

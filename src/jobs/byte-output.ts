@@ -1,11 +1,14 @@
 import { STEP } from '../bytes/limits.js';
 import { BufferWriter } from '../bytes/writer.js';
+import { BytelaneError } from '../errors.js';
 import { raw } from '../formats/raw.js';
 import type { ByteSpelling, ByteWriter } from '../formats/types.js';
 import { type Fills, FrameEncoder } from '../framing/encoder.js';
-import type { Framing } from '../framing/syntax.js';
+import { type Framing, LF } from '../framing/framing.js';
 import type { Steps } from '../layout/values.js';
 import type { PieceOutput } from './output.js';
+
+const LINE_END = Uint8Array.of(LF);
 
 /** The last half of `encode` and `convert`: the bytes of items, framed and spelled. */
 export class ByteOutput {
@@ -16,6 +19,8 @@ export class ByteOutput {
   readonly #isRaw: boolean;
   readonly #encoder: FrameEncoder | undefined;
   readonly #isMessageEach: boolean;
+  /** Each item ends a line of text. */
+  readonly #isLineEach: boolean;
   /** Where bytes wait to be spelled as text. */
   readonly #unspelled = new BufferWriter();
 
@@ -25,6 +30,7 @@ export class ByteOutput {
     this.#isRaw = spelling === raw;
     this.#encoder = framing && new FrameEncoder(framing);
     this.#isMessageEach = framing?.kind === 'message' && output.messages;
+    this.#isLineEach = framing?.lines === true && spelling.isText;
     this.fills = this.#encoder?.fills ?? { ranges: [], tail: 0 };
   }
 
@@ -39,19 +45,27 @@ export class ByteOutput {
 
   /** Whether `send` is due. */
   get full(): boolean {
-    return this.#isMessageEach || this.writer.length >= STEP;
+    return this.#isMessageEach || this.#isLineEach || this.writer.length >= STEP;
   }
 
   /** Writes nothing if the item does not suit the framing. */
   putItem(bytes: Uint8Array): void {
     if (this.#encoder) this.#encoder.write(this.writer, bytes);
     else this.writer.bytes(bytes);
+    if (this.#isLineEach && this.writer.length === 0) {
+      throw new BytelaneError(
+        'BAD_VALUE',
+        'an item of no bytes would be a blank line, which is no message; drop lines=true',
+      );
+    }
   }
 
   /** Passes on what has been put, and pauses. */
   *send(): Steps {
     yield* this.flush();
-    if (this.#isMessageEach) this.#spelling.end();
+    if (this.#isMessageEach || this.#isLineEach) this.#spelling.end();
+    if (this.#isLineEach) this.#output.writer.bytes(LINE_END);
+    if (this.#isLineEach && !this.#isMessageEach && !this.#output.full) return;
     this.#output.cut(this.#isMessageEach);
     yield;
   }

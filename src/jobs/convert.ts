@@ -2,7 +2,8 @@ import { EXACT } from '../bytes/arrays.js';
 import { BytelaneError, locate } from '../errors.js';
 import { BYTE_SPELLINGS } from '../formats/index.js';
 import type { ByteSpelling } from '../formats/types.js';
-import { type Framing, paddingAfter } from '../framing/syntax.js';
+import type { Framing } from '../framing/syntax.js';
+import { passOn } from '../framing/wire.js';
 import { choiceOf, UnknownType } from '../layout/choice.js';
 import type { Rule } from '../layout/convert/numbers.js';
 import { parseLayout } from '../layout/syntax/index.js';
@@ -14,6 +15,7 @@ import { ItemReader } from './items/reader.js';
 import type { Found } from './items/source.js';
 import { namesIn } from './items/writer.js';
 import { framingOption, layoutOption } from './layout-option.js';
+import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { PieceOutput } from './output.js';
 import type { Road } from './pipeline.js';
@@ -53,16 +55,15 @@ function taker(output: ByteOutput, take: (found: Found) => Iterable<void>): Item
   return { take, flush: () => output.flush(), salvage: () => output.end(), end: () => output.end() };
 }
 
-/** Hands on each frame's payload, or with `align`, the whole frame and its padding. */
-function* copyFrames(found: Found, output: ByteOutput, align?: number): Steps {
+/** Hands on each frame's payload, or where the framing is `kept`, the whole frame as it came. */
+function* copyFrames(found: Found, output: ByteOutput, kept?: Framing): Steps {
   for (let index = 0; index < lengthOf(found.batch); index++) {
-    const [start, end] = align ? found.frameAt(index) : found.itemAt(index);
     try {
-      output.putItem(found.bytes.subarray(start, end));
+      if (kept) passOn(output.writer, kept, found.bytes.subarray(...found.frameAt(index)));
+      else output.putItem(found.payloads.subarray(...found.itemAt(index)));
     } catch (thrown) {
       throw locate(thrown, { item: found.first + index, offset: found.origin + found.frameAt(index)[0] });
     }
-    if (align) output.writer.zeros(paddingAfter(end - start, align));
     if (output.full) yield* output.send();
   }
 }
@@ -77,7 +78,8 @@ function bytesStage(
 ): ReadingStage {
   const unused = NEED_LAYOUT.find((name) => options[name] !== undefined);
   if (unused) throw needsLayout(unused);
-  const reading = { maxMessage, skip: options.skip, count: options.count };
+  if (framing?.kind === 'layout') throw needsLayout('framing=layout');
+  const reading = { maxMessage, skip: options.skip, count: options.count, endsLines: true };
   if (!framing && !reframe) {
     if (options.intoOrder) throw needsLayout('intoOrder');
     const output = open(undefined);
@@ -94,7 +96,7 @@ function bytesStage(
   const reader = new ItemReader(parseLayout('bytes[]'), framing, reading);
   return new ReadingStage(
     reader,
-    taker(output, (found) => copyFrames(found, output, keepsFrames ? framing?.align : undefined)),
+    taker(output, (found) => copyFrames(found, output, keepsFrames ? framing : undefined)),
   );
 }
 
@@ -115,7 +117,7 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
   const framing = framingOption(options.framing, order, context);
   const reframe = framingOption(options.reframe ?? options.framing, intoOrder, context);
   const spelling: ByteSpelling = BYTE_SPELLINGS[to];
-  return {
+  const road: Road<Uint8Array> = {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
     skips: framing?.resync ? 'bytes' : undefined,
@@ -133,11 +135,12 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
         maxMessage,
         keepsFraming: options.reframe === undefined,
       });
-      const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepNaN: true });
+      const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepNaN: true, endsLines: true });
       return new ReadingStage(
         reader,
         taker(output, (found) => converter.convert(found)),
       );
     },
   };
+  return withLines(road, framing);
 }

@@ -2,6 +2,7 @@ import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
 import { ItemReader } from './items/reader.js';
 import { ItemWriter } from './items/writer.js';
 import { framingOption, layoutOption } from './layout-option.js';
+import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';
 import { ReadingStage } from './reading-stage.js';
@@ -12,14 +13,15 @@ export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): 
   const item = layoutOption(options, context);
   const framing = framingOption(options.framing, options.order, context);
   const spelling = VALUE_SPELLINGS[to];
-  return {
+  const road: Road<Uint8Array> = {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
     skips: framing?.resync ? 'bytes' : undefined,
     reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
     stage: (output, limits) => {
       const writer = new ItemWriter(item, options, spelling, output, limits);
-      return new ReadingStage(new ItemReader(item, framing, { maxMessage: limits.maxMessage, skip, count }), {
+      const reader = new ItemReader(item, framing, { maxMessage: limits.maxMessage, skip, count, endsLines: true });
+      return new ReadingStage(reader, {
         get held(): number {
           return writer.held;
         },
@@ -30,4 +32,5 @@ export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): 
       });
     },
   };
+  return withLines(road, framing);
 }

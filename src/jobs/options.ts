@@ -34,7 +34,7 @@ export const BYTES_TO = {
 } as const satisfies Declarations;
 
 const FRAMING = {
-  framing: { type: 'text', description: 'How items are delimited, such as u32, varint or u16,offset=4,strip=0' },
+  framing: { type: 'text', description: 'How items are delimited, such as u32, cobs, lines or u16,offset=4,strip=0' },
 } as const satisfies Declarations;
 
 const SELECTION = {

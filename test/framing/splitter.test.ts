@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { FrameEncoder } from '../../src/framing/encoder.js';
-import { FrameSplitter } from '../../src/framing/splitter.js';
+import { splitterFor } from '../../src/framing/kinds/index.js';
 import { parseFraming } from '../../src/framing/syntax.js';
 import { bytesOf, cut, hex, REFERENCE_CHECKSUMS } from './reference.js';
 
@@ -42,7 +42,7 @@ function copiesDuring(work) {
 }
 
 it('places frames and faults in the stream from its origin', () => {
-  const splitter = new FrameSplitter(parseFraming('u8,align=2,trim=1'), { origin: 100 });
+  const splitter = splitterFor(parseFraming('u8,align=2,trim=1'), { origin: 100 });
   const places = [];
   for (const chunk of cut(bytesOf('02aabb00 03ccddee 05'), [3])) {
     splitter.push(chunk);
@@ -60,13 +60,13 @@ it('places frames and faults in the stream from its origin', () => {
 });
 
 it('loses nothing when chunks are pushed before earlier frames were taken', () => {
-  const splitter = new FrameSplitter(parseFraming('u8'));
+  const splitter = splitterFor(parseFraming('u8'));
   for (const chunk of cut(bytesOf('01aa 02bbcc 00 01dd'), [3])) splitter.push(chunk);
   expect(drain(splitter).map(hex)).toEqual(['aa', 'bbcc', '', 'dd']);
 });
 
 it('ends a message frame at each endMessage, even an empty one', () => {
-  const splitter = new FrameSplitter(parseFraming('message'));
+  const splitter = splitterFor(parseFraming('message'));
   const frames = [['aa', 'bb'], [], ['cc']].flatMap((pieces) => {
     for (const piece of pieces) splitter.push(bytesOf(piece));
     splitter.endMessage();
@@ -78,7 +78,7 @@ it('ends a message frame at each endMessage, even an empty one', () => {
 it('holds the bytes received, not the length declared', () => {
   const before = process.memoryUsage().arrayBuffers;
   const splitters = Array.from({ length: 100 }, () => {
-    const splitter = new FrameSplitter(parseFraming('u32'));
+    const splitter = splitterFor(parseFraming('u32'));
     splitter.push(bytesOf('03c00000 aabb'));
     drain(splitter);
     return splitter;
@@ -95,7 +95,7 @@ it.each([
   const chunks = cut(new FrameEncoder('u32').encode(payload), [size]);
   let frames = [];
   const copied = copiesDuring(() => {
-    frames = split(new FrameSplitter(parseFraming('u32')), chunks);
+    frames = split(splitterFor(parseFraming('u32')), chunks);
   });
   expect(payload.equals(frames[0])).toBe(true);
   expect(copied / payload.length).toBeLessThan(times);
@@ -121,7 +121,7 @@ describe('noise with a false frame of 4,112 bytes at every byte', () => {
           return checksum.update(state, bytes, start, end);
         },
       };
-      const splitter = new FrameSplitter({ ...framing, check: { ...framing.check, checksum: counting } });
+      const splitter = splitterFor({ ...framing, check: { ...framing.check, checksum: counting } });
       expect(split(splitter, cut(input, [1000])).map(hex)).toEqual([hex(payload)]);
       expect(splitter.skipped).toBe(2 * noise.length);
       expect(summed / input.length).toBeLessThan(64);
@@ -129,7 +129,7 @@ describe('noise with a false frame of 4,112 bytes at every byte', () => {
   );
 
   it.each([1, 100, 20_000])('is copied a few times and held briefly, in chunks of %i', (size) => {
-    const splitter = new FrameSplitter(parseFraming('u16,offset=1,sync=10,check=crc32,resync=true'));
+    const splitter = splitterFor(parseFraming('u16,offset=1,sync=10,check=crc32,resync=true'));
     let held = 0;
     const copied = copiesDuring(() => {
       for (const chunk of cut(noise, [size])) {
@@ -143,7 +143,7 @@ describe('noise with a false frame of 4,112 bytes at every byte', () => {
   });
 
   it('lets a pausing search stop after each step', () => {
-    const splitter = new FrameSplitter(parseFraming('u16,offset=1,sync=10,check=crc32,resync=true'), { pausing: true });
+    const splitter = splitterFor(parseFraming('u16,offset=1,sync=10,check=crc32,resync=true'), { pausing: true });
     splitter.push(Buffer.alloc(150_000, 0x10));
     splitter.finish();
     const progress = [];

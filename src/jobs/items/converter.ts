@@ -119,6 +119,7 @@ export class ItemConverter {
     const [source, target] = [soleField(this.#from), soleField(this.#into)];
     const inner = target && this.#from.kind !== 'struct' ? fault.steps.slice(1) : fault.steps;
     const steps = source && this.#into.kind !== 'struct' ? [source.name, ...inner] : inner;
-    return { item, offset: found.origin + mapOf(this.#from, found.bytes, ...found.itemAt(index)).startOf(steps) };
+    const start = mapOf(this.#from, found.payloads, ...found.itemAt(index)).startOf(steps);
+    return { item, offset: found.offsetsAt(index)(start) };
   }
 }

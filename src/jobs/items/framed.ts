@@ -1,49 +1,55 @@
 import { STEP } from '../../bytes/limits.js';
-import { FrameSplitter } from '../../framing/splitter.js';
-import type { Framing } from '../../framing/syntax.js';
+import type { Framing } from '../../framing/framing.js';
+import { splitterFor } from '../../framing/kinds/index.js';
+import type { Outcome } from '../../framing/kinds/layout.js';
+import type { FrameSplitter } from '../../framing/splitter.js';
+import { parseFraming } from '../../framing/syntax.js';
+import { offsetsOf } from '../../framing/wire.js';
 import { falliblePart, weightOf } from '../../layout/parts.js';
-import { SUSPENDED } from '../../layout/progress.js';
-import { Cursor, type Read } from '../../layout/read/cursor.js';
-import { jobReader } from '../../layout/read/index.js';
-import { leftover, readItem } from '../../layout/read/item.js';
 import type { Node } from '../../layout/tree.js';
 import { packedFrom } from '../../layout/values.js';
+import { ItemProbe } from './probe.js';
 import { type Found, type ItemSource, LOOSE_WEIGHT, type SourceOptions } from './source.js';
 
 /** Frames that lie in one piece of memory, on their way to be a batch. */
 interface Collected {
   readonly bytes: Uint8Array;
   readonly origin: number;
+  readonly payloads: Uint8Array;
   readonly items: unknown[];
   readonly starts: number[];
-  /** Three to a frame: the end of its item, and its own start and end. */
+  /** Four to a frame: in `payloads`, its start and the end of its item; and its start and end on the wire. */
   readonly bounds: number[];
   weight: number;
 }
 
-/** One item to a frame. */
+/** One item to a frame. Items without framing are found as those of the framing `layout` are. */
 export class FramedItems implements ItemSource {
   readonly stats = { items: 0, frames: 0, skipped: 0 };
   readonly #item: Node;
-  readonly #read: Read;
+  readonly #framing: Framing;
+  readonly #countsFrames: boolean;
   /** The size of items that take the bulk path, or -1. */
   readonly #stride: number;
   /** Whether any bytes of the right size are such an item. */
   readonly #isAlwaysSound: boolean;
   readonly #weight: number;
   readonly #count: number;
+  readonly #probe: ItemProbe;
   readonly #splitter: FrameSplitter;
-  readonly #cursor: Cursor;
 
-  constructor(item: Node, framing: Framing, { origin, count, keepNaN }: SourceOptions) {
+  constructor(item: Node, given: Framing | undefined, { origin, count, keepNaN, maxMessage }: SourceOptions) {
+    const framing = given ?? parseFraming('layout', { maxMessage });
+    const { kind, max, strip, trim } = framing;
     this.#item = item;
-    this.#read = jobReader(item);
+    this.#framing = framing;
+    this.#countsFrames = given !== undefined;
     this.#stride = item.size && item.size <= STEP ? item.size : -1;
     this.#isAlwaysSound = this.#stride > 0 && !falliblePart(item);
     this.#weight = weightOf(item);
     this.#count = count;
-    this.#splitter = new FrameSplitter(framing, { origin, pausing: true });
-    this.#cursor = new Cursor({ pauses: true, keepNaN });
+    this.#probe = new ItemProbe(item, { keepNaN, limit: kind === 'layout' ? max - (strip ?? 0) - trim : undefined });
+    this.#splitter = splitterFor(framing, { origin, pausing: true }, this.#probe);
   }
 
   get held(): number {
@@ -67,32 +73,42 @@ export class FramedItems implements ItemSource {
 
   *#frames(): Generator<Found | undefined> {
     const splitter = this.#splitter;
+    const probe = this.#probe;
+    const isMeasured = this.#framing.kind === 'layout';
     let collected: Collected | undefined;
     try {
-      while (this.stats.frames < this.#count) {
+      while (probe.index < this.#count) {
         if (!splitter.next()) {
           if (!splitter.paused) break;
           yield undefined;
           continue;
         }
-        const { bytes, origin, payloadStart: start, payloadEnd: end } = splitter;
-        if (collected && (collected.bytes !== bytes || this.#isFull(collected, start))) {
+        const { bytes, origin, payloads, payloadStart: start, payloadEnd: end } = splitter;
+        if (
+          collected &&
+          (collected.bytes !== bytes || collected.payloads !== payloads || this.#isFull(collected, start))
+        ) {
           const found = this.#found(collected);
           collected = undefined;
           yield found;
         }
-        let value: unknown;
-        if (!this.#isAlwaysSound || end - start !== this.#stride) {
-          const cursor = this.#cursor.load(bytes, origin).begin(start, end);
-          for (value = this.#readOn(); value === SUSPENDED; value = this.#readOn()) yield undefined;
-          if (cursor.at < end) throw leftover(this.#item, cursor, this.stats.frames, origin + splitter.frameStart);
+        const isRead = isMeasured || !this.#isAlwaysSound || end - start !== this.#stride;
+        if (isRead && !isMeasured) {
+          let outcome = this.#readPayload();
+          for (; outcome === 'paused'; outcome = this.#readPayload()) yield undefined;
+          if (outcome === 'failed') {
+            this.#passOver();
+            if (splitter.paused) yield undefined;
+            continue;
+          }
         }
-        collected ??= { bytes, origin, items: [], starts: [], bounds: [], weight: 0 };
-        collected.weight += this.#weight + (value === undefined ? 0 : this.#cursor.built);
-        if (this.#stride < 0) collected.items.push(value);
+        collected ??= { bytes, origin, payloads, items: [], starts: [], bounds: [], weight: 0 };
+        collected.weight += this.#weight + (isRead ? probe.built : 0);
+        if (this.#stride < 0) collected.items.push(probe.value);
         collected.starts.push(start);
-        collected.bounds.push(end, splitter.frameStart, splitter.frameEnd);
-        this.stats.frames++;
+        collected.bounds.push(splitter.plainStart, end, splitter.frameStart, splitter.frameEnd);
+        probe.index++;
+        probe.value = undefined;
       }
     } catch (fault) {
       if (collected) yield this.#found(collected);
@@ -107,20 +123,34 @@ export class FramedItems implements ItemSource {
     return weight >= (this.#stride > 0 ? STEP : LOOSE_WEIGHT) || next - starts[0] >= STEP;
   }
 
-  #readOn(): unknown {
-    return readItem(this.#read, this.#cursor, this.stats.frames);
+  #readPayload(): Outcome {
+    const { origin, payloads, payloadStart, payloadEnd } = this.#splitter;
+    return this.#probe.readPayload(payloads, this.#framing.stuffing ? 0 : origin, payloadStart, payloadEnd);
   }
 
-  #found({ bytes, origin, items, starts, bounds }: Collected): Found {
+  /** Throws the fault of the frame's item, unless `resync` takes it to show a false or damaged frame. */
+  #passOver(): void {
+    const framing = this.#framing;
+    const { bytes, origin, frameStart, plainStart } = this.#splitter;
+    const offsetOf = framing.stuffing && offsetsOf(framing, bytes, origin, frameStart, plainStart);
+    const failure = this.#probe.inFrame(origin + frameStart, offsetOf);
+    if (!framing.resync || !(framing.marker || failure.mismatch)) throw failure.keep()();
+    this.#splitter.reject(failure);
+  }
+
+  #found({ bytes, origin, payloads, items, starts, bounds }: Collected): Found {
     const first = this.stats.items;
     this.stats.items += starts.length;
+    if (this.#countsFrames) this.stats.frames = this.stats.items;
     return {
-      batch: this.#stride > 0 ? packedFrom(this.#item, bytes, starts) : { items },
+      batch: this.#stride > 0 ? packedFrom(this.#item, payloads, starts) : { items },
       first,
       bytes,
       origin,
-      itemAt: (index) => [starts[index], bounds[3 * index]],
-      frameAt: (index) => [bounds[3 * index + 1], bounds[3 * index + 2]],
+      payloads,
+      itemAt: (index) => [starts[index], bounds[4 * index + 1]],
+      frameAt: (index) => [bounds[4 * index + 2], bounds[4 * index + 3]],
+      offsetsAt: (index) => offsetsOf(this.#framing, bytes, origin, bounds[4 * index + 2], bounds[4 * index]),
     };
   }
 }

@@ -1,10 +1,12 @@
+import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, counted } from '../../errors.js';
-import type { Framing } from '../../framing/syntax.js';
+import { type Framing, linesNeedText } from '../../framing/syntax.js';
+import { checkUnframed } from '../../layout/read/item.js';
 import type { Node } from '../../layout/tree.js';
 import type { RunStats } from '../run.js';
 import { FramedItems } from './framed.js';
-import type { Found, ItemSource } from './source.js';
-import { UnframedItems } from './unframed.js';
+import type { Found, ItemSource, SourceOptions } from './source.js';
+import { UnframedRecords } from './unframed.js';
 
 export interface ItemOptions {
   readonly maxMessage: number;
@@ -12,6 +14,18 @@ export interface ItemOptions {
   readonly count?: number;
   /** Gives a NaN as NaNBits. */
   readonly keepNaN?: boolean;
+  /** The caller ends a message after each line of text, where the framing asks for that. */
+  readonly endsLines?: boolean;
+}
+
+function sourceFor(item: Node, framing: Framing | undefined, options: SourceOptions): ItemSource {
+  if (!framing || framing.kind === 'layout') checkUnframed(item);
+  if (framing?.kind === 'layout' && item.open) {
+    const advice = 'give that part a count or a size, or use a framing that says where frames end';
+    throw new BytelaneError('BAD_LAYOUT', `under framing=layout, the layout cannot take all the rest; ${advice}`);
+  }
+  const isRecord = !framing && item.size && item.size <= Math.min(STEP, options.maxMessage);
+  return isRecord ? new UnframedRecords(item, options) : new FramedItems(item, framing, options);
 }
 
 /**
@@ -28,10 +42,11 @@ export class ItemReader {
   constructor(
     item: Node,
     framing: Framing | undefined,
-    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepNaN }: ItemOptions,
+    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepNaN, endsLines }: ItemOptions,
   ) {
+    if (framing?.lines && !endsLines) throw linesNeedText();
     const options = { maxMessage, keepNaN, origin: skip, count };
-    this.#source = framing ? new FramedItems(item, framing, options) : new UnframedItems(item, options);
+    this.#source = sourceFor(item, framing, options);
     this.#skip = skip;
     this.#count = count;
   }

@@ -1,4 +1,5 @@
 import { STEP } from '../../bytes/limits.js';
+import type { Locator } from '../../framing/stuffing/types.js';
 import { weightOf } from '../../layout/parts.js';
 import type { Node } from '../../layout/tree.js';
 import type { Batch } from '../../layout/values.js';
@@ -9,13 +10,18 @@ export interface Found {
   readonly batch: Batch;
   /** The number of its first item. */
   readonly first: number;
+  /** The input, as it was sent. */
   readonly bytes: Uint8Array;
   /** The input offset of `bytes[0]`. */
   readonly origin: number;
-  /** Where an item lies in `bytes`. */
+  /** The same as `bytes`, unless the framing has stuffing. */
+  readonly payloads: Uint8Array;
+  /** Where an item lies in `payloads`. */
   itemAt(index: number): readonly [start: number, end: number];
-  /** Where its frame does, without padding. Without framing, the same as the item. */
+  /** Where its frame lies in `bytes`, without padding. Without framing, the same as the item. */
   frameAt(index: number): readonly [start: number, end: number];
+  /** The way from an index of `payloads`, within that item, to the input offset of its byte. */
+  offsetsAt(index: number): Locator;
 }
 
 export interface SourceOptions {

@@ -1,153 +1,91 @@
-import { Gather } from '../../bytes/gather.js';
-import { STEP } from '../../bytes/limits.js';
-import { falliblePart, weightOf } from '../../layout/parts.js';
+import { StreamWindow } from '../../framing/window.js';
+import { falliblePart } from '../../layout/parts.js';
 import { SUSPENDED } from '../../layout/progress.js';
 import { Cursor, type Read } from '../../layout/read/cursor.js';
 import { jobReader } from '../../layout/read/index.js';
-import { checkUnframed, readItem } from '../../layout/read/item.js';
+import { readItem } from '../../layout/read/item.js';
 import type { Node } from '../../layout/tree.js';
-import { type Batch, Packed } from '../../layout/values.js';
-import { type Found, type ItemSource, LOOSE_WEIGHT, recordsInBatch, type SourceOptions } from './source.js';
+import { Packed } from '../../layout/values.js';
+import { type Found, type ItemSource, recordsInBatch, type SourceOptions } from './source.js';
 
-/** Items that follow one another with nothing between them. */
-export class UnframedItems implements ItemSource {
+/** Items of one size with nothing between them. A batch of them is a view of the input. */
+export class UnframedRecords implements ItemSource {
   readonly stats = { items: 0, frames: 0, skipped: 0 };
   readonly #item: Node;
-  readonly #read: Read;
-  /** The size of items that take the bulk path, or 0. */
   readonly #stride: number;
   readonly #check: Read | undefined;
-  readonly #weight: number;
   readonly #count: number;
   readonly #cursor: Cursor;
-  /** The start of an item that has not all come. */
-  readonly #pending = new Gather();
-  /** The input offset of the next item. */
-  #offset: number;
-  /** Whether the cursor is part-way through the pending item. */
-  #isResuming = false;
-  /** How long the pending item must be before it is worth reading on. */
-  #awaited = 0;
+  readonly #window: StreamWindow;
 
-  constructor(item: Node, { maxMessage, origin, count, keepNaN }: SourceOptions) {
-    checkUnframed(item);
+  constructor(item: Node, { origin, count, keepNaN }: SourceOptions) {
+    const fallible = falliblePart(item);
     this.#item = item;
-    this.#read = jobReader(item);
-    this.#stride = item.size && item.size <= Math.min(STEP, maxMessage) ? item.size : 0;
-    const fallible = this.#stride ? falliblePart(item) : undefined;
+    this.#stride = item.minSize;
     this.#check = fallible && jobReader(fallible);
-    this.#weight = weightOf(item);
     this.#count = count;
-    this.#cursor = new Cursor({ limit: maxMessage, pauses: true, keepNaN });
-    this.#offset = origin;
+    this.#cursor = new Cursor({ keepNaN });
+    this.#window = new StreamWindow(origin, false);
   }
 
   get held(): number {
-    return this.#pending.length;
+    return this.#window.held;
   }
 
-  push(chunk: Uint8Array): Iterable<Found | undefined> {
-    return this.#stride ? this.#pushRecords(chunk) : this.#pushValues(chunk);
-  }
-
-  end(): Iterable<Found | undefined> {
-    return this.#pending.length > 0 ? this.#values(this.#pending.take(), true) : [];
-  }
-
-  *#pushRecords(chunk: Uint8Array): Generator<Found> {
+  *push(chunk: Uint8Array): Generator<Found> {
+    const window = this.#window;
     const stride = this.#stride;
-    let at = 0;
-    if (this.#pending.length > 0) {
-      at = Math.min(chunk.length, stride - this.#pending.length);
-      this.#pending.add(chunk.subarray(0, at), stride);
-      if (this.#pending.length === stride) yield* this.#records(this.#pending.take());
+    window.push(chunk);
+    while (this.stats.items < this.#count && window.shows(stride)) {
+      const { bytes, origin, at } = window;
+      const whole = Math.floor((bytes.length - at) / stride);
+      window.at += stride * Math.min(whole, recordsInBatch(this.#item), this.#count - this.stats.items);
+      yield* this.#records(bytes.subarray(at, window.at), origin + at);
     }
-    while (chunk.length - at >= stride && this.stats.items < this.#count) {
-      const count = Math.min(
-        Math.floor((chunk.length - at) / stride),
-        recordsInBatch(this.#item),
-        this.#count - this.stats.items,
-      );
-      yield* this.#records(chunk.subarray(at, at + count * stride));
-      at += count * stride;
-    }
-    if (at < chunk.length && this.stats.items < this.#count) this.#pending.add(chunk.subarray(at), stride);
   }
 
-  *#records(bytes: Uint8Array): Generator<Found> {
+  end(): Iterable<Found> {
+    const window = this.#window;
+    if (window.waiting === 0) return [];
+    // Reading what there is of the last item throws the fault that names the field in which it ends.
+    window.widen(this.#stride, true);
+    this.#read(jobReader(this.#item), window.bytes, window.origin, window.at, window.bytes.length, this.stats.items);
+    return [];
+  }
+
+  *#records(bytes: Uint8Array, origin: number): Generator<Found> {
     const stride = this.#stride;
     const all = new Packed(this.#item, bytes, bytes.length / stride);
-    const bounds = (index: number): [number, number] => [index * stride, (index + 1) * stride];
     let sound = 0;
     try {
       for (; this.#check && sound < all.length; sound++) {
-        const cursor = this.#cursor.load(bytes, this.#offset).begin(sound * stride, (sound + 1) * stride);
-        while (readItem(this.#check, cursor, this.stats.items + sound) === SUSPENDED);
+        this.#read(this.#check, bytes, origin, sound * stride, (sound + 1) * stride, this.stats.items + sound);
       }
     } catch (fault) {
-      if (sound > 0) yield this.#found(all.slice(0, sound), bytes, this.#offset, sound, bounds);
+      if (sound > 0) yield this.#found(all.slice(0, sound), bytes, origin);
       throw fault;
     }
-    yield this.#found(all, bytes, this.#offset, all.length, bounds);
-    this.#offset += bytes.length;
+    yield this.#found(all, bytes, origin);
   }
 
-  #pushValues(chunk: Uint8Array): Iterable<Found | undefined> {
-    if (this.#pending.length === 0) return this.#values(chunk, false);
-    this.#pending.add(chunk);
-    if (this.#pending.length < this.#awaited) return [];
-    // Room to spare keeps the copying linear for a long item that is read as it comes.
-    return this.#values(this.#pending.view(this.#isResuming ? this.#pending.length : 0), false);
+  #read(read: Read, bytes: Uint8Array, origin: number, start: number, end: number, index: number): void {
+    const cursor = this.#cursor.load(bytes, origin).begin(start, end);
+    while (readItem(read, cursor, index) === SUSPENDED);
   }
 
-  *#values(bytes: Uint8Array, complete: boolean): Generator<Found | undefined> {
-    const origin = this.#offset;
-    const cursor = this.#cursor.load(bytes, origin);
-    let items: unknown[] = [];
-    let starts = [0];
-    let weight = 0;
-    const take = (): Found => {
-      const [batch, bounds] = [{ items }, starts];
-      [items, starts, weight] = [[], starts.slice(-1), 0];
-      return this.#found(batch, bytes, origin, batch.items.length, (index) => [bounds[index], bounds[index + 1]]);
-    };
-    let at = 0;
-    try {
-      while (at < bytes.length && this.stats.items + items.length < this.#count) {
-        if (this.#isResuming) cursor.extend(bytes.length, complete);
-        else cursor.begin(at, bytes.length, complete);
-        const value = readItem(this.#read, cursor, this.stats.items + items.length);
-        this.#isResuming = value === SUSPENDED;
-        if (value !== SUSPENDED) {
-          at = cursor.at;
-          items.push(value);
-          starts.push(at);
-          weight += this.#weight + cursor.built;
-          if (weight >= LOOSE_WEIGHT || at - starts[0] >= STEP) yield take();
-        } else if (cursor.awaited > 0) break;
-        else yield undefined;
-      }
-    } catch (fault) {
-      if (items.length > 0) yield take();
-      throw fault;
-    }
-    if (items.length > 0) yield take();
-    this.#keep(bytes, at);
-  }
-
-  /** Holds the item at `at` until more comes. The cursor can go on where it stopped only if the item stays at 0. */
-  #keep(bytes: Uint8Array, at: number): void {
-    this.#awaited = this.#cursor.awaited - at;
-    if (at === 0 && this.#pending.length > 0) return;
-    this.#pending.clear();
-    if (this.#isResuming) this.#pending.add(bytes.subarray(at));
-    this.#isResuming &&= at === 0;
-    this.#offset += at;
-  }
-
-  #found(batch: Batch, bytes: Uint8Array, origin: number, length: number, itemAt: Found['itemAt']): Found {
+  #found(batch: Packed, bytes: Uint8Array, origin: number): Found {
     const first = this.stats.items;
-    this.stats.items += length;
-    return { batch, first, bytes, origin, itemAt, frameAt: itemAt };
+    const itemAt = (index: number): [number, number] => [index * this.#stride, (index + 1) * this.#stride];
+    this.stats.items += batch.length;
+    return {
+      batch,
+      first,
+      bytes,
+      origin,
+      payloads: bytes,
+      itemAt,
+      frameAt: itemAt,
+      offsetsAt: () => (at) => origin + at,
+    };
   }
 }

@@ -5,10 +5,10 @@ import { framingOption, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
 import type { Run } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
-import { type ItemMap, mapOf, type Span } from '../../layout/read/spans.js';
+import type { ItemMap, Span } from '../../layout/read/spans.js';
 import type { Steps } from '../../layout/values.js';
 import { type Column, columnFinder, columnsOf } from './columns.js';
-import { type Item, ItemIndex, type Source } from './items.js';
+import { type Item, ItemIndex, mapOnWire, type Source } from './items.js';
 import type { DecodeOptions } from './settings.js';
 import type { Typed } from './values.js';
 
@@ -79,7 +79,7 @@ export class Decoding {
       run.close();
     }
     yield* this.items.extend(fault?.item ?? run.stats.items);
-    if (fault) this.#faultyItem = yield* this.items.faultyItem();
+    if (fault) this.#faultyItem = yield* this.items.faultyItem(fault.offset ?? 0);
     this.fault = fault;
     this.done = true;
   }
@@ -122,8 +122,9 @@ export class Decoding {
     return this.selectByte(this.#mapOf(this.items.at(item)).startOf([...this.columns[column].steps, index]));
   }
 
-  #mapOf({ start, payloadStart, payloadEnd }: Item): ItemMap {
-    const map = this.#longMaps.get(start) ?? mapOf(this.source.node, this.source.bytes, payloadStart, payloadEnd);
+  #mapOf(item: Item): ItemMap {
+    const { start, payloadStart, payloadEnd } = item;
+    const map = this.#longMaps.get(start) ?? mapOnWire(this.source.node, item);
     if (payloadEnd - payloadStart <= STEP) return map;
     if (this.#longMaps.size >= KEPT_MAPS && !this.#longMaps.has(start)) this.#longMaps.clear();
     this.#longMaps.set(start, map);

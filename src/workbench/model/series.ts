@@ -101,8 +101,8 @@ function* itemBatches({ source, items }: Decoding, from: number, to: number): Ge
     // Side by side, the payloads take the bulk path.
     const payloads = new Uint8Array(length * size);
     for (let index = 0; index < length; index++) {
-      const { payloadStart, payloadEnd } = items.at(first + index);
-      payloads.set(bytes.subarray(payloadStart, payloadEnd), index * size);
+      const { plain } = items.at(first + index);
+      payloads.set(plain.bytes.subarray(plain.start, plain.end), index * size);
     }
     yield new Packed(node, payloads, length);
   }
