@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { openConnection } from '../support/connection.js';
 import { openSocket, startServer } from '../support/server.js';
+import { metric } from '../support/server-process.js';
 import { requestHead, UPGRADE } from '../support/wire.js';
 import { buffered, faults, post } from './samples.js';
 
@@ -59,6 +60,17 @@ test.each([
   await expect.poll(() => buffered(url), PATIENT).toBeGreaterThan(100_000);
   await expect.poll(() => faults(url, 'TIMEOUT'), PATIENT).toBeGreaterThan(0);
   await expect.poll(() => buffered(url), PATIENT).toBe(0);
+});
+
+test('a client that does not read answers without a body is dropped too', async () => {
+  const { url, port } = await startServer({ timeout: 0.3 });
+  const { socket, closed } = await openConnection(port);
+  // The origin comes back in each answer, so that few of them fill the socket.
+  const host = `${'a'.repeat(60)}.`.repeat(200);
+  socket.pause().write(requestHead('OPTIONS /v1/decode', { host, origin: `http://${host}` }).repeat(2000));
+  await closed;
+  expect(await metric(url, 'bytelane_requests_total{route="/v1/*",status="204"}')).toBeGreaterThan(0);
+  expect(await faults(url, 'TIMEOUT')).toBeGreaterThan(0);
 });
 
 test('with the budget full, long answers are BUSY, and short ones and probes pass', async () => {

@@ -49,7 +49,8 @@ export class Exchange implements Client {
   onStop: ((reason: Error) => void) | undefined;
   /** For an answer that would never end by itself. Others are left to finish. */
   onShutDown: (() => void) | undefined;
-  #discardingSince: number | undefined;
+  /** Since when nothing is left but for the client to finish sending, or to take the last bytes. */
+  #doneSince: number | undefined;
 
   constructor(service: Service, request: FastifyRequest, reply: FastifyReply) {
     this.service = service;
@@ -78,7 +79,11 @@ export class Exchange implements Client {
     if (this.outbox.unsent > SENT_AT_ONCE) await this.outbox.drained();
     const discarded = this.request.raw.complete ? undefined : this.#discardBody();
     // To close a socket with unread input resets it, and a client that is still sending would lose the answer.
-    if (discarded && !this.isHttp2) await discarded;
+    if (discarded && !this.isHttp2) {
+      this.response.flushHeaders();
+      await discarded;
+    }
+    this.#doneSince = this.service.clients.now;
     this.response.end();
   }
 
@@ -111,8 +116,11 @@ export class Exchange implements Client {
     else if (this.outbox.stall) {
       this.service.report(this.outbox.stall, this.request);
       this.cutOff();
-    } else if (this.#discardingSince !== undefined && clients.overdue(this.#discardingSince)) this.cutOff();
-    else if (this.waitingSince !== undefined && clients.overdue(this.waitingSince)) {
+    } else if (this.#doneSince !== undefined && clients.overdue(this.#doneSince)) {
+      const fault = new BytelaneError('TIMEOUT', 'the client did not finish after its answer');
+      if (!this.service.failures.has(this.request)) this.service.report(fault, this.request);
+      this.cutOff();
+    } else if (this.waitingSince !== undefined && clients.overdue(this.waitingSince)) {
       this.#stop(new BytelaneError('TIMEOUT', `no more of the body came for ${settings.timeout} s; send it all`));
     }
   }
@@ -146,7 +154,7 @@ export class Exchange implements Client {
 
   #discardBody(): Promise<void> {
     this.account.keepOnly(this.outbox.unsent);
-    this.#discardingSince = this.service.clients.now;
+    this.#doneSince = this.service.clients.now;
     return new Promise((resolve) => {
       this.onStop = (): void => resolve();
       if (this.stopped === CLIENT_LEFT || this.request.raw.readableEnded) resolve();

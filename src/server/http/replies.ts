@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { FastifyInstance, FastifyReply, FastifyRequest, onSendHookHandler } from 'fastify';
+import type { FastifyInstance, FastifyReply, onSendHookHandler } from 'fastify';
 import { STEP } from '../../bytes/limits.js';
 import { plainPiece } from '../outbox.js';
 import type { Service } from '../service.js';
@@ -44,25 +44,30 @@ function* slices(bytes: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += STEP) yield bytes.subarray(at, at + STEP);
 }
 
-function send(service: Service, request: FastifyRequest, reply: FastifyReply, payload: unknown): boolean {
-  const { statusCode } = reply;
+/** Nothing for a payload that only Fastify can send, such as a `Response` from a host's error handler. */
+function chunksOf(reply: FastifyReply, payload: unknown): [chunks: Chunks, held: number] | undefined {
+  if (payload === null || payload === undefined) {
+    const hasBody = reply.request.method !== 'HEAD' && reply.statusCode !== 204 && reply.statusCode !== 304;
+    if (hasBody) reply.header('content-length', 0);
+    return [[], 0];
+  }
   if (typeof payload === 'string' || payload instanceof Uint8Array) {
     const { bytes } = plainPiece(payload);
     reply.header('content-length', bytes.length);
-    void deliver(new Exchange(service, request, reply), statusCode, slices(bytes), bytes.length);
-  } else if (Symbol.asyncIterator in Object(payload)) {
-    void deliver(new Exchange(service, request, reply), statusCode, payload as Chunks, STREAM_COST);
-  } else return false;
-  return true;
+    return [slices(bytes), bytes.length];
+  }
+  return Symbol.asyncIterator in Object(payload) ? [payload as Chunks, STREAM_COST] : undefined;
 }
 
 /**
- * Puts every body that goes to `reply.send` under the budget and the timeout, so that no route has to remember to. It
+ * Puts all that goes to `reply.send` under the budget and the timeout, so that no route has to remember to. It
  * is each route's last `onSend` hook, and takes the payload as a host's hooks have left it.
  */
 export function budgetReplies(app: FastifyInstance, service: Service): void {
   const last: onSendHookHandler = (request, reply, payload, done) => {
-    if (!send(service, request, reply, payload)) done();
+    const body = chunksOf(reply, payload);
+    if (body) void deliver(new Exchange(service, request, reply), reply.statusCode, ...body);
+    else done();
   };
   app.addHook('onRoute', (route) => {
     route.onSend = [route.onSend ?? [], last].flat();
