@@ -1,9 +1,10 @@
-// `npm run bench [FILTER…]`: the library and the command line, beside their peers.
+// `npm run bench -- [FILTER…] [--cpu] [--against FOLDER]`: the library and the command line, beside their peers.
 import { runSuite } from './harness/suite.js';
 import { ARRAY_ROWS } from './library/arrays.js';
 import { COMMAND_ROWS } from './library/command.js';
+import { FIELD_ROWS } from './library/fields.js';
 import { FRAME_ROWS } from './library/frames.js';
 import { RECORD_ROWS } from './library/records.js';
 import { WRITER_ROWS } from './library/writer.js';
 
-await runSuite('bench', [...ARRAY_ROWS, ...RECORD_ROWS, ...FRAME_ROWS, ...WRITER_ROWS, ...COMMAND_ROWS]);
+await runSuite('bench', [...ARRAY_ROWS, ...RECORD_ROWS, ...FIELD_ROWS, ...FRAME_ROWS, ...WRITER_ROWS, ...COMMAND_ROWS]);

@@ -1,4 +1,4 @@
-// `npm run load [FILTER…]`: the service on loopback, beside what one would write by hand.
+// `npm run load -- [FILTER…] [--against FOLDER]`: the service on loopback, beside what one would write by hand.
 import { runSuite } from './harness/suite.js';
 import { FEED_ROWS } from './service/feeds.js';
 import { HTTP_ROWS } from './service/http.js';

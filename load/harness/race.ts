@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Figure, Outcome } from './results.js';
+import { takeTurn } from './apart.js';
+import { IS_COMPARING, IS_CPU_TIMED } from './flags.js';
+import { type Figure, isOurs, type Outcome } from './results.js';
 
 const ROUNDS = 9;
 /** How long a contender runs to warm up, and then in each round. In milliseconds. */
@@ -17,6 +19,7 @@ export interface Sampled {
 export async function alternate(contenders: readonly Sampled[], rounds: number = ROUNDS): Promise<Figure[]> {
   const figures = contenders.map(({ name, target }) => ({ name, target, samples: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
+    await takeTurn();
     for (const [index, contender] of contenders.entries()) {
       figures[index].samples.push(await contender.sample());
     }
@@ -37,7 +40,8 @@ export interface Race<Made> {
   readonly unit: string;
   /** How much one run does, in the unit without its "a second". */
   readonly amount: number;
-  readonly expected: unknown;
+  /** Left out where every contender has its own. */
+  readonly expected?: unknown;
   /** Brings what a contender makes into the form of `expected`. */
   readonly comparable?: (made: Made) => unknown;
   readonly contenders: readonly Contender<Made>[];
@@ -48,21 +52,27 @@ export interface Race<Made> {
 /** Keeps results alive, so that the optimiser cannot drop the work. */
 const sink: unknown[] = [];
 
-/** In milliseconds. */
+/** In milliseconds. CPU time includes that of the collector's and the compiler's threads. */
+function now(): number {
+  if (!IS_CPU_TIMED) return performance.now();
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 async function time(contender: Contender<unknown>, runs: number): Promise<number> {
-  const start = performance.now();
+  const start = now();
   for (let run = 0; run < runs; run++) {
     const made = contender.run();
     sink[0] = made instanceof Promise ? await made : made;
   }
-  const elapsed = performance.now() - start;
+  const elapsed = now() - start;
   sink[0] = undefined;
   return elapsed;
 }
 
 async function warmUp(contender: Contender<unknown>, amount: number): Promise<Sampled> {
   let runs = 1;
-  for (const end = performance.now() + WARM_UP; performance.now() < end; ) {
+  for (const end = now() + WARM_UP; now() < end; ) {
     runs = Math.ceil(runs * Math.min(ROUND / (await time(contender, runs)), 4));
   }
   const sample = async (): Promise<number> => {
@@ -76,7 +86,11 @@ async function warmUp(contender: Contender<unknown>, amount: number): Promise<Sa
 
 /** Checks that every contender makes the expected result, then measures their rates. */
 export async function race<Made>(work: Race<Made>): Promise<Outcome> {
-  const { unit, amount, contenders, outsiders = [], comparable = (made: Made): unknown => made } = work;
+  const { unit, amount, comparable = (made: Made): unknown => made } = work;
+  // Two builds are compared with each other, and not with their peers.
+  const contenders = work.contenders.filter(({ name }) => !IS_COMPARING || isOurs(name));
+  // An outsider times itself by the clock.
+  const outsiders = IS_CPU_TIMED ? [] : (work.outsiders ?? []);
   for (const contender of contenders) {
     if (!isDeepStrictEqual(comparable(await contender.run()), contender.expected ?? work.expected)) {
       throw new Error(`${contender.name} gives a wrong result.`);

@@ -29,6 +29,8 @@ export interface Row {
   /** What the filter argument matches. */
   readonly id: string;
   readonly work: string;
+  /** It takes so long that a comparison of builds runs it only once. */
+  readonly isLong?: boolean;
   measure(): Promise<Outcome | readonly Result[]>;
 }
 
@@ -56,6 +58,11 @@ export function readReport(suite: SuiteName): Report {
   const file = new URL(`${suite}.json`, FOLDER);
   if (!existsSync(file)) throw new Error(`There are no results yet: run \`npm run ${suite}\` without a filter.`);
   return JSON.parse(readFileSync(file, 'utf8'));
+}
+
+/** Whether a contender is bytelane, in any of its variants. */
+export function isOurs(name: string): boolean {
+  return name.startsWith('bytelane');
 }
 
 export function quantile(samples: readonly number[], share: number): number {

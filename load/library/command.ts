@@ -4,17 +4,19 @@ import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { bigEndian, bytesOf, MiB, seeded } from '../harness/data.js';
+import { IS_CPU_TIMED } from '../harness/flags.js';
 import type { Result, Row } from '../harness/results.js';
 import { COMMAND } from '../harness/servers.js';
 
 const BLOCKS = 2048;
 
 // Linux's maxRSS starts from the parent's size, so its own high-water mark comes first.
-const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
+const REPORT_USE = `data:text/javascript,${encodeURIComponent(`
   import { existsSync, readFileSync, writeSync } from 'node:fs';
   process.on('exit', () => {
     const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-    writeSync(3, String(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS));
+    const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+    writeSync(3, [/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? maxRSS, userCPUTime + systemCPUTime].join());
   });`)}`;
 
 async function expectRepeats(output: Readable, block: Buffer): Promise<void> {
@@ -37,17 +39,18 @@ async function pipeThrough(command: string, expectedOf: (values: number[]) => Bu
   const [input, expected] = [bigEndian(Float32Array.from(values)), expectedOf(values)];
 
   const start = performance.now();
-  const child = spawn(process.execPath, ['--import', REPORT_PEAK, COMMAND, ...command.split(' ')], {
+  const child = spawn(process.execPath, ['--import', REPORT_USE, COMMAND, ...command.split(' ')], {
     stdio: ['pipe', 'pipe', 'inherit', 'pipe'],
   });
-  const [peak, [status]] = await Promise.all([
+  const [use, [status]] = await Promise.all([
     text(child.stdio[3] as Readable),
     once(child, 'close'),
     pipeline(Readable.from(Array(BLOCKS).fill(input)), child.stdin as NodeJS.WritableStream),
     expectRepeats(child.stdout as Readable, expected),
   ]);
   if (status !== 0) throw new Error(`bytelane ${command} ended with ${status}.`);
-  const rate = (BLOCKS * MiB) / 1000 / (performance.now() - start);
+  const [peakKiB, cpuMicroseconds] = use.split(',').map(Number);
+  const rate = (BLOCKS * MiB) / (IS_CPU_TIMED ? cpuMicroseconds : 1000 * (performance.now() - start));
   const work = `2 GiB through \`bytelane ${command}\``;
   return [
     { work, unit: 'MB/s', figures: [{ name: 'bytelane', samples: [rate] }] },
@@ -56,7 +59,7 @@ async function pipeThrough(command: string, expectedOf: (values: number[]) => Bu
       unit: 'MiB',
       isCost: true,
       limit: 200,
-      figures: [{ name: 'bytelane', samples: [Number(peak) / 1024] }],
+      figures: [{ name: 'bytelane', samples: [peakKiB / 1024] }],
     },
   ];
 }
@@ -65,12 +68,14 @@ export const COMMAND_ROWS: readonly Row[] = [
   {
     id: 'command-convert',
     work: '2 GiB converted',
+    isLong: true,
     measure: () =>
       pipeThrough('convert --layout f32be --into f64le', (values) => bytesOf(Float64Array.from(values, Math.fround))),
   },
   {
     id: 'command-decode',
     work: '2 GiB decoded',
+    isLong: true,
     measure: () => pipeThrough('decode --layout f32be --to ndjson', (values) => Buffer.from(`${values.join('\n')}\n`)),
   },
 ];

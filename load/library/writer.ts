@@ -62,7 +62,7 @@ async function poolCosts(): Promise<Result[]> {
   const variants = { bytelane: new BufferPool(), 'bytelane without a pool': undefined };
   const senders = Object.entries(variants).map(([name, pool]) => ({ name, pool, send: frameSender(pool) }));
   const peak = (pooled: boolean): number =>
-    Number(execFileSync(process.execPath, ['--import', 'tsx', PEAK_SCRIPT, pooled ? 'pool' : 'none']));
+    Number(execFileSync(process.execPath, [...process.execArgv, PEAK_SCRIPT, pooled ? 'pool' : 'none']));
   const size = `${FRAME_SIZE / KiB} KiB`;
   return [
     {

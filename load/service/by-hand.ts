@@ -2,6 +2,7 @@
 import Fastify, { type FastifyRequest } from 'fastify';
 import { WebSocketServer } from 'ws';
 import { MiB, type Reading, readingBytes, readReadings } from '../harness/data.js';
+import { itchToNdjson } from '../harness/itch.js';
 
 type WithBytes = FastifyRequest<{ Body: Buffer }>;
 
@@ -33,6 +34,8 @@ app.post('/decode/i16', async ({ body }: WithBytes) => {
 });
 
 app.post('/decode/records', async ({ body }: WithBytes) => JSON.stringify(readReadings(body)));
+
+app.post('/decode/itch', async ({ body }: WithBytes) => Buffer.concat(itchToNdjson(body)));
 
 app.post('/encode/f32', async ({ body }: FastifyRequest<{ Body: number[] }>) => {
   const bytes = Buffer.allocUnsafe(4 * body.length);

@@ -12,6 +12,7 @@ import {
   readings,
   shorts,
 } from '../harness/data.js';
+import { ITCH_FRAMING, ITCH_LAYOUT, itchMessages, ndjsonOf, writeItch } from '../harness/itch.js';
 import type { Outcome, Row } from '../harness/results.js';
 import { contest, type Load, ROUND_SECONDS, spells } from './contest.js';
 
@@ -94,6 +95,13 @@ function decodingFloats(count: number): Call {
   return decoding('f32', bigEndian(values), [...values]);
 }
 
+function decodingItch(count: number): Call {
+  const messages = itchMessages(count);
+  const query = new URLSearchParams({ layout: ITCH_LAYOUT, framing: ITCH_FRAMING, to: 'ndjson' });
+  const expected = ndjsonOf(messages);
+  return { path: `/v1/decode?${query}`, body: writeItch(messages), isRight: (answer) => answer.equals(expected) };
+}
+
 function besideReadLoop(client: Client, ours: Call, route: string, target?: number): Promise<Outcome> {
   const theirs = { ...ours, path: `/decode/${route}` };
   return compare(client, ours, 'Fastify + a read loop + JSON.stringify', theirs, target);
@@ -133,6 +141,11 @@ export const HTTP_ROWS: readonly Row[] = [
     work: 'HTTP: 1 MiB of 23-byte records to JSON',
     measure: (rows = readings(Math.floor(MiB / RECORD_SIZE))) =>
       besideReadLoop(keepAlive, decoding(RECORDS, readingBytes(rows), rows), 'records', 4),
+  },
+  {
+    id: 'http-tagged',
+    work: 'HTTP: 1 MiB of ITCH messages to NDJSON',
+    measure: () => besideReadLoop(keepAlive, decodingItch(35_000), 'itch', 5),
   },
   {
     id: 'http-encode-f32',
