@@ -1,28 +1,22 @@
-const DIGITS = new TextEncoder().encode('0123456789abcdef');
+import { kernels } from '../kernels/index.js';
+import { NIBBLES } from '../kernels/plain/ascii.js';
+
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
-const VALUES = Int8Array.from({ length: 128 }, (_, code) =>
-  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
-);
 const ascii = new TextDecoder();
 
 /** Writes two lower-case digits a byte into `target` at `at`. */
-export function putHex(bytes: Uint8Array, target: Uint8Array, at: number): void {
-  for (let index = 0, out = at; index < bytes.length; index++) {
-    target[out++] = DIGITS[bytes[index] >> 4];
-    target[out++] = DIGITS[bytes[index] & 15];
-  }
-}
+export const putHex: (bytes: Uint8Array, target: Uint8Array, at: number) => void = kernels.toHex;
 
 export function toHex(bytes: Uint8Array): string {
   if (bytes.length <= 16) return bytes.reduce((text, byte) => text + PAIRS[byte], '');
   const digits = new Uint8Array(bytes.length * 2);
-  putHex(bytes, digits, 0);
+  kernels.toHex(bytes, digits, 0);
   return ascii.decode(digits);
 }
 
 /** The value of a hex digit's character code, or -1. */
 export function hexDigit(code: number): number {
-  return code < 128 ? VALUES[code] : -1;
+  return code < 128 ? NIBBLES[code] : -1;
 }
 
 /** Pairs of digits and nothing else; otherwise undefined. */

@@ -1,15 +1,11 @@
+import { kernels } from '../kernels/index.js';
+import { SEXTETS } from '../kernels/plain/ascii.js';
 import type { Steps } from '../layout/values.js';
 import { inSteps } from './steps.js';
 import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor, TextReader } from './text-reader.js';
 import type { ByteSpelling, ByteWriter, Output } from './types.js';
 
-const ALPHABET = new TextEncoder().encode('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/');
 const PAD = 0x3d;
-const SEXTETS = new Int8Array(256).fill(-1);
-for (const [value, letter] of ALPHABET.entries()) SEXTETS[letter] = value;
-SEXTETS['-'.charCodeAt(0)] = 62;
-SEXTETS['_'.charCodeAt(0)] = 63;
-
 const CUT_SHORT = 'the base64 stops inside a byte; check that all of it was copied';
 
 class Base64Scanner implements Scanner<Uint8Array> {
@@ -33,21 +29,15 @@ class Base64Scanner implements Scanner<Uint8Array> {
   }
 
   #decode(text: Uint8Array, bytes: Uint8Array): { length: number; at: number; fault?: string } {
+    const done = { consumed: 0, written: 0 };
     let length = 0;
     let at = 0;
     while (at < text.length) {
       if (this.#count === 0 && this.#padding === undefined) {
-        for (; at + 4 <= text.length; at += 4) {
-          const group =
-            (SEXTETS[text[at]] << 18) |
-            (SEXTETS[text[at + 1]] << 12) |
-            (SEXTETS[text[at + 2]] << 6) |
-            SEXTETS[text[at + 3]];
-          if (group < 0) break;
-          bytes[length++] = group >> 16;
-          bytes[length++] = group >> 8;
-          bytes[length++] = group;
-        }
+        done.consumed = at;
+        done.written = length;
+        kernels.fromBase64(text, bytes, done);
+        ({ consumed: at, written: length } = done);
         if (at === text.length) break;
       }
       const sextet = SEXTETS[text[at]];
@@ -101,7 +91,7 @@ class Base64Writer implements ByteWriter {
   end(): void {
     if (this.#waiting === 0) return;
     const text = new Uint8Array(4);
-    encodeGroups(this.#group.fill(0, this.#waiting), text, 0);
+    kernels.toBase64(this.#group.fill(0, this.#waiting), text, 0);
     this.#output.writer.bytes(text.fill(PAD, this.#waiting + 1));
     this.#waiting = 0;
   }
@@ -121,18 +111,8 @@ class Base64Writer implements ByteWriter {
   #writeGroups(bytes: Uint8Array): void {
     const { writer } = this.#output;
     const size = (bytes.length / 3) * 4;
-    encodeGroups(bytes, writer.reserve(size), writer.position);
+    kernels.toBase64(bytes, writer.reserve(size), writer.position);
     writer.advance(size);
-  }
-}
-
-function encodeGroups(bytes: Uint8Array, text: Uint8Array, start: number): void {
-  for (let at = 0, to = start; at < bytes.length; at += 3, to += 4) {
-    const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
-    text[to] = ALPHABET[group >> 18];
-    text[to + 1] = ALPHABET[(group >> 12) & 63];
-    text[to + 2] = ALPHABET[(group >> 6) & 63];
-    text[to + 3] = ALPHABET[group & 63];
   }
 }
 

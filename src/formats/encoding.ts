@@ -1,4 +1,5 @@
 import { BytelaneError, locate } from '../errors.js';
+import { kernels } from '../kernels/index.js';
 import type { Reader } from './types.js';
 
 /** `ascii` is text without a mark whose first other byte has yet to come, and to decide. */
@@ -42,7 +43,7 @@ export class Utf8Transcoder implements Reader<Uint8Array> {
   *#transcode(input: Uint8Array, last: boolean): Generator<Uint8Array> {
     let bytes = this.#encoding ? input : this.#readMark(input, last);
     if (this.#encoding === 'ascii') {
-      const end = asciiEnd(bytes);
+      const end = kernels.asciiEnd(bytes);
       if (end > 0) yield bytes.subarray(0, end);
       bytes = bytes.subarray(end);
       const size = bytes.length > 0 ? sequenceSize(bytes, 0) : CUT_OFF;
@@ -105,7 +106,7 @@ function convert(bytes: Uint8Array, encoding: Exclude<Encoding, 'ascii'>): Conve
 }
 
 function fromUtf8(bytes: Uint8Array): Converted {
-  let at = asciiEnd(bytes);
+  let at = kernels.asciiEnd(bytes);
   let size = CUT_OFF;
   while (at < bytes.length) {
     size = bytes[at] < 0x80 ? 1 : sequenceSize(bytes, at);
@@ -162,20 +163,6 @@ function putUtf8(text: Uint8Array, at: number, point: number): number {
   text[at] = (0xff80 >> more) | (point >> (6 * more));
   for (let index = 1; index <= more; index++) text[at + index] = 0x80 | ((point >> (6 * (more - index))) & 0x3f);
   return at + more + 1;
-}
-
-/** The index of the first byte that is not ASCII. */
-function asciiEnd(bytes: Uint8Array): number {
-  let at = 0;
-  if (bytes.length >= 64) {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (const stop = bytes.length - 16; at <= stop; at += 16) {
-      const front = view.getInt32(at, true) | view.getInt32(at + 4, true);
-      if ((front | view.getInt32(at + 8, true) | view.getInt32(at + 12, true)) & 0x80808080) break;
-    }
-  }
-  while (at < bytes.length && bytes[at] < 0x80) at++;
-  return at;
 }
 
 /** The size of the UTF-8 sequence at a byte that is not ASCII. Overlong forms and surrogates are invalid. */

@@ -1,5 +1,6 @@
 import { BytelaneError, locate, quote } from '../errors.js';
-import { viewOf } from '../kernels/lanes.js';
+import { kernels } from '../kernels/index.js';
+import type { TextPosition } from '../kernels/types.js';
 import { Utf8Transcoder } from './encoding.js';
 import type { Reader } from './types.js';
 
@@ -11,56 +12,25 @@ export interface TextPlace {
   readonly column: number;
 }
 
-/** From this length on, a DataView pays for itself. */
-const LONG_TEXT = 256;
-
-/** Skips ASCII characters above CR, eight at a time, and stops at or before the first other byte and `end`. */
-function ordinaryEnd(view: DataView, start: number, end: number): number {
-  let at = start;
-  for (; at + 8 <= end; at += 8) {
-    const front = view.getInt32(at, true);
-    const back = view.getInt32(at + 4, true);
-    if ((front | (front - 0x0e0e0e0e) | back | (back - 0x0e0e0e0e)) & 0x80808080) break;
-  }
-  return at;
-}
-
-/** A place in UTF-8 text that comes in pieces. CR, LF and CRLF each end a line, and a column is a character. */
+/** A place in UTF-8 text that comes in pieces. */
 export class TextCursor {
-  #line = 1;
-  #column = 1;
-  #afterReturn = false;
+  readonly #position: TextPosition;
+
+  constructor(position: TextPosition = { line: 1, column: 1, afterReturn: false }) {
+    this.#position = position;
+  }
 
   get place(): TextPlace {
-    return { line: this.#line, column: this.#column };
+    return { line: this.#position.line, column: this.#position.column };
   }
 
   pass(text: Uint8Array): this {
-    const view = text.length >= LONG_TEXT ? viewOf(text) : undefined;
-    let column = this.#column;
-    for (let at = 0; at < text.length; ) {
-      const skipped = view ? ordinaryEnd(view, at, text.length) - at : 0;
-      column += skipped;
-      at += skipped;
-      for (const stop = Math.min(at + 8, text.length); at < stop; at++) {
-        const byte = text[at];
-        if (byte === LF || byte === CR) {
-          if (byte === CR || !(at === 0 ? this.#afterReturn : text[at - 1] === CR)) this.#line++;
-          column = 1;
-        } else if ((byte & 0xc0) !== 0x80) column++;
-      }
-    }
-    this.#column = column;
-    if (text.length > 0) this.#afterReturn = text[text.length - 1] === CR;
+    kernels.passText(text, this.#position);
     return this;
   }
 
   copy(): TextCursor {
-    const copy = new TextCursor();
-    copy.#line = this.#line;
-    copy.#column = this.#column;
-    copy.#afterReturn = this.#afterReturn;
-    return copy;
+    return new TextCursor({ ...this.#position });
   }
 
   /** The place of `text[at]`, where `text` starts at the cursor. */

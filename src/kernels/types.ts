@@ -57,6 +57,33 @@ export interface Parsed {
   readonly consumed: number;
 }
 
+/** Rows of delimited numbers, and the fixed-size record that each becomes. */
+export interface RowFormat {
+  /** The record's size in bytes: 1 to 8,192. */
+  readonly stride: number;
+  /** Up to 2,048, with undefined for a cell that is passed over. Kernels may cache what they derive from the list. */
+  readonly cells: readonly (Pick<Slot, 'lane' | 'offset'> | undefined)[];
+  /** A tab, or a mark that is no part of a number. */
+  readonly delimiter: string;
+  /** The decimal mark. Without one, no fraction is taken. */
+  readonly mark: '.' | ',' | undefined;
+  /** Whether to take a number such as 1.234, whose mark could separate thousands. */
+  readonly takesGrouped: boolean;
+}
+
+/** How far some text has been turned into bytes. */
+export interface Decoded {
+  consumed: number;
+  written: number;
+}
+
+/** A place in UTF-8 text. CR, LF and CRLF each end a line, and a column is a character. */
+export interface TextPosition {
+  line: number;
+  column: number;
+  afterReturn: boolean;
+}
+
 /** The bulk loops. Arguments may have any length and alignment, and results never depend on which twin runs. */
 export interface Kernels {
   readonly path: 'simd' | 'plain';
@@ -76,6 +103,23 @@ export interface Kernels {
    * the general reader takes that one, and words any error.
    */
   parse(template: Template, text: Uint8Array, target: Uint8Array): Parsed;
+  /**
+   * Reads lines that end in LF or CRLF into zero-padded records, and stops as `parse` does. Spaces may surround a
+   * number, and an empty float is NaN. A row with a quote, or with no number at all, is left to the general reader.
+   */
+  parseRows(format: RowFormat, text: Uint8Array, target: Uint8Array): Parsed;
+  /** Writes two lower-case digits a byte into `target`, from `start`. */
+  toHex(bytes: Uint8Array, target: Uint8Array, start: number): void;
+  /** The same in base64, for whole groups of three bytes. */
+  toBase64(bytes: Uint8Array, target: Uint8Array, start: number): void;
+  /** Moves `done` on over pairs of digits, for as long as they last. */
+  fromHex(text: Uint8Array, target: Uint8Array, done: Decoded): void;
+  /** The same for whole groups of four characters in either alphabet, and line ends between the groups. */
+  fromBase64(text: Uint8Array, target: Uint8Array, done: Decoded): void;
+  /** The index of the first byte that is not ASCII, or the length. */
+  asciiEnd(bytes: Uint8Array): number;
+  /** Moves `position` from the start of the text to its end. */
+  passText(text: Uint8Array, position: TextPosition): void;
   /** Combines `source` with `key`, repeated from its first byte. */
   bitwise(operation: 'xor' | 'and' | 'or', source: Uint8Array, key: Uint8Array, target: Uint8Array): void;
   /** The index of the first non-zero byte at or after `from`, or -1. */

@@ -215,3 +215,19 @@ test('a file that lost its line ends is refused, but a header alone is not', () 
     expect(itemsIn('csv', 'id: u8, temp: f32', text)).toEqual([]);
   }
 });
+
+test.each([',', ';'])('rows of numbers with %j give what they give one at a time', (delimiter) => {
+  const usual = fc.constantFrom('1', '20', '0', '1.5', '2.25');
+  const odd = fc.constantFrom('', ' 3', '1,5', '1.234', '1,234', '-0', '300', '1e2', '"4"', 'nan', '007', 'x', '1e39');
+  const cell = fc.oneof({ arbitrary: usual, weight: 4 }, odd);
+  const end = fc.constantFrom('\n', '\n', '\n', '\r\n', '\r\n', '\r', '\n\n');
+  const row = fc.tuple(cell, cell, fc.nat(260), end).map((parts) => parts.slice(0, 3).join(delimiter) + parts[3]);
+  // In chunks of one byte, the kernel never sees a whole row.
+  fc.assert(
+    fc.property(fc.array(row, { maxLength: 30, size: 'max' }), (rows) => {
+      const text = `${['x', 'note', 'n'].join(delimiter)}\n${rows.join('')}`;
+      expectSameWhenCut('encode', { layout: 'n: u8, _: u8, x: f32le', from: 'csv' }, text);
+    }),
+    { numRuns: 150 },
+  );
+});

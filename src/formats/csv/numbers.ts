@@ -1,4 +1,5 @@
 import { Fault, shown } from '../../bytes/fault.js';
+import type { RowFormat } from '../../kernels/types.js';
 import type { Node } from '../../layout/tree.js';
 import { isFloatNode, typedValue } from '../cells.js';
 
@@ -17,11 +18,18 @@ interface Sighting {
 /** Reads the numbers of one file. It takes decimal commas where it may, and refuses what has two readings. */
 export class NumberReader {
   readonly #takesCommas: boolean;
-  /** For each decimal mark, a number that had it: one with two readings if there was any. */
+  /** For each decimal mark, a number that had it: the first with two readings if there was any. */
   readonly #seen = new Map<string, Sighting>();
 
   constructor(delimiter: string) {
     this.#takesCommas = delimiter !== ',';
+  }
+
+  /** The fractions that need no check, as the file has had their like. */
+  get settled(): Pick<RowFormat, 'mark' | 'takesGrouped'> {
+    if (!this.#takesCommas) return { mark: '.', takesGrouped: true };
+    const [[mark, sighting] = []] = this.#seen;
+    return { mark: mark as RowFormat['mark'], takesGrouped: sighting !== undefined && EITHER.test(sighting.text) };
   }
 
   /** What is no number at all is returned as it is, for the encoder to refuse. Throws a Fault. */
@@ -53,7 +61,8 @@ export class NumberReader {
       const clash = `but line ${other.line} has ${shown(other.text)}, so one of the marks may separate thousands`;
       throw ambiguous(sighting.text, `${clash}; use one decimal mark, and no thousands separators`);
     }
-    if (unclear || !this.#seen.has(mark)) this.#seen.set(mark, sighting);
+    const own = this.#seen.get(mark);
+    if (!own || (unclear && !EITHER.test(own.text))) this.#seen.set(mark, sighting);
   }
 }
 

@@ -1,7 +1,7 @@
 import { locate } from '../../errors.js';
 import type { Node } from '../../layout/tree.js';
 import type { Batch } from '../../layout/values.js';
-import { type Scanner, stringOf, TextReader } from '../text-reader.js';
+import { LF, type Scanner, stringOf, TextReader } from '../text-reader.js';
 import type { Reader } from '../types.js';
 import { type CsvColumn, csvColumns } from './columns.js';
 import { HeaderSearch } from './header.js';
@@ -9,6 +9,8 @@ import { type Cell, type RawRow, RowCutter } from './rows.js';
 import { Table } from './table.js';
 
 const VALUES_A_BATCH = 16_384;
+/** The most text that goes the general way before the kernel gets another try. */
+const MAX_PATIENCE = 16_384;
 
 /** Its `finish` ends the last row, and keeps the header for a message that may follow. */
 class CsvScanner implements Scanner<Batch> {
@@ -16,11 +18,13 @@ class CsvScanner implements Scanner<Batch> {
   readonly #item: Node;
   readonly #columns: readonly CsvColumn[];
   readonly #cutter: RowCutter;
+  readonly #limit: number;
   #search: HeaderSearch | undefined;
   #delimiter = ',';
   #table: Table | undefined;
   #startsMessage = false;
   #count = 0;
+  #patience = 0;
   /** Blank rows that count only if an item follows, since files often end in some. */
   #trailing = 0;
   #afterReturn = false;
@@ -30,6 +34,7 @@ class CsvScanner implements Scanner<Batch> {
   constructor(item: Node, limit: number) {
     this.#item = item;
     this.#columns = csvColumns(item);
+    this.#limit = limit;
     this.#cutter = new RowCutter(limit);
     const names = this.#columns.map(({ name }) => name);
     this.#search = new HeaderSearch(names, limit);
@@ -39,9 +44,22 @@ class CsvScanner implements Scanner<Batch> {
     return this.#cutter.held + (this.#search?.held ?? 0);
   }
 
-  scan(text: Uint8Array): Iterable<Batch> {
-    this.#cutter.feed(stringOf(text));
-    return this.#readRows(false);
+  /** The kernel reads what it can. After each refusal in a row, more lines go the general way. */
+  *scan(text: Uint8Array): Generator<Batch> {
+    for (let at = 0; at < text.length; ) {
+      const mayRun = this.#cutter.held === 0 && !this.#startsMessage && text.length <= this.#limit;
+      const run = mayRun ? this.#table?.readRecords?.(text.subarray(at)) : undefined;
+      if (run) {
+        at += run.consumed;
+        this.#passRows(run.records.length);
+        yield run.records;
+      }
+      this.#patience = run && run.records.length > 8 ? 0 : Math.min(2 * this.#patience + 8, MAX_PATIENCE);
+      const end = text.indexOf(LF, at + this.#patience) + 1 || text.length;
+      this.#cutter.feed(stringOf(text.subarray(at, end)));
+      yield* this.#readRows(false);
+      at = end;
+    }
   }
 
   *finish(): Generator<Batch> {
@@ -79,6 +97,14 @@ class CsvScanner implements Scanner<Batch> {
     } finally {
       if (items.length > 0) yield { items, placeOf: (index, path) => table.placeOf(rows[index], path) };
     }
+  }
+
+  #passRows(count: number): void {
+    this.#cutter.pass(count);
+    this.#afterReturn = false;
+    this.#count += count;
+    this.blankRows += this.#trailing;
+    this.#trailing = 0;
   }
 
   /** Gives nothing for a row that is no item, and counts the blank ones. */

@@ -50,6 +50,11 @@ export class RowCutter {
     this.restartAt(rows[0].line);
   }
 
+  /** Takes note of whole rows, each a line, that were read some other way. */
+  pass(rows: number): void {
+    this.restartAt(this.#line + rows);
+  }
+
   restartAt(line: number): void {
     this.#line = this.#rowLine = line;
     this.#previous = 0;

@@ -9,12 +9,15 @@ import { badText } from '../text-reader.js';
 import { type CsvColumn, isJsonCell, mayBeEmpty } from './columns.js';
 import { matchColumns } from './header.js';
 import { NumberReader } from './numbers.js';
+import { type RecordReader, recordReader } from './records.js';
 import { type Cell, cellsOf, placeIn, type RawRow } from './rows.js';
 
 type Assemble = (values: readonly unknown[]) => unknown;
 
 /** The rows below one header, as items for the encoder. */
 export class Table {
+  /** Where the kernel can read its rows. */
+  readonly readRecords: RecordReader | undefined;
   readonly #columns: readonly CsvColumn[];
   readonly #delimiter: string;
   readonly #header: readonly Cell[];
@@ -36,6 +39,7 @@ export class Table {
     const names = columns.map(({ name }) => name);
     this.#positions = matchColumns(names, this.#header, header);
     this.#numbers = new NumberReader(delimiter);
+    this.readRecords = recordReader(item, this.#positions, this.#header.length, delimiter, this.#numbers);
     this.#assemble = assembler(item, { next: 0 });
     const given = columns.filter((_, index) => this.#positions[index] !== undefined);
     this.#blankHasValues = given.every((column) => mayBeEmpty(column) || column.emptyIsNaN);

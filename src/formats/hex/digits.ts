@@ -1,7 +1,7 @@
-import { hexDigit } from '../../bytes/hex.js';
+import { kernels } from '../../kernels/index.js';
+import { NIBBLES } from '../../kernels/plain/ascii.js';
 import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor } from '../text-reader.js';
 
-const NIBBLES = Int8Array.from({ length: 256 }, (_, code) => hexDigit(code));
 const NONE = -1;
 
 /** Where the last character left the scanner, outside the digits. */
@@ -60,18 +60,16 @@ export class DigitScanner implements Scanner<Uint8Array> {
 
   /** Returns where it stopped: at the end, or at a fault. */
   #decode(text: Uint8Array): number {
-    const bytes = this.#bytes;
+    const done = { consumed: 0, written: 0 };
     let at = 0;
     while (at < text.length) {
       if (this.#state === 'plain' && this.#high === NONE && this.#depth === 0) {
-        let length = this.#length;
-        for (; at + 1 < text.length; at += 2) {
-          const byte = (NIBBLES[text[at]] << 4) | NIBBLES[text[at + 1]];
-          if (byte < 0) break;
-          bytes[length++] = byte;
-        }
-        this.#run += length - this.#length;
-        this.#length = length;
+        done.consumed = at;
+        done.written = this.#length;
+        kernels.fromHex(text, this.#bytes, done);
+        at = done.consumed;
+        this.#run += done.written - this.#length;
+        this.#length = done.written;
         if (at === text.length) break;
       }
       if (this.#state === 'plain') this.#takePlain(text, at);

@@ -1,5 +1,6 @@
 import { BOOL, INPUT, INT, OUTPUT } from '../simd/abi';
 import { storeLow } from './bytes';
+import { POINT } from './digits';
 import { REFUSED, scanBool, scanFloat, scanInteger, scanned } from './scan';
 // biome-ignore lint/style/useImportType: AssemblyScript has no type imports
 import { exponentBias, fractionBits, Step, stepAt } from './step';
@@ -44,7 +45,7 @@ function scanValue(at: usize, step: Step): usize {
   const kind = step.kind;
   if (kind <= INT) return scanInteger(at, step.size, kind === INT, step.quoted !== 0);
   if (kind === BOOL) return scanBool(at);
-  return scanFloat(at, step.size, fractionBits(kind), exponentBias(kind), step.quoted !== 0);
+  return scanFloat(at, step.size, fractionBits(kind), exponentBias(kind), step.quoted !== 0, POINT);
 }
 
 function scanRecord(at: usize, record: usize, slots: u32, lineBased: bool): usize {

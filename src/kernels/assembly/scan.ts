@@ -1,7 +1,7 @@
 // biome-ignore-all lint/correctness/noPrecisionLoss: these literals are u64, not f64
 
 // Each scanner returns the address after its token, or `REFUSED`. A zero byte ends the text, so none checks bounds.
-import { FALSE, INFINITY, LETTER_E, MINUS, NAN, PLUS, POINT, QUOTE, TRUE, tenTo, ZERO, ZEROS } from './digits';
+import { FALSE, INFINITY, LETTER_E, MINUS, NAN, PLUS, QUOTE, TRUE, tenTo, ZERO, ZEROS } from './digits';
 import { infinityBits, nearestFloat } from './nearest';
 
 export const REFUSED: usize = 0;
@@ -88,7 +88,7 @@ function rescanLong(at: usize, end: usize): i32 {
   let value: u64 = 0;
   let dropped = 0;
   for (; at < end; at++) {
-    if (byteAt(at) === POINT) continue;
+    if (byteAt(at) - ZERO > 9) continue;
     if (value < TEN_TO_19 / 10) value = value * 10 + (byteAt(at) - ZERO);
     else if (byteAt(at) === ZERO) dropped++;
     else return -1;
@@ -97,7 +97,7 @@ function rescanLong(at: usize, end: usize): i32 {
   return dropped;
 }
 
-export function scanFloat(token: usize, size: u32, fractionBits: i32, bias: i32, quoted: bool): usize {
+export function scanFloat(token: usize, size: u32, fractionBits: i32, bias: i32, quoted: bool, mark: u32): usize {
   const negative = byteAt(token) === MINUS;
   const start = token + usize(negative);
   let at = scanWhole(start);
@@ -105,7 +105,7 @@ export function scanFloat(token: usize, size: u32, fractionBits: i32, bias: i32,
 
   let length = at - start;
   let power = 0;
-  if (byteAt(at) === POINT) {
+  if (byteAt(at) === mark) {
     const fraction = at + 1;
     at = scanDigits(fraction, scanned);
     if (at === fraction) return REFUSED;

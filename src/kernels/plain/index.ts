@@ -1,7 +1,26 @@
 import type { Kernels } from '../types.js';
+import { asciiEnd, fromBase64, fromHex, passText, toBase64, toHex } from './ascii.js';
 import { bitwise, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
 import { format } from './format.js';
 import { parse } from './parse.js';
+import { parseRows } from './rows.js';
 
-export const plainKernels: Kernels = { path: 'plain', reorder, cast, gather, scatter, format, parse, bitwise, nonzero };
+export const plainKernels: Kernels = {
+  path: 'plain',
+  reorder,
+  cast,
+  gather,
+  scatter,
+  format,
+  parse,
+  parseRows,
+  toHex,
+  toBase64,
+  fromHex,
+  fromBase64,
+  asciiEnd,
+  passText,
+  bitwise,
+  nonzero,
+};

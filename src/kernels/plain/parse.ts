@@ -32,7 +32,7 @@ function integerOf(token: string, lane: Lane, quoted: boolean): bigint | undefin
   return value >= min && value <= max ? value : undefined;
 }
 
-function tokenValue(token: string, lane: Lane, quoted: boolean): number | bigint | undefined {
+export function tokenValue(token: string, lane: Lane, quoted: boolean): number | bigint | undefined {
   if (lane.kind !== 'bool') return (isFloat(lane) ? floatOf : integerOf)(token, lane, quoted);
   return token === 'true' || token === 'false' ? Number(token === 'true') : undefined;
 }

@@ -7,7 +7,9 @@ const MARGIN = 256;
 export const AREA_SIZE = 128 * 1024;
 const PROGRAM_SIZE = 128 * 1024;
 
-/** Shuffle patterns of 16 bytes. Below it lie the module's own constants. */
+/** A routine's second result, as a u32. Below it lie the module's own constants. */
+export const RESULTS = 4080;
+/** Shuffle patterns of 16 bytes. */
 export const SHUFFLES = 4096;
 /** The top 128 bits of each power of ten, rounded down: the high half, then the low half. */
 export const POWERS = SHUFFLES + 16 * 1024;
@@ -31,6 +33,8 @@ export const F16 = 3;
 export const BF16 = 4;
 export const F32 = 5;
 export const F64 = 6;
+/** In place of a lane, for a cell of a row that is passed over. */
+export const IGNORED = -1;
 
 export const NEAREST = 0;
 export const TRUNC = 1;
@@ -46,3 +50,5 @@ export const OR = 2;
 
 /** The size of a `Step` (assembly/step.ts): eight 32-bit fields. */
 export const STEP_SIZE = 32;
+/** The size of a `Cell` (assembly/rows.ts): four 32-bit fields. */
+export const CELL_SIZE = 16;

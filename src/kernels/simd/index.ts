@@ -1,8 +1,10 @@
 import type { Kernels } from '../types.js';
+import { asciiEnd, decode, encode, passText } from './ascii.js';
 import { bitwise, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
 import { Machine } from './machine.js';
 import { programLoader } from './program.js';
+import { rowParser } from './rows.js';
 import { format, parse } from './text.js';
 
 function startMachine(): Machine | undefined {
@@ -33,6 +35,13 @@ export function loadSimdKernels(): Kernels | undefined {
       loadProgram(template);
       return parse(machine, template, text, target);
     },
+    parseRows: rowParser(machine),
+    toHex: (bytes, target, start) => encode(machine, 'toHex', bytes, target, start),
+    toBase64: (bytes, target, start) => encode(machine, 'toBase64', bytes, target, start),
+    fromHex: (text, target, done) => decode(machine, 'fromHex', text, target, done),
+    fromBase64: (text, target, done) => decode(machine, 'fromBase64', text, target, done),
+    asciiEnd: (bytes) => asciiEnd(machine, bytes),
+    passText: (text, position) => passText(machine, text, position),
     bitwise: (operation, source, key, target) => bitwise(machine, operation, source, key, target),
     nonzero: (bytes, from) => nonzero(machine, bytes, from),
   };

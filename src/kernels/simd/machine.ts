@@ -1,14 +1,31 @@
 import { bytePlace } from '../lanes.js';
 import type { Lane, Order } from '../types.js';
 import { WASM_BASE64 } from '../wasm.generated.js';
-import { BF16, BOOL, F16, F32, F64, INT, SHUFFLES, UINT } from './abi.js';
+import { BF16, BOOL, F16, F32, F64, INT, RESULTS, SHUFFLES, UINT } from './abi.js';
+import { writeTables } from './tables.js';
 
 type Routine = (...numbers: number[]) => number;
 
 /** See assembly/ for what each takes. */
 type Routines = Readonly<
   Record<
-    'reorder' | 'gather' | 'scatter' | 'bitwise' | 'nonzero' | 'cast' | 'scaleToF32' | 'format' | 'parse' | 'parsedEnd',
+    | 'reorder'
+    | 'gather'
+    | 'scatter'
+    | 'bitwise'
+    | 'nonzero'
+    | 'cast'
+    | 'scaleToF32'
+    | 'format'
+    | 'parse'
+    | 'parsedEnd'
+    | 'parseRows'
+    | 'toHex'
+    | 'fromHex'
+    | 'toBase64'
+    | 'fromBase64'
+    | 'asciiEnd'
+    | 'passText',
     Routine
   >
 >;
@@ -32,7 +49,9 @@ export class Machine {
   readonly run: Routines;
   readonly heap: Uint8Array;
   readonly #buffer: ArrayBuffer;
+  readonly #results: Uint32Array;
   readonly #shuffles = new Map<number, number>();
+  #hasTables = false;
 
   constructor() {
     const text = atob(WASM_BASE64);
@@ -42,6 +61,18 @@ export class Machine {
     this.run = exports as Routines;
     this.#buffer = (exports.memory as WebAssembly.Memory).buffer;
     this.heap = new Uint8Array(this.#buffer);
+    this.#results = new Uint32Array(this.#buffer, RESULTS, 1);
+  }
+
+  /** The second result of the last routine that has one. */
+  get result(): number {
+    return this.#results[0];
+  }
+
+  /** Call it before a routine that reads or writes decimals. */
+  loadTables(): void {
+    if (!this.#hasTables) writeTables(this.heap);
+    this.#hasTables = true;
   }
 
   /** Copies part of `source` to an address. */
