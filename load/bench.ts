@@ -5,6 +5,17 @@ import { COMMAND_ROWS } from './library/command.js';
 import { FIELD_ROWS } from './library/fields.js';
 import { FRAME_ROWS } from './library/frames.js';
 import { RECORD_ROWS } from './library/records.js';
+import { SINGLE_ROWS } from './library/single.js';
+import { TAGGED_ROWS } from './library/tagged.js';
 import { WRITER_ROWS } from './library/writer.js';
 
-await runSuite('bench', [...ARRAY_ROWS, ...RECORD_ROWS, ...FIELD_ROWS, ...FRAME_ROWS, ...WRITER_ROWS, ...COMMAND_ROWS]);
+await runSuite('bench', [
+  ...ARRAY_ROWS,
+  ...RECORD_ROWS,
+  ...FIELD_ROWS,
+  ...TAGGED_ROWS,
+  ...SINGLE_ROWS,
+  ...FRAME_ROWS,
+  ...WRITER_ROWS,
+  ...COMMAND_ROWS,
+]);
