@@ -2,26 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FrameDecoder } from '../../src/framing/decoder.js';
 import { FrameEncoder } from '../../src/framing/encoder.js';
+import { decode, decodeHex } from './decode.js';
 import { bytesOf, cut, hex, referenceSplit, shapes } from './reference.js';
-
-function decode(framing, chunks, options = {}) {
-  const decoder = new FrameDecoder(framing, options);
-  const frames = [];
-  try {
-    for (const chunk of chunks) frames.push(...decoder.push(chunk));
-    frames.push(...decoder.end());
-  } catch (error) {
-    if (error !== decoder.fault) throw error;
-  }
-  return { frames: frames.map(hex), skipped: decoder.skipped, fault: decoder.fault?.toJSON() };
-}
-
-/** Whole, and checked to be the same a byte at a time. */
-function decodeHex(framing, text, options = {}) {
-  const whole = decode(framing, [bytesOf(text)], options);
-  expect(decode(framing, cut(bytesOf(text), [1]), options)).toEqual(whole);
-  return whole;
-}
 
 const HELLO = hex(Buffer.from('HELLO, WORLD'));
 
