@@ -92,6 +92,15 @@ const FRAMINGS: readonly string[] = [
   'u16,offset=1,strip=0,unit=2,trim=1,align=4',
   'u8,offset=1,adjust=2,sync=01,check=fletcher8,checkFrom=1,strip=1,resync=true',
   'u24le,adjust=-1,check=crc16-modbus:le',
+  'u8,offset=1,sync=01,escape=0200,resync=true',
+  'varint,offset=1,sync=02,escape=01,strip=0',
+  'digits:1,adjust=1,check=sum8-twos',
+  'delimiter:0001,max=9,resync=true',
+  'lines,check=crc(width=8 poly=0x4d refin=true)',
+  'cobs,max=5,resync=true',
+  'cobs',
+  'slip,trim=1',
+  'hdlc,escape=0102,check=CRC-8/DVB-S2',
 ];
 
 const framings: Target = (dice) => {
@@ -101,6 +110,28 @@ const framings: Target = (dice) => {
 };
 
 const frames: Target = (dice) => job(dice, 'decode', { layout: 'bytes[]', framing: dice.pick(FRAMINGS) }, noise(dice));
+
+const searches: Target = (dice) => {
+  const framing = dice.pick(['layout,resync', 'layout,resync,max=9,check=xor8', 'layout,sync=01,strip=1', ...FRAMINGS]);
+  const stream = makeStream(dice, { mayFrame: false });
+  const input = Buffer.concat([noise(dice), mutateBytes(dice, stream.bytes), stream.bytes]);
+  return job(dice, 'decode', { ...stream.options, framing }, input);
+};
+
+const hexLines: Target = (dice) => {
+  const text = damaged(dice, Buffer.from('0102\r\n\n0x03, 0x04\n05'));
+  return job(dice, 'decode', { layout: 'u8[]', from: 'hex', framing: 'message,lines=true' }, text);
+};
+
+const checksums: Target = (dice) => {
+  const kinds = [
+    'crc(width=40 poly=0x0004820009 init=0 refin=false refout=true xorout=255)',
+    'CRC-16/X-25',
+    'internet',
+  ];
+  const given = { kind: garbled(dice, dice.pick(kinds)) };
+  return wholeAndCut(dice, given, () => startTool('checksum', given, CONTEXT), noise(dice));
+};
 
 const items: Target = (dice) => {
   const { job: name, options, input } = makeJobCase(dice, dice.pick(JOBS));
@@ -218,6 +249,9 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   items,
   framings,
   frames,
+  searches,
+  hexLines,
+  checksums,
   where,
   options,
   tools,

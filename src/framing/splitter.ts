@@ -218,7 +218,8 @@ export abstract class FrameSplitter extends StreamWindow {
   /** Counts the bytes from `at` that a try went through in vain. */
   protected countTry(size: number): void {
     const offset = this.origin + this.at;
-    this.#reread += size;
+    // Whether a hopeless first byte is tried at all depends on the chunks, so it must not count.
+    this.#reread += size - 1;
     this.#reach = Math.max(this.#reach, offset + size);
     this.spend(TRY_COST + size);
     if (this.#reread <= FREE_WORK + REREADS * (this.#reach - this.#firstOffset)) return;

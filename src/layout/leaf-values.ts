@@ -104,6 +104,7 @@ export function constantChecker(node: Node, constant: unknown): (value: unknown,
     if (isSame(actual, expected)) return;
     const [where, advice] =
       offset === undefined ? ['', 'leave it out'] : [`at offset ${offset} `, 'check skip, order and the layout'];
-    throw new Fault('BAD_VALUE', `${where}is ${spelled(actual)}, but must be ${spelled(expected)}; ${advice}`, offset);
+    const predicate = (): string => `${where}is ${spelled(actual)}, but must be ${spelled(expected)}; ${advice}`;
+    throw new Fault('BAD_VALUE', predicate, offset).asMismatch();
   };
 }

@@ -8,7 +8,7 @@ export type Outcome = 'read' | 'failed' | 'hungry' | 'paused';
 export interface ItemMeasure extends Failure {
   /** Reads the item at `start`, or goes on with it. `complete` says that no bytes will follow these. */
   measure(bytes: Uint8Array, origin: number, start: number, complete: boolean): Outcome;
-  /** The first index from `from` on at which an item might start, as far as a quick look tells. */
+  /** The first index from `from` on at which an item might start, as far as a short look tells. */
   search(bytes: Uint8Array, from: number): number;
 }
 

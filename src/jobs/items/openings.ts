@@ -1,4 +1,5 @@
 import { Fault } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
 import { memoized } from '../../kernels/lanes.js';
 import { Cursor, type Read } from '../../layout/read/cursor.js';
 import { jobReader } from '../../layout/read/index.js';
@@ -22,10 +23,11 @@ class Openings {
 
   search(bytes: Uint8Array, from: number): number {
     const verdicts = this.#verdicts;
-    for (let at = from; at < bytes.length; at++) {
+    const end = Math.min(bytes.length, from + STEP);
+    for (let at = from; at < end; at++) {
       if ((verdicts[bytes[at]] || this.#try(bytes[at])) === POSSIBLE) return at;
     }
-    return bytes.length;
+    return end;
   }
 
   #try(byte: number): number {
