@@ -17,9 +17,9 @@ export interface FeedCounters {
   items: number;
   /** Bytes from this replica's sources. */
   bytes: number;
-  /** Bytes passed over by `resync`. */
+  /** Bytes that belonged to no good frame. */
   skipped: number;
-  /** Connections, datagrams and bodies that were refused. */
+  /** Faults in what devices and publishers sent. */
   errors: number;
   /** Good items that were lost, as when NATS was away. */
   dropped: number;
@@ -29,8 +29,12 @@ export interface FeedCounters {
   gaps: number;
   /** Open now. */
   subscribers: number;
-  /** TCP connections with devices, open now. */
+  /** Connections, ports and subscriptions to devices, open now. */
   connections: number;
+  /** Commands and polls written to the device. */
+  sent: number;
+  /** Polls that had no answer in time. */
+  timeouts: number;
 }
 
 /** All that it takes to decode a feed's raw frames. */

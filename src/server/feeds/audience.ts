@@ -25,6 +25,8 @@ export interface Seat {
  * exactly the publications that came after it, and those whole, although a long one is written over many turns.
  */
 export class Audience {
+  /** At a shutdown, what subscribers wait for before they are closed. */
+  lastPublication: Promise<void> = Promise.resolve();
   readonly #definition: Definition;
   readonly #service: Service;
   readonly #counters: FeedCounters;
@@ -61,11 +63,13 @@ export class Audience {
     for (const piece of group.view.header) outlet.outbox.send(piece);
     this.#afterFlush(() => group.start(subscriber));
     const finish = (close: () => void): void =>
-      this.#afterFlush(() => {
-        subscriber.sendBacklog();
-        leave();
-        close();
-      });
+      void this.lastPublication.then(() =>
+        this.#afterFlush(() => {
+          subscriber.sendBacklog();
+          leave();
+          close();
+        }),
+      );
     return { leave, finish };
   }
 
@@ -74,7 +78,7 @@ export class Audience {
     return this.#enqueue(() => this.#write(publication));
   }
 
-  /** Closes every subscriber who has missed items. */
+  /** Closes every subscriber who misses items, once it has had those before. */
   gap(reason: string): void {
     this.#afterFlush(() => this.#closeStarted(reason));
   }
@@ -100,12 +104,9 @@ export class Audience {
   }
 
   #closeStarted(reason: string): void {
-    const started = [...this.#groups.values()].flatMap((group) =>
-      [...group.subscribers].filter((each) => each.started),
-    );
-    if (started.length > 0) this.#counters.gaps++;
     const error = new BytelaneError('BUSY', `the feed has a gap: ${reason}; subscribe again`);
-    for (const subscriber of started) subscriber.fail(error);
+    const closed = [...this.#groups.values()].filter((group) => group.endStarted(error));
+    if (closed.length > 0) this.#counters.gaps++;
   }
 
   *#flush(): Generator<undefined, void> {

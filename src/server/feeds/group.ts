@@ -50,6 +50,13 @@ export class Group {
     if (this.subscribers.has(subscriber)) subscriber.startAfter(this.#newest);
   }
 
+  /** Ends the output here for those who have had some of it. Returns whether there are any. */
+  endStarted(error: Error): boolean {
+    const started = [...this.subscribers].filter((subscriber) => subscriber.following);
+    for (const subscriber of started) subscriber.endAfter(this.#newest, error);
+    return started.length > 0;
+  }
+
   /** Closes the subscribers that do not keep up, and books the backlog of the others. */
   sweep(): void {
     const isShort = this.#account.overdrawn;

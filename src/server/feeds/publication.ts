@@ -3,7 +3,7 @@ import { paddingAfter } from '../../framing/syntax.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/values.js';
-import type { Definition } from './definition.js';
+import type { Format } from './format.js';
 
 /** Checked items, and undefined for each chance to pause. */
 export type Reading = Iterable<Found | undefined>;
@@ -23,25 +23,25 @@ export function* readWhole(reader: ItemReader, bytes: Uint8Array): Reading {
 }
 
 /** Writes an item as its source sent it: with its header, checksum and padding. */
-export function writeFrame(writer: BufferWriter, { framing }: Definition, found: Found, index: number): void {
+export function writeFrame(writer: BufferWriter, { framing }: Format, found: Found, index: number): void {
   const [start, end] = found.frameAt(index);
   writer.bytes(found.bytes.subarray(start, end));
   if (framing && framing.align > 1) writer.zeros(paddingAfter(end - start, framing.align));
 }
 
 /** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
-export function fromBytes(definition: Definition, bytes: Uint8Array): Publication {
-  return { read: () => readWhole(definition.reader(), bytes), bytes: () => bytes };
+export function fromBytes(format: Format, bytes: Uint8Array): Publication {
+  return { read: () => readWhole(format.reader(), bytes), bytes: () => bytes };
 }
 
 /** What one read from a socket has given. */
-export function fromItems(definition: Definition, founds: readonly Found[]): Publication {
+export function fromItems(format: Format, founds: readonly Found[]): Publication {
   return {
     read: () => founds,
     bytes(): Uint8Array {
       const writer = new BufferWriter();
       for (const found of founds) {
-        for (let index = 0; index < lengthOf(found.batch); index++) writeFrame(writer, definition, found, index);
+        for (let index = 0; index < lengthOf(found.batch); index++) writeFrame(writer, format, found, index);
       }
       return writer.bytes();
     },

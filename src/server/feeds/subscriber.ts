@@ -22,6 +22,8 @@ export class Subscriber {
   readonly #leave: () => void;
   /** The last link that it was sent. Undefined before its first item is due, and after it has left. */
   #place: Link | undefined;
+  /** The last link that it is to get, and what it is told then. */
+  #ending: { readonly link: Link; readonly error: Error } | undefined;
   #inMessage = false;
   #blockedSince: number | undefined;
 
@@ -30,8 +32,9 @@ export class Subscriber {
     this.#leave = leave;
   }
 
-  get started(): boolean {
-    return this.#place !== undefined;
+  /** It has started, and has not been given an end. */
+  get following(): boolean {
+    return this.#place !== undefined && !this.#ending;
   }
 
   /** Milliseconds for which its connection has taken nothing. */
@@ -47,11 +50,17 @@ export class Subscriber {
     this.#place = link;
   }
 
+  endAfter(link: Link, error: Error): void {
+    this.#ending = { link, error };
+    this.catchUp();
+  }
+
   /** Sends as much as its connection has room for, and the rest when there is more. */
   catchUp(): void {
     if (this.#blockedSince !== undefined) return;
     const { outbox } = this.#outlet;
     this.#sendWhile(() => !outbox.full);
+    if (this.#ending && this.#place === this.#ending.link) this.fail(this.#ending.error);
     if (!this.#place?.next) return;
     this.#blockedSince = performance.now();
     void outbox.drained().then(() => {
@@ -76,7 +85,7 @@ export class Subscriber {
   }
 
   #sendWhile(goesOn: () => boolean): void {
-    for (let link = this.#place?.next; link && goesOn(); link = link.next) {
+    for (let link = this.#place?.next; link && this.#place !== this.#ending?.link && goesOn(); link = link.next) {
       this.#place = link;
       this.#inMessage = !link.piece.endsMessage;
       this.#outlet.outbox.send(link.piece);

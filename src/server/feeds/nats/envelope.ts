@@ -5,7 +5,7 @@
  *   u8       u8     8 bytes u32         u48       the rest
  *
  * A message without DATA is a heartbeat. Its sequence is that of the sender's next part, so that a lost last part
- * is noticed too.
+ * is noticed too. In place of a part it may carry a Note in JSON, which replicas of version 0.1 pass over.
  */
 export interface Envelope {
   readonly flags: number;
@@ -15,6 +15,20 @@ export interface Envelope {
   readonly definition: number;
   readonly sequence: number;
   readonly part: Uint8Array;
+}
+
+export interface Note {
+  /** Why the sequence has a hole here. */
+  readonly gap?: string;
+  /** The replica that a command, or the answer to one, is for. */
+  readonly to?: string;
+  /** Pairs an answer with its command. */
+  readonly id?: number;
+  /** In base64, with the number of its items. */
+  readonly command?: string;
+  readonly count?: number;
+  /** In an answer: why the command was not written. */
+  readonly refusal?: string;
 }
 
 export const DATA = 1;
@@ -54,4 +68,13 @@ export function unseal(bytes: Uint8Array): Envelope | undefined {
     sequence: message.readUIntBE(14, 6),
     part: message.subarray(HEADER_SIZE),
   };
+}
+
+export function noteIn({ flags, part }: Envelope): Note {
+  if (flags & DATA || part.length === 0) return {};
+  try {
+    return Object(JSON.parse(Buffer.from(part).toString()));
+  } catch {
+    return {};
+  }
 }

@@ -28,9 +28,16 @@ export class Roster {
     return bytes;
   }
 
-  hear({ sender, sequence, flags }: Envelope): Peer {
-    // What a stranger sent before we connected is no loss, but what it dropped before it connected is.
-    const expected = flags & HELLO ? 0 : sequence;
+  /** The ids of the replicas that are alive, with their flags. */
+  get living(): [sender: string, flags: number][] {
+    return [...this.#peers].flatMap(([sender, { flags, silence }]) => (silence < DEAD_AFTER ? [[sender, flags]] : []));
+  }
+
+  /** `isSettled` says that all whom we could reach have answered our hello. */
+  hear({ sender, sequence, flags }: Envelope, isSettled: boolean): Peer {
+    // What a stranger sent before we connected is no loss. What it dropped before it connected is, and so is what it
+    // sent from beyond a partition.
+    const expected = flags & HELLO || isSettled ? 0 : sequence;
     const peer = this.#peers.get(sender) ?? { expected, flags, silence: 0, parts: undefined };
     this.#peers.set(sender, peer);
     peer.flags = flags;
@@ -47,22 +54,21 @@ export class Roster {
     for (const peer of this.#peers.values()) Object.assign(peer, { flags: 0, parts: undefined });
   }
 
-  /** Counts a heartbeat of ours. Returns the replicas that have just died. */
-  age(): Peer[] {
-    const died: Peer[] = [];
+  /** Counts a heartbeat of ours. Returns whether a replica has just died. */
+  age(): boolean {
+    let died = false;
     for (const [sender, peer] of this.#peers) {
       if (++peer.silence === FORGOTTEN_AFTER) this.forget(sender);
       if (peer.silence !== DEAD_AFTER) continue;
       peer.parts = undefined;
-      died.push(peer);
+      died = true;
     }
     return died;
   }
 
   /** A leader stays, so that a new replica interrupts nothing. Between two leaders or none, the lowest id wins. */
   favours(self: string, leading: boolean): boolean {
-    for (const [sender, { flags, silence }] of this.#peers) {
-      if (silence >= DEAD_AFTER) continue;
+    for (const [sender, flags] of this.living) {
       const outranks = sender < self;
       if (flags & LEADING ? outranks || !leading : flags & CANDIDATE && outranks && !leading) return false;
     }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { performance } from 'node:perf_hooks';
 import { Gather } from '../../../bytes/gather.js';
 import { BytelaneError } from '../../../errors.js';
 import type { Account } from '../../budget.js';
@@ -12,6 +13,8 @@ import {
   HELLO,
   LAST_PART,
   LEADING,
+  type Note,
+  noteIn,
   seal,
   unseal,
 } from './envelope.js';
@@ -23,10 +26,14 @@ const LARGEST_PART = 256 * 1024;
 /** Heartbeats without hearing itself after which a replica gives up: before the others take it for dead. */
 const DEAF_AFTER = 4;
 
+export const HEARTBEAT_MS = 1000;
+
 /** One subject of a connection to NATS. */
 export interface Wire {
   readonly maxPayload: number;
   send(message: Uint8Array): void;
+  /** Our first message has come back, so we may both publish and subscribe. */
+  proven(): void;
 }
 
 /** What a topic tells its feed. */
@@ -37,14 +44,8 @@ export interface TopicListener {
   gap(reason: string): void;
   /** Whether this is now the one replica that connects to the feed's device. */
   lead(leading: boolean): void;
-}
-
-export interface TopicOptions {
-  readonly definition: number;
-  /** Whether it has a device to connect to. */
-  readonly candidate: boolean;
-  readonly account: Account;
-  readonly listener: TopicListener;
+  /** A note that is addressed to this replica. */
+  note(note: Note, sender: string): void;
 }
 
 interface Outgoing {
@@ -67,38 +68,55 @@ export class Topic {
   #inFlight = 0;
   #wire: Wire | undefined;
   #sequence = 0;
-  #candidate: boolean;
+  #isProven = false;
+  #candidate = false;
   #leading = false;
   /** The others have had a heartbeat's time to answer our hello. */
   #settled = false;
   #unheard = 0;
+  #lastBeat = 0;
   #booked = 0;
 
-  constructor({ definition, candidate, account, listener }: TopicOptions) {
+  constructor(definition: number, account: Account, listener: TopicListener) {
     this.#definition = definition;
-    this.#candidate = candidate;
     this.#account = account;
     this.#listener = listener;
   }
 
   get connected(): boolean {
-    return this.#wire !== undefined;
+    return this.#isProven;
   }
 
-  /** It no longer hears its own messages, so the connection is of no use. */
+  /** It no longer hears its own messages, or the process has stood still: the others may have taken it for dead. */
   get deaf(): boolean {
-    return this.#unheard >= DEAF_AFTER;
+    const stood = performance.now() - this.#lastBeat > (DEAF_AFTER + 1) * HEARTBEAT_MS;
+    return this.#unheard >= DEAF_AFTER || stood;
+  }
+
+  get leading(): boolean {
+    return this.#leading;
+  }
+
+  /** The other replica that holds the device. */
+  get leader(): string | undefined {
+    return this.#roster.living.find(([, flags]) => flags & LEADING)?.[0];
+  }
+
+  /** How many other replicas are alive. */
+  get peers(): number {
+    return this.#roster.living.length;
   }
 
   attach(wire: Wire): void {
     this.#wire = wire;
+    this.#lastBeat = performance.now();
     this.#send(HELLO);
   }
 
   detach(): void {
     if (!this.#wire) return;
     this.#wire = undefined;
-    this.#settled = false;
+    this.#settled = this.#isProven = false;
     this.#sending = this.#inFlight = this.#unheard = 0;
     this.#roster.loseTouch();
     this.#listener.gap('NATS was lost');
@@ -111,31 +129,37 @@ export class Topic {
   /** Resolves when NATS has handed all of it back, and so to every other replica that it can reach. */
   publish(bytes: Uint8Array): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (!this.#wire)
+      if (!this.connected || this.deaf)
         throw new BytelaneError('BUSY', 'NATS cannot be reached, so nothing was published; retry shortly');
       this.#outgoing.push({ bytes, sent: 0, resolve, reject });
       this.#sendParts();
     });
   }
 
-  /** Items from our sources were dropped. The hole in the sequence tells the others, however late they hear of it. */
-  markGap(): void {
+  /** Items from our sources were lost. The hole in the sequence tells the others, however late they hear of it. */
+  markGap(reason: string): void {
     this.#sequence++;
+    this.tell({ gap: reason });
+  }
+
+  tell(note: Note): void {
+    this.#send(0, Buffer.from(JSON.stringify(note)));
   }
 
   beat(): void {
     this.#unheard++;
-    this.#settled = true;
-    // Whether it crashed or is cut off, its sources' items no longer come.
-    if (this.#roster.age().some(({ expected }) => expected > 0)) this.#listener.gap('a replica with sources vanished');
+    this.#lastBeat = performance.now();
+    this.#settled = this.#isProven;
+    // Whether it crashed or is cut off, what is published there no longer comes.
+    if (this.#roster.age()) this.#listener.gap('a replica vanished without a goodbye');
     this.#book();
     this.#elect();
     this.#send(0);
   }
 
-  /** Lets another replica have the device at once. */
-  resign(): void {
-    this.#candidate = false;
+  /** Offers to hold the device, or lets another replica have it at once. */
+  stand(candidate: boolean): void {
+    this.#candidate = candidate;
     this.#elect();
     this.#send(0);
   }
@@ -145,15 +169,16 @@ export class Topic {
   }
 
   receive(message: Uint8Array): void {
-    const envelope = this.#wire && unseal(message);
+    const envelope = this.#wire && !this.deaf && unseal(message);
     if (!envelope) return;
     if (envelope.sender === this.#self) {
       this.#hearBack(envelope);
       return;
     }
     const { flags, sequence, sender } = envelope;
-    const peer = this.#roster.hear(envelope);
-    if (sequence !== peer.expected) this.#miss(peer, 'items from another replica were lost on the way');
+    const peer = this.#roster.hear(envelope, this.#settled);
+    const note = noteIn(envelope);
+    if (sequence !== peer.expected) this.#miss(peer, note.gap ?? 'items from another replica were lost on the way');
     peer.expected = flags & DATA ? sequence + 1 : sequence;
     if (flags & DATA) this.#gather(peer, envelope);
     if (flags & HELLO) {
@@ -161,7 +186,8 @@ export class Topic {
       this.#send(0);
     }
     if (flags & GOODBYE) this.#roster.forget(sender);
-    if (!(flags & DATA)) this.#elect();
+    if (!(flags & DATA) || this.#leading) this.#elect();
+    if (note.to === this.#self) this.#listener.note(note, sender);
     this.#book();
   }
 
@@ -188,6 +214,10 @@ export class Topic {
 
   #hearBack({ flags, part }: Envelope): void {
     this.#unheard = 0;
+    if (!this.#isProven) {
+      this.#isProven = true;
+      this.#wire?.proven();
+    }
     const [oldest] = this.#outgoing;
     if (!(flags & DATA) || !oldest) return;
     this.#inFlight -= part.length;

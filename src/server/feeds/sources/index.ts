@@ -1,11 +1,30 @@
-import type { Address } from '../definition.js';
-import { TcpClient } from './tcp-client.js';
-import { TcpListener } from './tcp-listener.js';
-import type { Intake, Source } from './types.js';
-import { UdpListener } from './udp-listener.js';
+import { refuseUrl } from './address.js';
+import { mqttSource } from './mqtt.js';
+import { serialSource } from './serial.js';
+import { tcpClient, tcpListener } from './tcp.js';
+import type { Source } from './types.js';
+import { udpSource } from './udp.js';
 
-const SOURCES = { tcp: TcpListener, udp: UdpListener, 'tcp-client': TcpClient };
+const SOURCES = new Map<string | undefined, (url: string) => Source>([
+  ['tcp', tcpListener],
+  ['tcp-client', tcpClient],
+  ['udp', udpSource],
+  ['serial', serialSource],
+  ['mqtt', mqttSource],
+  ['mqtts', mqttSource],
+]);
 
-export function sourceAt(address: Address, intake: Intake): Source {
-  return new SOURCES[address.kind](address, intake);
+function schemeOf(text: string): string | undefined {
+  return /^([\w-]+):\/\//.exec(text)?.[1].toLowerCase();
+}
+
+export function isSourceUrl(text: string): boolean {
+  return SOURCES.has(schemeOf(text));
+}
+
+/** Checks the URL, and opens nothing. */
+export function sourceAt(text: string): Source {
+  const url = text.trim();
+  const forms = 'tcp://HOST:PORT, udp://HOST:PORT, tcp-client://HOST:PORT, serial:///dev/PORT or mqtt://HOST/TOPIC';
+  return SOURCES.get(schemeOf(url))?.(url) ?? refuseUrl(forms, url);
 }

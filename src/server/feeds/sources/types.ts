@@ -1,32 +1,46 @@
-import type { FastifyBaseLogger } from 'fastify';
-import type { FeedCounters } from '../../../jobs/feed-options.js';
-import type { Found } from '../../../jobs/items/source.js';
-import type { Service } from '../../service.js';
-import type { Address, Definition } from '../definition.js';
+import type { Line } from './line.js';
 
-/** A feed, as its source sees it. */
-export interface Intake {
-  readonly definition: Definition;
-  readonly service: Service;
-  readonly log: FastifyBaseLogger;
-  readonly counters: FeedCounters;
-  /** Publishes good items. Resolves when they have been written for the subscribers, or dropped. */
-  offer(founds: readonly Found[]): Promise<void>;
-  /** Gives up good items, and closes the subscribers who would miss them. */
-  drop(founds: readonly Found[], reason: string): void;
-  /** Counts and logs a fault of which the device cannot be told. */
-  refused(error: unknown, peer: string): void;
+/**
+ * - `stream`: bytes cut anywhere, from a connection that can be closed on bad data.
+ * - `endless`: the same, but there is no hanging up, so reading must find its way again.
+ * - `messages`: each arrival is a whole input.
+ */
+export type Carriage = 'stream' | 'endless' | 'messages';
+
+interface Described {
+  /** Without credentials. Once it listens, with the port that it got. */
+  readonly url: string;
+  readonly carries: Carriage;
 }
 
-export interface Source {
-  /** Once it listens, with the port that it got. */
-  readonly address: Address;
-  /** For a source that devices come to. Every replica listens. */
-  listen?(): Promise<void>;
-  /** For a source that goes to its device, which only the leading replica may do. */
-  lead?(leading: boolean): void;
-  stop(): void;
+/** A source that devices come to. Every replica listens. */
+export interface ListeningSource extends Described {
+  /** `warn` is for trouble that ends nothing. */
+  listen(accept: (line: Line) => void, warn: (message: string, error: unknown) => void): Promise<void>;
+  /** Takes no more devices. The open lines go on. */
+  stop(): Promise<void>;
 }
+
+/** A source that we go to. Only one replica does, as each would get the same items. */
+export interface DialledSource extends Described {
+  /** Whether its lines take commands. */
+  readonly writable?: boolean;
+  /** Loads what it needs, so that a missing package stops the start. */
+  prepare?(): Promise<unknown>;
+  /** One attempt, of a few seconds at most. */
+  dial(signal: AbortSignal, maxMessage: number): Promise<Line>;
+}
+
+/** It knows how to reach devices, and nothing of layouts or of the service. */
+export type Source = ListeningSource | DialledSource;
+
+export const CONNECT_MS = 5000;
 
 /** Devices may be quiet for long, so only the network can tell whether one is still there. */
 export const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelay: 15_000 } as const;
+
+/** Why a line broke, or could not be opened, in a few words. */
+export function reasonOf(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return 'syscall' in (error as object) || !message ? String(code) : message;
+}

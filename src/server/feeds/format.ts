@@ -1,0 +1,37 @@
+import type { Framing } from '../../framing/syntax.js';
+import type { OptionsOf } from '../../jobs/declare.js';
+import { ItemReader } from '../../jobs/items/reader.js';
+import { framingOption, layoutOption } from '../../jobs/layout-option.js';
+import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
+import { limitsOf } from '../../jobs/pipeline.js';
+import type { RunContext } from '../../jobs/run.js';
+import type { Node } from '../../layout/tree.js';
+import type { Source } from './sources/types.js';
+
+export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...LAYOUT_OPTIONS } as const;
+
+/** How a device's bytes are read. */
+export interface Format {
+  readonly item: Node;
+  readonly framing: Framing | undefined;
+  /** A reader for one input: a connection, a message or a body. `skip` replaces the format's own. */
+  reader(skip?: number): ItemReader;
+  /** A reader that takes any payload, where the framing alone tells where frames end. */
+  frameReader(): ItemReader | undefined;
+}
+
+export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: number }, context: RunContext): Format {
+  const item = layoutOption(options, { ...context, isRequest: false });
+  const framing = framingOption(options.framing, options.order, context);
+  const anyPayload = layoutOption({ layout: 'bytes[]' }, context);
+  const limits = limitsOf(context);
+  const reader = (skip = options.skip): ItemReader => new ItemReader(item, framing, { ...limits, skip });
+  // A layout that needs framing is refused now, rather than when a device connects.
+  reader();
+  return { item, framing, reader, frameReader: () => framing && new ItemReader(anyPayload, framing, limits) };
+}
+
+/** Whether a device's whole connection is one item, which is most often a forgotten framing. */
+export function waitsForHangUp({ framing, item }: Format, { carries }: Source): boolean {
+  return carries !== 'messages' && (framing ? framing.kind === 'message' : item.open);
+}
