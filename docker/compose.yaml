@@ -19,6 +19,9 @@ services:
     ports:
       # A port for each replica's feed source. Raw sockets carry no token, so publish them only where devices are.
       - 127.0.0.1:9000-9001:9000
+    # For a feed from serial:///dev/ttyUSB0: pass the port in, and join the group that `stat -c %g /dev/ttyUSB0` names.
+    # devices: [/dev/ttyUSB0]
+    # group_add: ["20"]
     depends_on: [nats]
     read_only: true
     cap_drop: [ALL]

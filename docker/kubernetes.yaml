@@ -12,6 +12,8 @@ spec:
   template:
     metadata:
       labels: { app: bytelane }
+      # Scrape each pod, with the token. Through the Service, every answer would come from another.
+      annotations: { prometheus.io/scrape: "true", prometheus.io/port: "8080" }
     spec:
       # Otherwise the Service below sets BYTELANE_PORT to a URL.
       enableServiceLinks: false
@@ -36,7 +38,8 @@ spec:
             requests: { cpu: "1", memory: 1Gi }
             limits: { memory: 1Gi }
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            # Not /readyz: that fails on all pods at once when NATS is lost, although jobs still work.
+            httpGet: { path: /healthz, port: http }
             periodSeconds: 2
           livenessProbe:
             httpGet: { path: /healthz, port: http }

@@ -78,6 +78,8 @@ function beforeSignal(cleanUp: () => void): () => void {
     for (const signal of SIGNALS) process.off(signal, onSignal);
   };
   const onSignal = (signal: NodeJS.Signals): void => {
+    // The command has its own answer to it, as a recording has.
+    if (process.listenerCount(signal) > 1) return;
     cleanUp();
     stop();
     // Dying of the signal itself tells a calling shell to stop its loop too.

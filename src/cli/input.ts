@@ -1,6 +1,7 @@
 import { createReadStream, fstatSync, type Stats } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { BytelaneError } from '../errors.js';
+import type { Destination } from './destination.js';
 import { opening } from './files.js';
 import { note } from './report.js';
 
@@ -9,6 +10,10 @@ export interface Input {
   readonly chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Set where the input is a regular file. */
   readonly file?: Stats;
+  /** For a source, which `decode` reads by the line and the message rather than as chunks. */
+  decodeInto?(destination: Destination): Promise<void>;
+  /** Whether the user has ended it, which may be in the middle of an item. */
+  isInterrupted?(): boolean;
   close(): Promise<void>;
 }
 

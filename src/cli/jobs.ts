@@ -49,12 +49,14 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
     withLayouts(given, (options, files) => task.start(options, { ...context, ...files }));
   let run = await start(flags);
   noteMisnamed(output, run, flags);
-  const input = task.takesInput ? await openInput(path) : NO_INPUT;
+  const live = path?.includes('://') && (await import('./live.js')).openLive;
+  const opened = live && (await withLayouts(flags, (options, files) => live(path, task.name, options, { ...context, ...files })));
+  const input = opened || (task.takesInput ? await openInput(path) : NO_INPUT);
   try {
     const destination = await openDestination(output);
     try {
       if (destination.isTerminal) run = await forTerminal(run, flags, start);
-      await pump(input, run, destination);
+      await (input.decodeInto?.(destination) ?? pump(input, run, destination));
     } finally {
       destination.close();
     }
@@ -66,7 +68,7 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
 
 function addTask(parent: Command, task: Task): void {
   const command = parent.command(task.name).description(task.summary).addHelpText('after', examples(task.name));
-  if (task.takesInput) command.argument('[file]', 'The input (default: standard input)');
+  if (task.takesInput) command.argument('[file]', "The input: a file, or a source's URL (default: standard input)");
   addFlags(command, task.options);
   command
     .addOption(flag('-o, --output <file>', 'Write here, all or nothing (default: standard output)'))

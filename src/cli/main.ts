@@ -5,6 +5,7 @@ import { addExplainCommand } from './explain.js';
 import { explainUsageError } from './flags.js';
 import { examples } from './help.js';
 import { addJobCommands, addToolCommands } from './jobs.js';
+import { addPortsCommand } from './ports.js';
 import { printText } from './printer.js';
 import { report } from './report.js';
 import { addServeCommand } from './serve.js';
@@ -27,6 +28,7 @@ addToolCommands(program);
 addExplainCommand(program);
 addServeCommand(program);
 addTailCommand(program);
+addPortsCommand(program);
 
 // With nobody left to read a message, the exit status still tells what happened.
 process.stderr.on('error', () => {});

@@ -30,7 +30,10 @@ export async function pump(input: Input, run: Run, destination: Destination): Pr
       if (run.satisfied) break;
       await progress?.advance(chunk.length);
     }
-    await print(run.end(), printer);
+    await print(run.end(), printer).catch((error: unknown) => {
+      if (!(input.isInterrupted?.() && error instanceof BytelaneError && error.code === 'TRUNCATED')) throw error;
+      note(`the end is left out: ${error.detail}`);
+    });
   } finally {
     progress?.stop();
     printer.endLine();

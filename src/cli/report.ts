@@ -15,7 +15,7 @@ function isSystemError(error: unknown): error is NodeJS.ErrnoException {
   return error instanceof Error && 'syscall' in error;
 }
 
-function placeOf({ item, path, offset, line, column }: BytelaneError): string {
+export function placeOf({ item, path, offset, line, column }: BytelaneError): string {
   const known = Object.entries({ item, path, offset, line, column }).filter(([, at]) => at !== undefined && at !== '');
   return known.length > 0 ? `\n  at ${known.map(([name, at]) => `${name} ${at}`).join(', ')}` : '';
 }

@@ -9,6 +9,7 @@ import { answersTo, asBytes, type Bytes, type Source } from './exchange.js';
 import { type Following, follow } from './follow.js';
 import { BatchReader, fromArrow } from './from-arrow.js';
 import { toArrow } from './to-arrow.js';
+import { toJson } from '../formats/json/given.js';
 import type { Encodable, Values } from './values.js';
 
 export interface ClientOptions {
@@ -119,6 +120,13 @@ export class Client {
   /** The server's feeds, with their counters. */
   async feeds({ signal }: Abortable = {}): Promise<FeedSummary[]> {
     return JSON.parse(new TextDecoder().decode(await this.#endpoint.request('feeds', {}, signal)));
+  }
+
+  /** Writes items to a feed's device, encoded with the feed's `commands`. Resolves to their number when that is done. */
+  async send(name: string, items: readonly unknown[], { signal }: Abortable = {}): Promise<number> {
+    const body = new TextEncoder().encode(toJson(items));
+    const answer = await this.#endpoint.request(`feeds/${encodeURIComponent(name)}/send`, {}, signal, body);
+    return JSON.parse(new TextDecoder().decode(answer)).count;
   }
 
   /** Yields a feed's items from now on, until the loop is left or `signal` aborts. It reconnects by itself. */

@@ -1,9 +1,26 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { LineCounter, parseDocument } from 'yaml';
+import { type Document, isPair, LineCounter, parseDocument, visit } from 'yaml';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
 import { type SettingsSource, settingNamed } from './settings.js';
+
+const WORDS = new Map([
+  ['true', true],
+  ['false', false],
+  ['null', null],
+]);
+
+/** The items that a poll sends are values for a layout, which takes digits for a number but no word for a truth. */
+function readWordsInPolls(document: Document): void {
+  visit(document, {
+    Scalar(role, scalar, path): void {
+      const keys = path.flatMap((step) => (isPair(step) ? String(step.key) : []));
+      const isSent = keys[2] === 'poll' && keys[3] === 'send' && role !== 'key' && scalar.type === 'PLAIN';
+      if (isSent && WORDS.has(String(scalar.value))) scalar.value = WORDS.get(String(scalar.value));
+    },
+  });
+}
 
 function parseFile(path: string): unknown {
   const lineCounter = new LineCounter();
@@ -13,6 +30,7 @@ function parseFile(path: string): unknown {
   const options = { schema: 'failsafe', merge: true, prettyErrors: false, logLevel: 'error', lineCounter } as const;
   const document = parseDocument(text, options);
   const [mistake] = document.errors;
+  readWordsInPolls(document);
   if (!mistake) return document.toJS();
   const { line, col } = lineCounter.linePos(mistake.pos[0]);
   const isFormat = /^\s*(?:layout|framing)\s*:/.test(text.split('\n')[line - 1] ?? '');

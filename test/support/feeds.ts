@@ -28,7 +28,24 @@ export function framesOf(items: Sample[]): Buffer {
   );
 }
 
+export const GAP = { code: 'BUSY', detail: expect.stringContaining('gap') };
+
 export const eventually = <Value>(read: () => Value) => expect.poll(read, { timeout: 30_000, interval: 20 });
+
+/** A port that was free a moment ago. */
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** Collects the log of a server in this process: pass it among the options. */
+export function logged() {
+  const lines: Record<string, unknown>[] = [];
+  return [lines, { logLevel: 'debug', logStream: { write: (line: string) => void lines.push(JSON.parse(line)) } }] as const;
+}
 
 /** Of a server's first feed. */
 export async function summaryOf(url: string): Promise<FeedSummary> {
@@ -41,6 +58,10 @@ export async function sourcePort(url: string): Promise<number> {
 
 export function post(url: string, body: Uint8Array): Promise<Response> {
   return fetch(`${url}/v1/feeds/live`, { method: 'POST', body: body as BodyInit });
+}
+
+export function send(url: string, items: unknown, headers = {}): Promise<Response> {
+  return fetch(`${url}/v1/feeds/live/send`, { method: 'POST', body: JSON.stringify(items), headers });
 }
 
 /** A device that connects to the feed's listener. */
@@ -60,18 +81,22 @@ export async function connectDevice(url: string) {
 /** A device that waits to be connected to. */
 export async function listenAsDevice(port = 0) {
   const sockets = new Set<Socket>();
+  let heard = '';
   const server = createServer((socket) => {
     sockets.add(socket);
     device.accepted++;
     socket
       .on('error', () => {})
       .on('close', () => sockets.delete(socket))
-      .resume();
+      .on('data', (chunk) => {
+        heard += chunk.toString('hex');
+      });
   });
-  onTestFinished(() => {
+  const switchOff = () => {
     server.close();
     for (const socket of sockets) socket.destroy();
-  });
+  };
+  onTestFinished(switchOff);
   await once(server.listen(port, '127.0.0.1'), 'listening');
   const send = (bytes: Uint8Array) => {
     for (const socket of sockets) socket.write(bytes);
@@ -81,6 +106,9 @@ export async function listenAsDevice(port = 0) {
     sockets,
     accepted: 0,
     send,
+    switchOff,
+    /** All that it has been sent, in hex. */
+    heard: () => heard,
   };
   return device;
 }

@@ -1,60 +1,22 @@
-import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
-import { launch, scratchFolder } from '../support/cli.js';
+import { expect, test } from 'vitest';
 import {
   connectDevice,
   eventually,
   framesOf,
+  GAP,
   listenAsDevice,
   post,
   SAMPLES,
   samples,
+  send,
   subscribe,
   summaryOf,
 } from '../support/feeds.js';
-import { serveCommand, startServer } from '../support/server.js';
+import { holderOf, readiness, serveWith, startNats, startRelay } from '../support/nats.js';
+import { startServer } from '../support/server.js';
 
 const feeds = { live: { ...SAMPLES, source: 'tcp://127.0.0.1:0' } };
-const GAP = { code: 'BUSY', detail: expect.stringContaining('gap') };
-
-/** Port -1 takes a free one. */
-async function startNats(port = -1, ...flags: string[]) {
-  const { child, printed, ended } = launch(['nats-server', '-a', '127.0.0.1', '-p', String(port), ...flags]);
-  await eventually(() => printed.stderr).toContain('Server is ready');
-  const taken = Number(/client connections on 127.0.0.1:(\d+)/.exec(printed.stderr)?.[1]);
-  const stop = () => child.kill('SIGKILL') && ended;
-  return { port: taken, nats: `nats://127.0.0.1:${taken}`, stop };
-}
-
-/** A way to NATS that can fall silent, as a network does. */
-async function startRelay(port: number) {
-  const sockets = new Set<Socket>();
-  const relay = { nats: '', silent: false };
-  const server = createServer((near) => {
-    const far = connect(port, '127.0.0.1');
-    for (const [from, to] of [
-      [near, far],
-      [far, near],
-    ]) {
-      sockets.add(from);
-      from.on('data', (chunk) => relay.silent || to.write(chunk));
-      from.on('error', () => {}).on('close', () => to.destroy());
-    }
-  }).listen(0, '127.0.0.1');
-  onTestFinished(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  await once(server, 'listening');
-  relay.nats = `nats://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return relay;
-}
-
-const readiness = (url: string) => eventually(async () => (await fetch(`${url}/readyz`)).status);
 
 test('items cross replicas, and losing NATS closes subscribers until it is back', async () => {
   const { nats, port, stop } = await startNats();
@@ -89,14 +51,12 @@ test('a replica starts while NATS is down, serves jobs, and signs in when it is 
   const { url } = await startServer({ feeds, nats: `nats://user:p%40ss@127.0.0.1:${port}` });
   await readiness(url).toBe(503);
   expect(await (await fetch(`${url}/v1/decode?layout=u8`, { method: 'POST', body: 'a' })).json()).toEqual([97]);
-  await startNats(port, '--user', 'user', '--pass', 'p@ss');
+  await startNats(port, 'authorization { user: user, password: "p@ss" }');
   await readiness(url).toBe(200);
 });
 
 test("frames above NATS's payload limit, and a body above its backlog limit, arrive whole", async () => {
-  const config = join(scratchFolder(), 'nats.conf');
-  writeFileSync(config, 'max_payload: 16384\nmax_pending: 4194304\n');
-  const { nats } = await startNats(-1, '-c', config);
+  const { nats } = await startNats(-1, 'max_payload: 16384\nmax_pending: 4194304');
   const large = { feeds: { live: { framing: 'u32', layout: 'bytes[]' } }, nats };
   const [one, other] = [await startServer(large), await startServer(large)];
   const { messages } = await subscribe(other.url, 'to=raw');
@@ -135,10 +95,9 @@ test('a replica with another layout gives no wrong values', async () => {
 
 test('one replica reads a device, and another takes over after a shutdown and after a crash', async () => {
   const [{ nats }, device] = [await startNats(), await listenAsDevice()];
-  const config = join(scratchFolder(), 'feeds.yaml');
-  writeFileSync(config, JSON.stringify({ nats, feeds: { live: { ...SAMPLES, source: device.source } } }));
+  const settings = { nats, feeds: { live: { ...SAMPLES, source: device.source } } };
   const onlooker = await startServer({ feeds: { live: SAMPLES }, nats });
-  let replicas = await Promise.all([0, 1, 2].map(() => serveCommand(['--config', config])));
+  let replicas = await Promise.all([0, 1, 2].map(() => serveWith(settings)));
 
   for (const [term, signal] of (['SIGTERM', 'SIGKILL', 'SIGTERM'] as const).entries()) {
     await eventually(() => device.accepted).toBeGreaterThan(term);
@@ -149,11 +108,52 @@ test('one replica reads a device, and another takes over after a shutdown and af
     device.send(framesOf(samples(2, term)));
     await eventually(subscriber.items).toEqual(samples(2, term));
 
-    const summaries = await Promise.all(replicas.map(({ url }) => summaryOf(url)));
-    const leader = replicas[summaries.findIndex(({ connections }) => connections === 1)];
+    const leader = await holderOf(replicas);
     replicas = replicas.filter((replica) => replica !== leader);
     leader.child.kill(signal);
     expect(await leader.exited).toBe(signal === 'SIGTERM' ? 0 : signal);
-    if (signal === 'SIGKILL') expect([await subscriber.closed, subscriber.fault()]).toMatchObject([1013, GAP]);
+    expect([await subscriber.closed, subscriber.fault()]).toMatchObject([1013, GAP]);
+  }
+});
+
+test('a replica that shuts down first publishes what its devices had sent, and marks a gap only if it cuts one', async () => {
+  const { nats } = await startNats();
+  const [whole, cutting] = await Promise.all([serveWith({ feeds, nats }), serveWith({ feeds, nats })]);
+  const staying = await startServer({ feeds, nats });
+  const far = await subscribe(staying.url, 'pick=n');
+  const count = 200_000;
+  const bytes = framesOf(samples(count));
+  const inOrder = (items: { n: number }[]) => items.filter(({ n }, index) => n === index % count).length;
+
+  const [near, finished] = [await subscribe(whole.url, 'pick=n'), await connectDevice(whole.url)];
+  await new Promise((sent) => finished.socket.end(bytes, () => sent(undefined)));
+  whole.child.kill('SIGTERM');
+  expect([await whole.exited, await near.closed, inOrder(near.items())]).toEqual([0, 1001, count]);
+  await eventually(() => inOrder(far.items())).toBe(count);
+  expect(await summaryOf(staying.url)).toMatchObject({ subscribers: 1, gaps: 0 });
+
+  const live = await connectDevice(cutting.url);
+  await new Promise((sent) => live.socket.write(bytes, sent));
+  cutting.child.kill('SIGTERM');
+  expect([await far.closed, inOrder(far.items()), await cutting.exited]).toEqual([1013, 2 * count, 0]);
+  expect(far.fault()?.detail).toContain('has shut down');
+  expect((await summaryOf(staying.url)).gaps).toBe(1);
+});
+
+test('a command is written once by the replica that holds the device, whichever is asked', async () => {
+  const [{ nats }, device] = [await startNats(), await listenAsDevice()];
+  const live = { layout: 'u8', source: device.source, commands: { layout: 'u16' }, send: true };
+  const replicas = await Promise.all([0, 1, 2].map(() => startServer({ feeds: { live }, nats })));
+  await holderOf(replicas);
+  for (const [index, { url }] of replicas.entries()) {
+    const answer = await send(url, [index, 0xffff]);
+    expect([answer.status, await answer.json()]).toEqual([202, { count: 2 }]);
+  }
+  await eventually(device.heard).toBe('0000ffff0001ffff0002ffff');
+
+  device.switchOff();
+  for (const { url } of replicas) await eventually(async () => (await summaryOf(url)).connections).toBe(0);
+  for (const { url } of replicas) {
+    expect(await (await send(url, [1])).json()).toMatchObject({ code: 'BUSY', detail: expect.stringContaining('away') });
   }
 });

@@ -1,25 +1,17 @@
-import { once } from 'node:events';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { parseAllDocuments } from 'yaml';
 import { hex, post, words } from '../server/samples.js';
 import { launch, scratchFolder } from '../support/cli.js';
 import { openConnection } from '../support/connection.js';
-import { openSocket, serveCommand } from '../support/server.js';
+import { freePort } from '../support/feeds.js';
+import { openSocket, serveCommand, startServer } from '../support/server.js';
 import { metric } from '../support/server-process.js';
 import { chunk, requestHead } from '../support/wire.js';
 
 const SHIPPED = readFileSync(new URL('../../docker/nginx.conf', import.meta.url), 'utf8');
 const PATIENT = { timeout: 30_000 };
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** Two replicas behind nginx. Only the addresses and the scratch folder differ from the shipped configuration. */
 async function startCluster(flags: string[] = []) {
@@ -48,7 +40,7 @@ async function startCluster(flags: string[] = []) {
       PATIENT,
     )
     .toBe(true);
-  return { replicas, port, url, ws: `ws://127.0.0.1:${port}` };
+  return { replicas, nginx, port, url, ws: `ws://127.0.0.1:${port}` };
 }
 
 test('when a replica stops under load, every request still gets its own right answer', async () => {
@@ -110,4 +102,30 @@ test('the proxy passes WebSockets, live streams, long layouts and its own origin
   const tooLarge = await openConnection(port);
   await tooLarge.write(requestHead('POST /v1/convert', { 'content-length': 2 ** 26 + 1 }));
   await expect.poll(tooLarge.text).toMatch(/^HTTP\/1.1 413 .*"code":"TOO_LARGE"/s);
+});
+
+test("the proxy keeps a caller's request id, logs no query, and does not balance /metrics", async () => {
+  const { url, replicas, nginx } = await startCluster();
+  const idOf = async (headers = {}) => (await post(`${url}/v1/convert`, 'a', headers)).headers.get('x-request-id');
+  expect(await idOf({ 'x-request-id': 'order-17' })).toBe('order-17');
+  for (const headers of [{}, { 'x-request-id': 'a b' }]) expect(await idOf(headers)).toMatch(/^[\da-f]{32}$/);
+
+  const metrics = await fetch(`${url}/metrics`);
+  expect([metrics.status, (await metrics.json()).detail]).toEqual([404, expect.stringContaining('each replica')]);
+
+  // nginx warns of a body that it keeps in a file, and of a replica that is gone.
+  const secret = `${url}/v1/decode?layout=u8&count=1&where=value==4242`;
+  await (await post(secret, Buffer.alloc(2 ** 21))).text();
+  for (const { child, exited } of replicas) await (child.kill('SIGKILL') && exited);
+  expect((await post(secret, 'a')).status).toBe(502);
+  nginx.child.kill('SIGTERM');
+  expect((await nginx.ended).stderr).not.toContain('4242');
+});
+
+test("the manifest's probes pass while NATS is away", async () => {
+  const [deployment] = parseAllDocuments(readFileSync(new URL('../../docker/kubernetes.yaml', import.meta.url), 'utf8'));
+  const [{ readinessProbe, livenessProbe }] = deployment.toJS().spec.template.spec.containers;
+  const { url } = await startServer({ nats: `127.0.0.1:${await freePort()}` });
+  const paths = ['/readyz', readinessProbe.httpGet.path, livenessProbe.httpGet.path];
+  expect(await Promise.all(paths.map(async (path) => (await fetch(url + path)).status))).toEqual([503, 200, 200]);
 });

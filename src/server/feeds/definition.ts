@@ -2,7 +2,7 @@ import type { Declarations } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
 import type { RunContext } from '../../jobs/run.js';
 import { type Commands, readCommands } from './commands.js';
-import { FORMAT_OPTIONS, type Format, readFormat, waitsForHangUp } from './format.js';
+import { FORMAT_OPTIONS, type Format, readFormat, checkEnds } from './format.js';
 import { type Poll, readPoll } from './poll.js';
 import { filled, isMapping, readMapping, refuse, within } from './setting.js';
 import { sourceAt } from './sources/index.js';
@@ -36,9 +36,7 @@ function readDefinition(name: string, mapping: unknown, context: RunContext): De
   const { source: url, send, ...settings } = readMapping('a feed', FEED_SETTINGS, given, ['commands', 'poll']);
   const format = readFormat(settings, context);
   const source = url === undefined ? undefined : sourceAt(url);
-  if (source?.carries === 'endless' && waitsForHangUp(format, source)) {
-    refuse('a serial line has no end, so its items need one; give it a framing, such as lines');
-  }
+  if (source) checkEnds(format, source);
 
   const commands = given.commands ? within('commands', () => readCommands(given.commands, context)) : undefined;
   const poll = given.poll ? within('poll', () => readPoll(given.poll, commands)) : undefined;

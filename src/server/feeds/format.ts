@@ -6,6 +6,7 @@ import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
 import { limitsOf } from '../../jobs/pipeline.js';
 import type { RunContext } from '../../jobs/run.js';
 import type { Node } from '../../layout/tree.js';
+import { refuse } from './setting.js';
 import type { Source } from './sources/types.js';
 
 export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...LAYOUT_OPTIONS } as const;
@@ -34,4 +35,9 @@ export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */
 export function waitsForHangUp({ framing, item }: Format, { carries }: Source): boolean {
   return carries !== 'messages' && (framing ? framing.kind === 'message' : item.open);
+}
+
+export function checkEnds(format: Format, source: Source): void {
+  if (source.carries !== 'endless' || !waitsForHangUp(format, source)) return;
+  refuse('a serial line has no end, so its items need one; give it a framing, such as lines');
 }

@@ -1,5 +1,6 @@
 import { fromHex } from '../../bytes/hex.js';
 import { BytelaneError, quote } from '../../errors.js';
+import { toJson } from '../../formats/json/given.js';
 import type { Declarations } from '../../jobs/declare.js';
 import { type Commands, checkLength } from './commands.js';
 import { filled, readMapping, refuse, within } from './setting.js';
@@ -33,9 +34,8 @@ function readRequest(given: unknown, commands: Commands | undefined): Uint8Array
     return hex;
   }
   if (!commands) refuse('it is no hex, such as "01 03 00 00"; an item needs commands, which gives its layout');
-  const json = JSON.stringify([given], (_key, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
   try {
-    return commands(Buffer.from(json)).bytes;
+    return commands(Buffer.from(toJson([given]))).bytes;
   } catch (error) {
     // Its line and column would be those of the JSON, which the user has never seen.
     throw error instanceof BytelaneError ? new BytelaneError(error.code, error.detail) : error;
