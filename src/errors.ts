@@ -5,7 +5,11 @@ export const ERRORS = {
   BAD_OPTION: { status: 400, title: 'An option is wrong', remedy: 'Correct the option that the detail names.' },
   BAD_LAYOUT: { status: 400, title: 'The layout is wrong', remedy: 'Correct the layout at the line and column given.' },
   UNAUTHORIZED: { status: 401, title: 'A token is needed', remedy: 'Send the token that the server was started with.' },
-  FORBIDDEN: { status: 403, title: 'This origin is not allowed', remedy: 'Ask the operator to allow your origin.' },
+  FORBIDDEN: {
+    status: 403,
+    title: 'This is not allowed',
+    remedy: 'Ask the operator to allow your origin, or sending.',
+  },
   NOT_FOUND: { status: 404, title: 'Not found', remedy: 'Check the path, or the name of the layout or feed.' },
   TIMEOUT: { status: 408, title: 'The client stalled', remedy: 'Send and read without long pauses, then retry.' },
   TOO_LARGE: {

@@ -13,6 +13,7 @@ const EXAMPLES: Readonly<Record<Topic, readonly string[]>> = {
     "echo '3e800000 3f000000' | bytelane decode --from hex --layout f32",
     "bytelane decode sound.wav --skip 44 --layout '{left: i16le, right: i16le}' --count 10 --to csv",
     "bytelane decode capture.bin --framing u16 --layout @sample.h --where 'temp>20' --to feather -o hot.feather",
+    "bytelane decode 'serial:///dev/ttyUSB0?baud=9600' --framing u8 --layout @sample.h --to csv",
   ],
   encode: [
     "echo '[0.25, 0.5]' | bytelane encode --layout f32 --to hex",

@@ -9,7 +9,7 @@ import { readSize } from '../server/settings.js';
 import { openDestination } from './destination.js';
 import { addFlags, type Flags, flag } from './flags.js';
 import { examples } from './help.js';
-import { NO_INPUT, openInput } from './input.js';
+import { type Input, NO_INPUT, openInput } from './input.js';
 import { withLayouts } from './layouts.js';
 import { refuseBinary } from './printer.js';
 import { pump } from './pump.js';
@@ -40,6 +40,12 @@ function noteMisnamed(output: string | undefined, run: Run, flags: Flags): void 
     note(`writing JSON to ${output}; for ${named}, add --to ${named}`);
 }
 
+async function openSource(task: Task, url: string, flags: Flags, context: RunContext): Promise<Input | undefined> {
+  if (!url.includes('://')) return undefined;
+  const { openLive } = await import('./live.js');
+  return withLayouts(flags, (options, files) => openLive(url, task.name, options, { ...context, ...files }));
+}
+
 async function perform(task: Task, path: string | undefined, { output, maxMessage, ...flags }: Flags): Promise<void> {
   const context = {
     pool: new BufferPool(),
@@ -49,9 +55,9 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
     withLayouts(given, (options, files) => task.start(options, { ...context, ...files }));
   let run = await start(flags);
   noteMisnamed(output, run, flags);
-  const live = path?.includes('://') && (await import('./live.js')).openLive;
-  const opened = live && (await withLayouts(flags, (options, files) => live(path, task.name, options, { ...context, ...files })));
-  const input = opened || (task.takesInput ? await openInput(path) : NO_INPUT);
+  const input = task.takesInput
+    ? ((await openSource(task, path ?? '', flags, context)) ?? (await openInput(path)))
+    : NO_INPUT;
   try {
     const destination = await openDestination(output);
     try {

@@ -119,7 +119,9 @@ class LiveDecode {
       const { batch } = found;
       const count = Math.min(this.#wanted, lengthOf(batch));
       this.#wanted -= count;
-      yield* this.#writer.write(batch instanceof Packed ? batch.slice(0, count) : { items: batch.items.slice(0, count) });
+      yield* this.#writer.write(
+        batch instanceof Packed ? batch.slice(0, count) : { items: batch.items.slice(0, count) },
+      );
       if (this.#wanted === 0) return;
     }
   }

@@ -8,7 +8,10 @@ import { type DialledSource, type ListeningSource, reasonOf, type Source } from 
 import { note } from './report.js';
 
 /** What a line has brought, or that it is over: ended by its device, or else broken off. */
-export type Heard = { readonly line: Line } & ({ readonly arrivals: readonly Arrival[] } | { readonly isWhole: boolean });
+export type Heard = { readonly line: Line } & (
+  | { readonly arrivals: readonly Arrival[] }
+  | { readonly isWhole: boolean }
+);
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** The most that waits for the output, from a device that cannot be made to wait. */

@@ -1,5 +1,6 @@
 import { checkOptions } from '../bytes/arguments.js';
 import { BytelaneError } from '../errors.js';
+import { toJson } from '../formats/json/given.js';
 import type { GivenOptions, OptionsOf } from '../jobs/declare.js';
 import type { FeedSummary, SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import type { JobOptions } from '../jobs/options.js';
@@ -9,7 +10,6 @@ import { answersTo, asBytes, type Bytes, type Source } from './exchange.js';
 import { type Following, follow } from './follow.js';
 import { BatchReader, fromArrow } from './from-arrow.js';
 import { toArrow } from './to-arrow.js';
-import { toJson } from '../formats/json/given.js';
 import type { Encodable, Values } from './values.js';
 
 export interface ClientOptions {

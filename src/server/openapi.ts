@@ -116,13 +116,24 @@ function feedPaths(): object {
     requestBody: { content: { 'application/octet-stream': { schema: BINARY } } },
     responses: responses('The number of items', { 'application/json': { example: { count: 2 } } }, 202),
   };
+  const send = {
+    tags,
+    operationId: 'send',
+    summary: "Write items to a feed's device, encoded with its `commands`",
+    requestBody: { content: { 'application/json': { schema: { type: 'array', items: {} } } } },
+    responses: publish.responses,
+  };
   const list = {
     tags,
     operationId: 'feeds',
     summary: 'List the feeds',
     responses: responses('Each, with its counters'),
   };
-  return { '/v1/feeds': { get: list }, '/v1/feeds/{name}': { parameters: [name], get: subscribe, post: publish } };
+  return {
+    '/v1/feeds': { get: list },
+    '/v1/feeds/{name}': { parameters: [name], get: subscribe, post: publish },
+    '/v1/feeds/{name}/send': { parameters: [name], post: send },
+  };
 }
 
 function documentFor(prefix: string): object {

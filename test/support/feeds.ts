@@ -44,7 +44,10 @@ export async function freePort(): Promise<number> {
 /** Collects the log of a server in this process: pass it among the options. */
 export function logged() {
   const lines: Record<string, unknown>[] = [];
-  return [lines, { logLevel: 'debug', logStream: { write: (line: string) => void lines.push(JSON.parse(line)) } }] as const;
+  return [
+    lines,
+    { logLevel: 'debug', logStream: { write: (line: string) => void lines.push(JSON.parse(line)) } },
+  ] as const;
 }
 
 /** Of a server's first feed. */

@@ -53,7 +53,9 @@ export function certificate(name: string) {
   const folder = scratchFolder();
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test'.split(' ');
-  execFileSync('openssl', [...request, '-addext', `subjectAltName=${name}`, '-out', cert, '-keyout', key], { stdio: 'ignore' });
+  execFileSync('openssl', [...request, '-addext', `subjectAltName=${name}`, '-out', cert, '-keyout', key], {
+    stdio: 'ignore',
+  });
   return { cert, key, trusting: { NODE_EXTRA_CA_CERTS: cert } };
 }
 

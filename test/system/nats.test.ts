@@ -154,6 +154,9 @@ test('a command is written once by the replica that holds the device, whichever 
   device.switchOff();
   for (const { url } of replicas) await eventually(async () => (await summaryOf(url)).connections).toBe(0);
   for (const { url } of replicas) {
-    expect(await (await send(url, [1])).json()).toMatchObject({ code: 'BUSY', detail: expect.stringContaining('away') });
+    expect(await (await send(url, [1])).json()).toMatchObject({
+      code: 'BUSY',
+      detail: expect.stringContaining('away'),
+    });
   }
 });

@@ -123,7 +123,9 @@ test("the proxy keeps a caller's request id, logs no query, and does not balance
 });
 
 test("the manifest's probes pass while NATS is away", async () => {
-  const [deployment] = parseAllDocuments(readFileSync(new URL('../../docker/kubernetes.yaml', import.meta.url), 'utf8'));
+  const [deployment] = parseAllDocuments(
+    readFileSync(new URL('../../docker/kubernetes.yaml', import.meta.url), 'utf8'),
+  );
   const [{ readinessProbe, livenessProbe }] = deployment.toJS().spec.template.spec.containers;
   const { url } = await startServer({ nats: `127.0.0.1:${await freePort()}` });
   const paths = ['/readyz', readinessProbe.httpGet.path, livenessProbe.httpGet.path];

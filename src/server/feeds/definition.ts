@@ -2,7 +2,7 @@ import type { Declarations } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
 import type { RunContext } from '../../jobs/run.js';
 import { type Commands, readCommands } from './commands.js';
-import { FORMAT_OPTIONS, type Format, readFormat, checkEnds } from './format.js';
+import { checkEnds, FORMAT_OPTIONS, type Format, readFormat } from './format.js';
 import { type Poll, readPoll } from './poll.js';
 import { filled, isMapping, readMapping, refuse, within } from './setting.js';
 import { sourceAt } from './sources/index.js';

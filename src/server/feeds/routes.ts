@@ -4,7 +4,7 @@ import { Exchange } from '../http/exchange.js';
 import { UNLISTED } from '../unlisted.js';
 import { isUpgrade, type Upgrade } from '../websocket/upgrade.js';
 import type { Feed } from './feed.js';
-import { publishBody } from './post.js';
+import { publishBody, sendBody } from './post.js';
 import { subscribeChannel, subscribeExchange } from './subscribe.js';
 
 type Named = { Params: { name: string } };
@@ -19,11 +19,16 @@ export function addFeedRoutes(app: FastifyInstance, feeds: readonly Feed[], upgr
 
   app.get('/feeds', UNLISTED, () => feeds.map((feed) => feed.summary));
 
-  app.post<Named>('/feeds/:name', UNLISTED, (request, reply) => {
-    const feed = feedOf(request);
-    const exchange = new Exchange(feed.service, request, reply);
-    publishBody(feed, exchange).catch((error: unknown) => exchange.fail(error));
-  });
+  for (const [path, answer] of [
+    ['/feeds/:name', publishBody],
+    ['/feeds/:name/send', sendBody],
+  ] as const) {
+    app.post<Named>(path, UNLISTED, (request, reply) => {
+      const feed = feedOf(request);
+      const exchange = new Exchange(feed.service, request, reply);
+      answer(feed, exchange).catch((error: unknown) => exchange.fail(error));
+    });
+  }
 
   app.get<Named>('/feeds/:name', { ...UNLISTED, exposeHeadRoute: false }, (request, reply) => {
     if (isUpgrade(request)) {

@@ -2,11 +2,14 @@ import { createSocket } from 'node:dgram';
 import { setImmediate as nextRound } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { sourceAt } from '../../../src/server/feeds/sources/index.js';
 import {
   connectDevice,
   eventually,
   framesOf,
+  GAP,
   listenAsDevice,
+  logged,
   post,
   SAMPLES,
   samples,
@@ -118,6 +121,35 @@ test('a TCP client connects again, and frames each connection afresh', async () 
   await eventually(() => device.sockets.size).toBe(0);
 });
 
+test.each([
+  ['resets the connection', (device) => [...device.sockets][0].resetAndDestroy()],
+  ['hangs up and stays away', (device) => device.switchOff()],
+  ['sends bad data, and is hung up on', (device) => device.send(Buffer.from('0100ff', 'hex'))],
+])("it is a gap when a TCP client's device %s", async (_what, breakLine) => {
+  const device = await listenAsDevice();
+  const { url } = await startServer({ feeds: { live: { ...SAMPLES, source: device.source } } });
+  const subscriber = await subscribe(url);
+  await eventually(() => device.accepted).toBe(1);
+  device.send(framesOf(samples(2)));
+  await eventually(subscriber.items).toEqual(samples(2));
+  breakLine(device);
+  expect([await subscriber.closed, subscriber.fault()]).toMatchObject([1013, GAP]);
+});
+
+test("the log gives a fault's code, path and offset, but not its data, and not for each of many", async () => {
+  const [log, logging] = logged();
+  const live = { source: 'udp://127.0.0.1:0', layout: '{ id: u8, magic: u8 = 7 }' };
+  const { url } = await startServer({ feeds: { live }, ...logging });
+  const [port, device] = [await sourcePort(url), createSocket('udp4')];
+  onTestFinished(() => void device.close());
+  for (let count = 0; count < 100; count++) device.send(Uint8Array.of(1, 7, 2, 213), port, '127.0.0.1');
+  await eventually(async () => (await summaryOf(url)).errors).toBe(100);
+  const faults = log.filter(({ code, feed }) => code && feed);
+  expect(faults[0]).toMatchObject({ feed: 'live', code: 'BAD_VALUE', item: 1, path: 'magic', offset: 3 });
+  expect(faults[0].msg).not.toContain('213');
+  expect(faults.length).toBeLessThan(10);
+});
+
 describe('POST', () => {
   test('publishes all of a body or none', async () => {
     const { url } = await startServer({ feeds: { live: SAMPLES } });
@@ -159,7 +191,20 @@ test.each([
   [{ live: { layout: { t: 'u32' } } }, 'put it in quotes'],
   [{ live: { layout: 'f33' } }, /^feed live, within its layout: .*f33/],
   [{ live: { layout: 'u8', source: 'tcp://localhost' } }, 'source must be tcp://HOST:PORT'],
+  [{ live: { layout: 'u8', source: 'serial://dev/ttyS0' } }, 'with three slashes'],
+  [{ live: { layout: 'u8', source: 'serial:///nowhere?buad=9600' } }, 'the nearest is baud'],
+  [{ live: { layout: 'u8', source: 'serial:///nowhere?parity=n' } }, 'parity must be one of none, even, odd'],
+  [{ live: { layout: 'u8[]', source: 'serial:///nowhere' } }, 'give it a framing'],
+  [{ live: { layout: 'u8', source: 'udp://127.0.0.1:0?interface=lo' } }, 'interface is for a multicast group'],
   [{ 'a/b': { layout: 'u8' } }, "a feed's name"],
 ])('a mistake in the settings stops the start: %j', async (feeds, complaint) => {
   await expect(startServer({ feeds })).rejects.toThrow(complaint);
+});
+
+test.each([
+  ['mqtt://broker/a/#/b', '# for the last ones'],
+  ['mqtt://me:12/secret@broker/a', /^(?!.*secret).*%2F for a \//],
+  ['mqt://me:secret@broker/a', /^(?!.*secret).*source must be/],
+])('%s is refused, and no password is repeated', (url, complaint) => {
+  expect(() => sourceAt(url)).toThrow(complaint);
 });

@@ -125,6 +125,14 @@ test('a shutdown gives each its items and the reason', async () => {
   expect(plain.lines()).toMatchObject([...samples(2), { $error: { code: 'BUSY' } }]);
 });
 
+test('a shutdown first reads what devices have sent', async () => {
+  const { app, url } = await startServer({ feeds });
+  const [subscriber, device] = [await subscribe(url, 'pick=n'), await connectDevice(url)];
+  device.socket.write(framesOf(samples(50_000)));
+  await app.close();
+  expect([await subscriber.closed, subscriber.items().length]).toEqual([1001, 50_000]);
+});
+
 test.each([
   ['liv', 404, 'NOT_FOUND'],
   ['live?pick=nope', 400, 'BAD_OPTION'],
