@@ -41,7 +41,8 @@ async function runBody(exchange: Exchange, known: Declarations, start: Start): P
 }
 
 function withAccepted(options: GivenOptions, reply: FastifyReply): GivenOptions {
-  return options.to === undefined ? { ...options, to: acceptedSpelling(reply) } : options;
+  const to = options.to === undefined ? acceptedSpelling(reply) : undefined;
+  return to ? { ...options, to } : options;
 }
 
 /** The routes under /v1. */
