@@ -7,6 +7,7 @@ import { FRAME_ROWS } from './library/frames.js';
 import { RECORD_ROWS } from './library/records.js';
 import { SINGLE_ROWS } from './library/single.js';
 import { TAGGED_ROWS } from './library/tagged.js';
+import { TEXT_ROWS } from './library/text.js';
 import { WRITER_ROWS } from './library/writer.js';
 
 await runSuite('bench', [
@@ -15,6 +16,7 @@ await runSuite('bench', [
   ...FIELD_ROWS,
   ...TAGGED_ROWS,
   ...SINGLE_ROWS,
+  ...TEXT_ROWS,
   ...FRAME_ROWS,
   ...WRITER_ROWS,
   ...COMMAND_ROWS,

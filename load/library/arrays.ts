@@ -9,13 +9,14 @@ import { numpyInto } from './numpy.js';
 type Numbers = ArrayLike<number>;
 
 const SIZES = { '1 KiB': KiB, '1 MiB': MiB, '16 MiB': 16 * MiB };
+const SWAP_TARGETS = { [KiB]: 1, [MiB]: 1.5 };
 const SCALE = 1 / 32_768;
 
 /** Races ways to fill an f32 array, with memcpy of the source and NumPy as the limits. */
 async function raceArrays(
   source: Buffer,
   expected: Float32Array,
-  numpy: { type: string; scale: number },
+  numpy: { type: string; scale: number; target?: number },
   contenders: Contender<Numbers>[],
 ): Promise<Outcome> {
   const copy = new Uint8Array(source.length);
@@ -30,7 +31,7 @@ async function raceArrays(
     expected,
     comparable: (made) => (made === copy ? bytesOf(copy) : new Float32Array(made)),
     contenders: [...contenders, { name: 'memcpy', run: memcpy, expected: source }],
-    outsiders: python ? [python] : [],
+    outsiders: python ? [{ ...python, target: numpy.target }] : [],
   });
   return python ? outcome : { ...outcome, note: 'NumPy is not installed' };
 }
@@ -58,9 +59,9 @@ function swapFloats(size: number): Promise<Outcome> {
     { name: 'binary-parser', target: 30, run: (): Numbers => parser.parse(source).values },
     { name: 'smart-buffer', target: 30, run: smartBuffer },
   ];
-  return raceArrays(source, expected, { type: '>f4', scale: 1 }, [
+  return raceArrays(source, expected, { type: '>f4', scale: 1, target: size === MiB ? 0.45 : undefined }, [
     { name: 'bytelane', run: () => f32.decode(source, { out }) as Numbers },
-    { name: 'copy + Buffer.swap32', target: size === MiB ? 1.5 : undefined, run: swap32 },
+    { name: 'copy + Buffer.swap32', target: SWAP_TARGETS[size], run: swap32 },
     ...(size === MiB ? packages : []),
   ]);
 }

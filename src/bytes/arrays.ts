@@ -38,7 +38,7 @@ export function isNative(type: FixedType): boolean {
 /** Fills `target`, of the type's own array class, from bytes of that type. */
 export function fillArray(target: TypedArray, type: FixedType, bytes: Uint8Array): void {
   if (isNative(type)) {
-    kernels.reorder(bytes, bytesOf(target), type.size, type.order);
+    kernels.fill(bytes, target, type.order);
   } else if (type.size === 3) {
     kernels.cast(bytes, type, bytesOf(target), fixedType(type.kind, 4, 'le'), EXACT);
   } else {

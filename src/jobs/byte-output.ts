@@ -60,6 +60,14 @@ export class ByteOutput {
     }
   }
 
+  /** For a job that only changes the format of its bytes. `isOwn` says that they are no view of the caller's input. */
+  *pass(bytes: Uint8Array, isOwn: boolean): Steps {
+    const isAdopted = this.#isRaw && isOwn && bytes.length >= STEP / 4;
+    if (isAdopted) this.#output.adopt(bytes);
+    else yield* this.#spelling.write(bytes);
+    if (isAdopted || this.#output.full) yield* this.send();
+  }
+
   /** Passes on what has been put, and pauses. */
   *send(): Steps {
     yield* this.flush();

@@ -85,10 +85,7 @@ function bytesStage(
     const output = open(undefined);
     return new ReadingStage(
       new ItemReader(parseLayout('u8'), undefined, reading),
-      taker(output, function* pass({ bytes }): Steps {
-        output.putItem(bytes);
-        if (output.full) yield* output.send();
-      }),
+      taker(output, ({ bytes }) => output.pass(bytes, (options.from ?? 'raw') !== 'raw')),
     );
   }
   const keepsFrames = options.reframe === undefined && options.intoOrder === undefined && framing?.kind !== 'message';

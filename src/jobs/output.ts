@@ -53,6 +53,12 @@ export class PieceOutput implements Output {
     if (evenIfEmpty || this.#isInMessage || this.#writer?.length) this.#finishPiece(true);
   }
 
+  /** Ends a message with bytes that nobody else will touch, without copying them. */
+  adopt(bytes: Uint8Array): void {
+    if (this.#writer?.length) this.#finishPiece(false);
+    this.#add({ bytes, endsMessage: true, release: () => {} });
+  }
+
   /** The next piece that is ready. A long message goes out in several. */
   take(): Piece | undefined {
     if (this.#taken === this.#ready.length && this.full) this.#finishPiece(false);
@@ -71,9 +77,12 @@ export class PieceOutput implements Output {
   }
 
   #finishPiece(endsMessage: boolean): void {
-    const piece = new WrittenPiece(this.writer, endsMessage);
+    this.#add(new WrittenPiece(this.writer, endsMessage));
     this.#writer = undefined;
-    this.#isInMessage = !endsMessage;
+  }
+
+  #add(piece: Piece): void {
+    this.#isInMessage = !piece.endsMessage;
     this.#waiting += piece.bytes.length;
     this.#ready.push(piece);
   }

@@ -9,6 +9,13 @@ export interface Lane {
   readonly order: Order;
 }
 
+/** Any typed array. */
+export interface Lanes extends ArrayBufferView {
+  readonly BYTES_PER_ELEMENT: number;
+  readonly length: number;
+  set(source: never): void;
+}
+
 export type Overflow = 'error' | 'clamp' | 'wrap';
 export type Rounding = 'nearest' | 'trunc' | 'floor';
 
@@ -89,6 +96,8 @@ export interface Kernels {
   readonly path: 'simd' | 'plain';
   /** Turns `size`-byte lanes from `order` to little-endian, which is also the way back. `target` may be `source`. */
   reorder(source: Uint8Array, target: Uint8Array, size: number, order: Order): void;
+  /** `reorder` into a typed array of the same length in bytes, whose elements are the lanes. They may overlap. */
+  fill(source: Uint8Array, target: Lanes, order: Order): void;
   /** For lanes that `isCastable`. Returns how many it wrote: it stops before the first value that `rule` refuses. */
   cast(source: Uint8Array, from: Lane, target: Uint8Array, into: Lane, rule: CastRule): number;
   /** Records into each strand's `packed`. */

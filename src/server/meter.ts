@@ -34,7 +34,7 @@ export class Meter {
     const { items, frames, skipped } = this.#run.stats;
     this.#totals.items += items - this.#items;
     this.#totals.frames += frames - this.#frames;
-    if (this.#run.skips === 'bytes') this.#totals.skippedBytes += skipped - this.#skipped;
+    this.#totals[this.#run.skips === 'rows' ? 'skippedRows' : 'skippedBytes'] += skipped - this.#skipped;
     this.#items = items;
     this.#frames = frames;
     this.#skipped = skipped;

@@ -12,6 +12,7 @@ export interface Totals {
   items: number;
   frames: number;
   skippedBytes: number;
+  skippedRows: number;
   webSockets: number;
 }
 
@@ -31,6 +32,7 @@ const COUNTERS: readonly Reading[] = [
   ['items_total', 'Items read by jobs', ({ totals }) => totals.items],
   ['frames_total', 'Frames read by jobs', ({ totals }) => totals.frames],
   ['skipped_bytes_total', 'Bytes passed over by resync', ({ totals }) => totals.skippedBytes],
+  ['skipped_rows_total', 'Blank rows of CSV passed over', ({ totals }) => totals.skippedRows],
   ['pool_hits_total', 'Buffers reused from the pool', ({ pool }) => pool.stats.hits],
   ['pool_misses_total', 'Buffers that the pool had to allocate', ({ pool }) => pool.stats.misses],
 ];
@@ -48,7 +50,15 @@ const GAUGES: readonly Reading[] = [
 /** No label takes its value from a request: routes are patterns, and codes come from the catalogue. */
 export class Metrics {
   readonly registry: Registry = new Registry();
-  readonly totals: Totals = { receivedBytes: 0, sentBytes: 0, items: 0, frames: 0, skippedBytes: 0, webSockets: 0 };
+  readonly totals: Totals = {
+    receivedBytes: 0,
+    sentBytes: 0,
+    items: 0,
+    frames: 0,
+    skippedBytes: 0,
+    skippedRows: 0,
+    webSockets: 0,
+  };
   readonly requests: Counter<'route' | 'status'> = new Counter({
     name: 'bytelane_requests_total',
     help: 'Finished requests; status 101 is a WebSocket, and 499 a client that left',

@@ -116,3 +116,28 @@ describe.each(TWINS)('$path', (kernels) => {
     );
   });
 });
+
+test.each(TWINS)('$path: fill keeps every bit, in any typed array and in one that overlaps its source', (kernels) => {
+  const classes = fc.constantFrom(Uint16Array, Float32Array, Int32Array, Float64Array, BigInt64Array);
+  const counts = fc.constantFrom(0, 3, 256, 9000);
+  fc.assert(
+    fc.property(
+      classes,
+      counts,
+      fc.constantFrom(...ordersOf(4)),
+      fc.nat(16),
+      seeds,
+      (Class, count, order, start, seed) => {
+        const size = Class.BYTES_PER_ELEMENT;
+        const memory = new Uint8Array(noise(count * size + 16, seed));
+        const source = memory.subarray(start, start + count * size);
+        const expected = Buffer.from(memory);
+        for (let at = 0; at < source.length; at += size)
+          expected.set(toLittle(source.subarray(at, at + size), order), 8 + at);
+        kernels.fill(source, new Class(memory.buffer, 8, count), order);
+        expectBytes(memory, expected);
+      },
+    ),
+    { numRuns: 60 },
+  );
+});

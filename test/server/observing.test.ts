@@ -69,3 +69,12 @@ test('every example on the OpenAPI page gets the answer shown', async () => {
   }
   expect(tried.sort()).toEqual(Object.keys(EXAMPLES).sort());
 });
+
+test('reports the blank rows of a CSV in a header and a metric', async () => {
+  const { url } = await startServer();
+  const answer = await post(`${url}/v1/encode?layout=x:u8&from=csv`, 'x\n1\n\n\n2\n');
+  expect(answer.headers.get('bytelane-skipped')).toBe('2');
+  expect([await metric(url, 'bytelane_skipped_rows_total'), await metric(url, 'bytelane_skipped_bytes_total')]).toEqual(
+    [2, 0],
+  );
+});

@@ -1,5 +1,5 @@
 import { bytePlace } from '../lanes.js';
-import type { Kernels, Order, Strand } from '../types.js';
+import type { Kernels, Lanes, Order, Strand } from '../types.js';
 
 export function reorder(source: Uint8Array, target: Uint8Array, size: number, order: Order): void {
   const end = source.length;
@@ -13,6 +13,12 @@ export function reorder(source: Uint8Array, target: Uint8Array, size: number, or
       target[at + partner] = byte;
     }
   }
+}
+
+export function fill(source: Uint8Array, target: Lanes, order: Order): void {
+  const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+  bytes.set(source);
+  if (order !== 'le') reorder(bytes, bytes, target.BYTES_PER_ELEMENT, order);
 }
 
 export function gather(records: Uint8Array, stride: number, strands: readonly Strand[]): void {

@@ -1,6 +1,6 @@
 import type { Kernels } from '../types.js';
 import { asciiEnd, fromBase64, fromHex, passText, toBase64, toHex } from './ascii.js';
-import { bitwise, gather, nonzero, reorder, scatter } from './bytes.js';
+import { bitwise, fill, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
 import { format } from './format.js';
 import { parse } from './parse.js';
@@ -9,6 +9,7 @@ import { parseRows } from './rows.js';
 export const plainKernels: Kernels = {
   path: 'plain',
   reorder,
+  fill,
   cast,
   gather,
   scatter,

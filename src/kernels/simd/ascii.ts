@@ -1,4 +1,5 @@
-import * as plain from '../plain/ascii.js';
+import { fromBase64, fromHex } from '../plain/ascii.js';
+import { plainKernels as plain } from '../plain/index.js';
 import type { Decoded, TextPosition } from '../types.js';
 import { INPUT, OUTPUT } from './abi.js';
 import { type Machine, TILE } from './machine.js';
@@ -40,8 +41,8 @@ export function decode(
 ): void {
   const start = done.consumed;
   let end = Math.min(start + SMALL, text.length);
-  if (name === 'fromHex') plain.fromHex(text, target, done, end);
-  else plain.fromBase64(text, target, done, end);
+  if (name === 'fromHex') fromHex(text, target, done, end);
+  else fromBase64(text, target, done, end);
   // It goes on unless it stopped more than a group before the window's end.
   while (end < text.length && end - done.consumed < 4) {
     const length = Math.min(16 * (end - start), TILE, text.length - done.consumed);

@@ -1,5 +1,5 @@
 import { plainKernels as plain } from '../plain/index.js';
-import type { Kernels, Order, Strand } from '../types.js';
+import type { Kernels, Lanes, Order, Strand } from '../types.js';
 import { AND, INPUT, OR, OUTPUT, XOR } from './abi.js';
 import { type Machine, TILE, VECTOR } from './machine.js';
 
@@ -36,6 +36,39 @@ export function reorder(machine: Machine, source: Uint8Array, target: Uint8Array
       machine.take(reorderTile(machine, length, size, order), target, at, length);
     }
   }
+}
+
+/**
+ * Making a view of memory takes as long as reordering a kibibyte. So this makes none of a short target, and keeps its
+ * own from one call to the next, as a program mostly decodes many messages of one size.
+ */
+export function filler(machine: Machine): Kernels['fill'] {
+  let result: Lanes = new Uint8Array(0);
+  let resultOrder: Order | undefined;
+  let shuffle = 0;
+  return (source, target, order) => {
+    const { length } = source;
+    if (length > TILE) {
+      const bytes = new Uint8Array(target.buffer, target.byteOffset, length);
+      // A later tile's source must not be written over.
+      reorder(
+        machine,
+        source.buffer === bytes.buffer ? new Uint8Array(source) : source,
+        bytes,
+        target.BYTES_PER_ELEMENT,
+        order,
+      );
+      return;
+    }
+    if (result.constructor !== target.constructor || result.length !== target.length || resultOrder !== order) {
+      result = machine.viewLike(target, INPUT);
+      resultOrder = order;
+      shuffle = machine.packing(target.BYTES_PER_ELEMENT, order, target.BYTES_PER_ELEMENT);
+    }
+    machine.heap.set(source, INPUT);
+    machine.run.reorder(INPUT, INPUT, length, shuffle, VECTOR);
+    target.set(result as never);
+  };
 }
 
 function suitsVectors(records: Uint8Array, strands: readonly Strand[]): boolean {

@@ -1,6 +1,6 @@
 import type { Kernels } from '../types.js';
 import { asciiEnd, decode, encode, passText } from './ascii.js';
-import { bitwise, gather, nonzero, reorder, scatter } from './bytes.js';
+import { bitwise, filler, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
 import { Machine } from './machine.js';
 import { programLoader } from './program.js';
@@ -24,6 +24,7 @@ export function loadSimdKernels(): Kernels | undefined {
   return {
     path: 'simd',
     reorder: (source, target, size, order) => reorder(machine, source, target, size, order),
+    fill: filler(machine),
     cast: (source, from, target, into, rule) => cast(machine, source, from, target, into, rule),
     gather: (records, stride, strands) => gather(machine, records, stride, strands),
     scatter: (records, stride, strands) => scatter(machine, records, stride, strands),

@@ -1,5 +1,5 @@
 import { bytePlace } from '../lanes.js';
-import type { Lane, Order } from '../types.js';
+import type { Lane, Lanes, Order } from '../types.js';
 import { WASM_BASE64 } from '../wasm.generated.js';
 import { BF16, BOOL, F16, F32, F64, INT, RESULTS, SHUFFLES, UINT } from './abi.js';
 import { writeTables } from './tables.js';
@@ -83,6 +83,13 @@ export class Machine {
   /** Copies from an address into `target`. */
   take(address: number, target: Uint8Array, start: number, length: number): void {
     target.set(new Uint8Array(this.#buffer, address, length), start);
+  }
+
+  /** The memory at an address, as an array of the same kind and length as `model`. */
+  viewLike(model: Lanes, address: number): Lanes {
+    // By its tag, since a subclass such as Buffer has a constructor of its own.
+    const Class = Reflect.get(globalThis, Reflect.get(model, Symbol.toStringTag));
+    return new Class(this.#buffer, address, model.length);
   }
 
   /** The address of a shuffle that moves lanes into little-endian slots of `slot` bytes, above `pad` zero bytes. */

@@ -1,9 +1,16 @@
 import { checkOverflow } from '../../bytes/arguments.js';
-import { bytesOf, EXACT } from '../../bytes/arrays.js';
+import { bytesOf, EXACT, isNative } from '../../bytes/arrays.js';
 import { reported, shown } from '../../bytes/fault.js';
 import { fitterOf } from '../../bytes/numbers.js';
-import { arrayClassOf, type FixedType, parseScalar, type TypedArray } from '../../bytes/scalars.js';
+import {
+  arrayClassOf,
+  type FixedType,
+  parseScalar,
+  type TypedArray,
+  type TypedArrayClass,
+} from '../../bytes/scalars.js';
 import { BytelaneError } from '../../errors.js';
+import { kernels } from '../../kernels/index.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import type { CastRule, Overflow } from '../../kernels/types.js';
 import { scalarNode } from '../build.js';
@@ -11,6 +18,7 @@ import { numberMapper } from '../convert/numbers.js';
 import { canMove, recast } from '../convert/recast.js';
 import { typeName } from '../explain.js';
 import { flattened } from '../parts.js';
+import type { Node } from '../tree.js';
 import { Packed } from '../values.js';
 
 /** By the name of their array class, which a subclass such as Buffer keeps as its tag. */
@@ -31,6 +39,23 @@ function overlaps(source: Uint8Array, target: Uint8Array): boolean {
   if (source.buffer !== target.buffer) return false;
   const distance = target.byteOffset - source.byteOffset;
   return distance < source.length && -distance < target.length;
+}
+
+/** For the usual call, where the bytes are just the numbers that `out` holds. It says whether that was so. */
+export type ExactFill = (bytes: unknown, out: TypedArray) => boolean;
+
+export function exactFill(item: Node): ExactFill | undefined {
+  const { element } = flattened(item);
+  const { size } = item;
+  if (!size || element.kind !== 'scalar' || element.type.kind === 'varint' || !isNative(element.type)) return undefined;
+  const { order } = element.type;
+  const Class = arrayClassOf(element.type) as TypedArrayClass;
+  return (bytes, out) => {
+    const fits = bytes instanceof Uint8Array && out instanceof Class && bytes.length === out.byteLength;
+    if (!fits || bytes.length % size !== 0) return false;
+    kernels.fill(bytes, out, order);
+    return true;
+  };
 }
 
 /** Fills the caller's array with the numbers of scalars or fixed arrays, converted as `convert` would. */

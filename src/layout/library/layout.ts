@@ -18,7 +18,7 @@ import type { Node, StructNode } from '../tree.js';
 import { Packed, type Row, type Value } from '../values.js';
 import { writerOf } from '../write/index.js';
 import { Sink } from '../write/sink.js';
-import { decodeInto } from './decode-into.js';
+import { decodeInto, type ExactFill, exactFill } from './decode-into.js';
 import { bytesFromColumns, bytesFromRows, isRecord, valuesOf } from './records.js';
 import { type Cells, type Columns, cellsOf, tableFromRecords, tableFromRows } from './tables.js';
 
@@ -59,11 +59,13 @@ export class Layout<Items = TypedArray | Value[]> {
   readonly #node: Node;
   /** The item as a struct, which is how it looks in columns. */
   readonly #table: StructNode;
+  readonly #fill: ExactFill | undefined;
 
   /** @internal */
   constructor(node: Node) {
     checkUnframed(node);
     this.#node = node;
+    this.#fill = exactFill(node);
     this.#table = isRecord(node) ? node : structNode([{ name: 'value', node }]);
   }
 
@@ -83,6 +85,8 @@ export class Layout<Items = TypedArray | Value[]> {
   decode(bytes: ByteSource, options?: DecodeOptions): Items;
   decode(source: ByteSource, options: DecodeOptions & Partial<DecodeIntoOptions<TypedArray>> = {}): unknown {
     const { copy = false, out, scale, bias, overflow } = checkOptions('decode()', options, DECODE_OPTIONS);
+    const isExact = scale === undefined && bias === undefined && overflow === undefined;
+    if (out && isExact && this.#fill?.(source, out)) return out;
     const bytes = asBytes(source);
     const node = this.#node;
     if (out !== undefined) {
