@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { createJob } from '../../src/index.js';
 import {
   connectDevice,
   eventually,
@@ -79,6 +80,27 @@ test("what one replica loses on the way closes the other's subscribers", async (
   expect((await post(one.url, framesOf(samples(1, 1)))).status).toBe(503);
   relay.silent = false;
   expect([await subscriber.closed, subscriber.items(), subscriber.fault()]).toMatchObject([1013, samples(1), GAP]);
+});
+
+test.each([
+  ['lines', '61 62 0d 0a 63', ['ab', 'c']],
+  ['cobs', '02 61 01 00 00 02 63 00', ['a\0', 'c']],
+  ['slip', 'c0 61 db dc c0 63 c0', ['a\xc0', 'c']],
+  ['hdlc', '7e 7e 61 7d 5e 7e 63 7e', ['a~', 'c']],
+  ['u8,offset=1,sync=7e,escape=7d', '7e 02 61 7d 5e 7e 01 63', ['a~', 'c']],
+  ['layout,sync=aa,strip=1,check=xor8,resync=true', 'ff aa 01 61 ca aa 01 62 00 aa 01 63 c8', ['a', 'c']],
+])('frames under %s cross replicas, and can be cut again', async (framing, hex, texts) => {
+  const { nats } = await startNats();
+  const layout = framing.startsWith('layout') ? 'latin1[u8]' : 'latin1[]';
+  const settings = { feeds: { live: { ...feeds.live, framing, layout } }, nats };
+  const [one, other] = [await startServer(settings), await startServer(settings)];
+  const [values, raw] = [await subscribe(other.url), await subscribe(other.url, 'to=raw')];
+  const bytes = Buffer.from(hex.replaceAll(' ', ''), 'hex');
+  await post(one.url, bytes);
+  (await connectDevice(one.url)).socket.end(bytes);
+  await eventually(values.items).toEqual([...texts, ...texts]);
+  const cutAgain = () => createJob('decode', { layout, framing }).end(Buffer.concat(raw.messages as Buffer[]));
+  await eventually(() => JSON.parse(Buffer.concat(cutAgain()).toString())).toEqual([...texts, ...texts]);
 });
 
 test('a replica with another layout gives no wrong values', async () => {

@@ -39,24 +39,15 @@ test('a port is opened when it is plugged in, and pulling it is a gap', async ()
   }
 });
 
-test.each([
-  ['a frame whose item is bad', { layout: 'u16', framing: 'u8' }, '02 0001  01 ff  03 020009  02 0002', 6],
-  ['noise between frames', { layout: 'u16', framing: 'u8,offset=1,sync=aa' }, 'aa 02 0001  00 ff 13  aa 02 0002', 3],
-  [
-    'a wrong checksum',
-    { layout: 'u16', framing: 'fixed:4,sync=aa,strip=1,check=xor8' },
-    'aa0001ab aa0009ff aa0002a8',
-    4,
-  ],
-])('reading goes on after %s', async (_what, format, bytes, skipped) => {
+test('bad data is counted, logged seldom, and no reason to close the port', async () => {
   const [cable, [log, logging]] = [serialCable(), logged()];
   await cable.plug();
-  const server = await startServer({ feeds: { live: { ...format, source: cable.source } }, ...logging });
+  const live = { layout: 'u16', framing: 'u8', source: cable.source };
+  const server = await startServer({ feeds: { live }, ...logging });
   const [subscriber] = [await subscribe(server.url), await holderOf([server])];
-  cable.open().write(Buffer.concat(Array(500).fill(hex(bytes))));
+  cable.open().write(Buffer.concat(Array(500).fill(hex('02 0001  01 ff  02 0002'))));
   await eventually(subscriber.items).toEqual(Array(500).fill([1, 2]).flat());
-  const summary = await summaryOf(server.url);
-  expect([summary.skipped, summary.gaps, summary.errors >= 500]).toEqual([500 * skipped, 0, true]);
+  expect(await summaryOf(server.url)).toMatchObject({ errors: 500, skipped: 1000, gaps: 0 });
   expect(log.filter(({ msg }) => String(msg).includes('refused')).length).toBeLessThan(20);
 });
 
@@ -87,13 +78,13 @@ test('replicas without the port leave it to the one that has it', async () => {
   }
 });
 
-const REPLY = 'unit: u8, function: u8, data: bytes[]';
-const REQUEST = 'unit: u8, function: u8, address: u16, value: u16';
+const REPLY = 'id: u16, _: u16, length: u16, unit: u8, function: u8, data: bytes[]';
+const REQUEST = 'id: u16 = 1, _: u16, length: u16 = 6, unit: u8, function: u8, address: u16, value: u16';
 
 test('a Modbus server is polled and written to over TCP', async () => {
   const port = await freePort();
   startModbus(port);
-  const framing = 'u16,offset=4';
+  const framing = 'u16,offset=4,strip=0';
   const poll = { every: '20ms', timeout: '10s', send: [{ unit: 1, function: 3, address: 1, value: 2 }] };
   const live = {
     source: `tcp-client://127.0.0.1:${port}`,

@@ -17,19 +17,16 @@ export interface Format {
   readonly framing: Framing | undefined;
   /** A reader for one input: a connection, a message or a body. `skip` replaces the format's own. */
   reader(skip?: number): ItemReader;
-  /** A reader that takes any payload, where the framing alone tells where frames end. */
-  frameReader(): ItemReader | undefined;
 }
 
 export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: number }, context: RunContext): Format {
   const item = layoutOption(options, { ...context, isRequest: false });
   const framing = framingOption(options.framing, options.order, context);
-  const anyPayload = layoutOption({ layout: 'bytes[]' }, context);
   const limits = limitsOf(context);
   const reader = (skip = options.skip): ItemReader => new ItemReader(item, framing, { ...limits, skip });
   // A layout that needs framing is refused now, rather than when a device connects.
   reader();
-  return { item, framing, reader, frameReader: () => framing && new ItemReader(anyPayload, framing, limits) };
+  return { item, framing, reader };
 }
 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */

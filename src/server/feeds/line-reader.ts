@@ -1,5 +1,7 @@
 import { Gather } from '../../bytes/gather.js';
-import { paddingAfter } from '../../framing/syntax.js';
+import { indexOfMarker } from '../../framing/kinds/delimiter.js';
+import { splitterFor } from '../../framing/kinds/index.js';
+import { type Framing, paddingAfter } from '../../framing/syntax.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/values.js';
@@ -61,14 +63,37 @@ function messageReader(format: Format, damage: Damage): LineReader {
   };
 }
 
-/** After a fault it starts afresh: behind the bad frame where the framing tells its end, and otherwise a byte on. */
+/** Where the bad frame lies in bytes that follow a good one. If the framing cannot tell, it is their first byte. */
+function badFrameIn(bytes: Uint8Array, framing: Framing | undefined): [start: number, end: number] {
+  if (framing?.marker) {
+    const start = framing.stuffing ? bytes.findIndex((byte) => byte !== framing.stuffing?.flag) : 0;
+    const end = indexOfMarker(bytes, framing.marker, Math.max(0, start));
+    return [0, end < 0 ? bytes.length : end + framing.marker.length];
+  }
+  // Such a search fails only when it has read these bytes far too often.
+  if (framing?.kind === 'layout' && framing.resync) return [0, bytes.length];
+  if (!framing || framing.kind === 'layout') return [0, 1];
+  const splitter = splitterFor(framing, {});
+  splitter.push(bytes);
+  try {
+    if (!splitter.next()) return [0, 1];
+  } catch {
+    return [0, 1];
+  }
+  const { origin, frameStart, frameEnd } = splitter;
+  return [origin + frameStart, origin + frameEnd + paddingAfter(frameEnd - frameStart, framing.align)];
+}
+
+/** After a fault it starts afresh, behind the bad frame. */
 class EndlessReader implements LineReader {
   readonly #format: Format;
   readonly #damage: Damage;
   #reader: ItemReader;
-  /** What the reader has been given since the last good frame, and the input offset at which that ends. */
+  /** The last of the bytes that the reader has been given: at least those that it has not made sense of. */
   readonly #unread = new Gather();
+  /** Input offsets: the end of those bytes, and that of the last good frame, whose padding may be yet to come. */
   #given = 0;
+  #goodEnd = 0;
 
   constructor(format: Format, damage: Damage) {
     this.#format = format;
@@ -84,26 +109,25 @@ class EndlessReader implements LineReader {
     // A search through noise meets a fault at every byte; only the first of them is news.
     let isSearching = false;
     for (let rest = bytes; rest.length > 0; yield undefined) {
-      const reader = this.#reader;
-      const chunk = rest;
+      const [reader, chunk] = [this.#reader, rest];
       this.#unread.add(chunk);
       this.#given += chunk.length;
       try {
         for (const found of reportingSkips(reader, () => reader.push(chunk), this.#damage)) {
-          if (found) this.#pass(found);
+          if (found) this.#goodEnd = this.#endOf(found);
           isSearching &&= !found;
           yield found;
         }
-        // With resync, the reader has searched all that it was given already.
-        if (reader.held === 0 || this.#format.framing?.resync) this.#unread.clear();
+        this.#keepLast(reader.held);
         return;
       } catch (error) {
         if (!isSearching) this.#damage.fault(error, peer);
         isSearching = true;
+        this.#keepLast(this.#given - this.#goodEnd);
         const unread = this.#unread.take();
-        const bad = this.#format.framing?.resync ? unread.length : this.#badLength(unread);
-        this.#restart(bad);
-        rest = unread.subarray(bad);
+        const [start, end] = badFrameIn(unread, this.#format.framing);
+        this.#restart(end - start, Math.max(0, end - unread.length));
+        rest = unread.subarray(end);
       }
     }
   }
@@ -112,31 +136,24 @@ class EndlessReader implements LineReader {
     this.#restart(this.held);
   }
 
-  #restart(skipped: number): void {
+  #restart(skipped: number, paddingToCome = 0): void {
     this.#damage.skipped(skipped);
     this.#unread.clear();
     this.#given = 0;
-    this.#reader = this.#format.reader(0);
+    this.#goodEnd = paddingToCome;
+    this.#reader = this.#format.reader(paddingToCome);
   }
 
-  #pass(found: Found): void {
-    const left = Math.max(0, this.#given - this.#endOf(found, lengthOf(found.batch) - 1));
+  #keepLast(length: number): void {
+    if (length >= this.#unread.length) return;
     const unread = this.#unread.take();
-    this.#unread.add(unread.subarray(Math.max(0, unread.length - left)));
+    this.#unread.add(unread.subarray(unread.length - length));
   }
 
-  #endOf(found: Found, index: number): number {
-    const [start, end] = found.frameAt(index);
+  /** The input offset behind its last frame. */
+  #endOf(found: Found): number {
+    const [start, end] = found.frameAt(lengthOf(found.batch) - 1);
     return found.origin + end + paddingAfter(end - start, this.#format.framing?.align ?? 1);
-  }
-
-  #badLength(bytes: Uint8Array): number {
-    try {
-      for (const found of this.#format.frameReader()?.push(bytes) ?? []) if (found) return this.#endOf(found, 0);
-    } catch {
-      // The frame itself is bad.
-    }
-    return Math.min(1, bytes.length);
   }
 }
 

@@ -1,5 +1,5 @@
 import { BufferWriter } from '../../bytes/writer.js';
-import { paddingAfter } from '../../framing/syntax.js';
+import { passOn } from '../../framing/wire.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/values.js';
@@ -22,11 +22,9 @@ export function* readWhole(reader: ItemReader, bytes: Uint8Array): Reading {
   yield* reader.end();
 }
 
-/** Writes an item as its source sent it: with its header, checksum and padding. */
+/** Writes an item as its source sent it: with its header, checksum, stuffing and marker. */
 export function writeFrame(writer: BufferWriter, { framing }: Format, found: Found, index: number): void {
-  const [start, end] = found.frameAt(index);
-  writer.bytes(found.bytes.subarray(start, end));
-  if (framing && framing.align > 1) writer.zeros(paddingAfter(end - start, framing.align));
+  passOn(writer, framing, found.bytes.subarray(...found.frameAt(index)));
 }
 
 /** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
