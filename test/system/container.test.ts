@@ -71,6 +71,8 @@ test('the Dockerfile builds an image that serves without root, writes nothing, a
   for (const page of ['/', '/docs']) expect((await fetch(server.url + page)).status, page).toBe(200);
   const healthCheck = () => run('buildah', ...inside(server.port), ...config.Healthcheck.Test.slice(1));
   await healthCheck();
+  // It fails unless the serial package's binary loads, although no install script has run.
+  await run('buildah', ...inside(0), ...config.Entrypoint, 'ports');
 
   const { closed } = await openSocket(`${server.ws}/v1/convert`);
   process.kill(pid, 'SIGTERM');

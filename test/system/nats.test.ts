@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { connect } from '@nats-io/transport-node';
+import { expect, onTestFinished, test } from 'vitest';
 import { createJob } from '../../src/index.js';
 import {
   connectDevice,
@@ -160,6 +161,20 @@ test('a replica that shuts down first publishes what its devices had sent, and m
   expect([await far.closed, inOrder(far.items()), await cutting.exited]).toEqual([1013, 2 * count, 0]);
   expect(far.fault()?.detail).toContain('has shut down');
   expect((await summaryOf(staying.url)).gaps).toBe(1);
+});
+
+test('a replica of 0.1.0 marks no gap when it lets a device go, so the others do', async () => {
+  const { nats } = await startNats();
+  const { url } = await startServer({ feeds, nats });
+  const [subscriber, released] = [await subscribe(url), await connect({ servers: nats })];
+  onTestFinished(() => released.close());
+  // Its heartbeats: as the candidate that leads, and then as neither.
+  for (const flags of ['48', '00'])
+    released.publish('bytelane.feeds.live', Buffer.from(`01${flags}`.padEnd(40, '0'), 'hex'));
+  expect([await subscriber.closed, subscriber.fault()?.detail]).toEqual([
+    1013,
+    expect.stringContaining('older release'),
+  ]);
 });
 
 test('a command is written once by the replica that holds the device, whichever is asked', async () => {

@@ -105,7 +105,7 @@ export class Holder {
     }
     feed.log.info('connected to the device');
     this.#complaint = undefined;
-    const intake = new Intake(line, this.#source.carries, feed);
+    const intake = new Intake(line, this.#source, feed);
     const dialogue = new Dialogue(line, feed.definition.poll, feed.counters);
     intake.onItems = (count): void => dialogue.heard(count);
     dialogue.onTimeout = (): void => {

@@ -8,7 +8,7 @@ import type { Feed } from './feed.js';
 import { type LineReader, lineReader } from './line-reader.js';
 import type { Reading } from './publication.js';
 import { type Arrival, Cut, costOf, type Line, timeOfDay } from './sources/line.js';
-import type { Carriage } from './sources/types.js';
+import { type Carriage, reasonOf, type Source } from './sources/types.js';
 
 const SHUTTING_DOWN = 'the replica that read a source has shut down';
 
@@ -20,12 +20,15 @@ export class Intake implements Client {
   readonly #line: Line;
   readonly #feed: Feed;
   readonly #carries: Carriage;
+  readonly #isDialled: boolean;
   readonly #reader: LineReader;
   readonly #account: Account;
   /** While the rest of an item is awaited, the time of the last chunk. */
   #waitingSince: number | undefined;
 
-  constructor(line: Line, carries: Carriage, feed: Feed) {
+  constructor(line: Line, source: Source, feed: Feed) {
+    const { carries } = source;
+    this.#isDialled = 'dial' in source;
     this.#line = line;
     this.#feed = feed;
     this.#carries = carries;
@@ -39,7 +42,7 @@ export class Intake implements Client {
     const line = this.#line;
     const { service, counters } = this.#feed;
     const { clients } = service;
-    const connections = line.driver.socket || 'dial' in (this.#feed.definition.source ?? {}) ? 1 : 0;
+    const connections = line.driver.socket || this.#isDialled ? 1 : 0;
     clients.watch(this);
     counters.connections += connections;
     try {
@@ -51,10 +54,11 @@ export class Intake implements Client {
       );
       return undefined;
     } catch (error) {
-      line.cut(error as Error);
       // A device that is switched off or unplugged has done nothing wrong.
-      if (error instanceof BytelaneError) this.#feed.fault(error, line.peer);
-      else this.#feed.log.debug({ peer: line.peer, reason: (error as Error).message }, 'a line broke');
+      const isLost = error === line.failure && !(error instanceof BytelaneError);
+      if (isLost) this.#feed.log.debug({ peer: line.peer, reason: reasonOf(error) }, 'a line broke');
+      else this.#feed.fault(error, line.peer);
+      line.cut(error as Error);
       return error as Error;
     } finally {
       counters.connections -= connections;

@@ -32,7 +32,7 @@ export class Reception {
   /** A device that leaves, or is sent away for bad data, is no gap: anyone who reached the port could cause one. */
   async #read(line: Line): Promise<void> {
     const { carries } = this.#source;
-    const intake = new Intake(line, carries, this.#feed);
+    const intake = new Intake(line, this.#source, this.#feed);
     const ending = await intake.read();
     const isCut = ending instanceof Cut && (intake.hasHeard || carries === 'stream');
     const lacksRoom = ending instanceof BytelaneError && ending.code === 'BUSY' && intake.hasHeard;

@@ -42,6 +42,8 @@ export const HELLO = 16;
 export const GOODBYE = 32;
 /** The sender would connect to the feed's device, if no other does. */
 export const CANDIDATE = 64;
+/** The sender marks a gap when it cuts a source. Replicas of version 0.1 do not, so the others must for them. */
+export const MARKS_CUTS = 128;
 
 export const HEADER_SIZE = 20;
 const VERSION = 1;

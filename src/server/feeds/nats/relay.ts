@@ -24,6 +24,9 @@ export class Relay {
       const to = this.#topic.leader;
       if (to === undefined) throw deviceAway();
       const id = ++this.#lastId;
+      if (!this.#topic.tell({ id, to, count, command: Buffer.from(bytes).toString('base64') })) {
+        throw new BytelaneError('TOO_LARGE', "the command is over NATS's max_payload; send fewer items");
+      }
       const settle = (refusal: string | undefined): void => {
         clearTimeout(timer);
         this.#asked.delete(id);
@@ -31,7 +34,6 @@ export class Relay {
         else reject(new BytelaneError('BUSY', refusal));
       };
       const timer = setTimeout(settle, ANSWER_MS, "the device's replica did not answer: it may have sent all, or none");
-      this.#topic.tell({ id, to, count, command: Buffer.from(bytes).toString('base64') });
       this.#asked.set(id, settle);
     });
   }

@@ -33,6 +33,10 @@ export class Roster {
     return [...this.#peers].flatMap(([sender, { flags, silence }]) => (silence < DEAD_AFTER ? [[sender, flags]] : []));
   }
 
+  leads(sender: string): boolean {
+    return ((this.#peers.get(sender)?.flags ?? 0) & LEADING) !== 0;
+  }
+
   /** `isSettled` says that all whom we could reach have answered our hello. */
   hear({ sender, sequence, flags }: Envelope, isSettled: boolean): Peer {
     // What a stranger sent before we connected is no loss. What it dropped before it connected is, and so is what it

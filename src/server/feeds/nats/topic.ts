@@ -13,6 +13,7 @@ import {
   HELLO,
   LAST_PART,
   LEADING,
+  MARKS_CUTS,
   type Note,
   noteIn,
   seal,
@@ -89,8 +90,11 @@ export class Topic {
 
   /** It no longer hears its own messages, or the process has stood still: the others may have taken it for dead. */
   get deaf(): boolean {
-    const stood = performance.now() - this.#lastBeat > (DEAF_AFTER + 1) * HEARTBEAT_MS;
-    return this.#unheard >= DEAF_AFTER || stood;
+    return this.#unheard >= DEAF_AFTER || this.#hasStood;
+  }
+
+  get #hasStood(): boolean {
+    return performance.now() - this.#lastBeat > (DEAF_AFTER + 1) * HEARTBEAT_MS;
   }
 
   get leading(): boolean {
@@ -129,7 +133,7 @@ export class Topic {
   /** Resolves when NATS has handed all of it back, and so to every other replica that it can reach. */
   publish(bytes: Uint8Array): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (!this.connected || this.deaf)
+      if (!this.connected || this.#hasStood)
         throw new BytelaneError('BUSY', 'NATS cannot be reached, so nothing was published; retry shortly');
       this.#outgoing.push({ bytes, sent: 0, resolve, reject });
       this.#sendParts();
@@ -142,8 +146,12 @@ export class Topic {
     this.tell({ gap: reason });
   }
 
-  tell(note: Note): void {
-    this.#send(0, Buffer.from(JSON.stringify(note)));
+  /** Returns false for a note that is too long for NATS. */
+  tell(note: Note): boolean {
+    const part = Buffer.from(JSON.stringify(note));
+    const fits = HEADER_SIZE + part.length <= (this.#wire?.maxPayload ?? Number.POSITIVE_INFINITY);
+    if (fits) this.#send(0, part);
+    return fits;
   }
 
   beat(): void {
@@ -169,13 +177,15 @@ export class Topic {
   }
 
   receive(message: Uint8Array): void {
-    const envelope = this.#wire && !this.deaf && unseal(message);
+    const envelope = this.#wire && !this.#hasStood && unseal(message);
     if (!envelope) return;
     if (envelope.sender === this.#self) {
       this.#hearBack(envelope);
       return;
     }
     const { flags, sequence, sender } = envelope;
+    const letsGo = flags & GOODBYE ? sequence > 0 : this.#roster.leads(sender) && !(flags & LEADING);
+    if (letsGo && !(flags & MARKS_CUTS)) this.#listener.gap('a replica of an older release has let its sources go');
     const peer = this.#roster.hear(envelope, this.#settled);
     const note = noteIn(envelope);
     if (sequence !== peer.expected) this.#miss(peer, note.gap ?? 'items from another replica were lost on the way');
@@ -244,7 +254,7 @@ export class Topic {
   }
 
   #send(kind: number, part: Uint8Array = new Uint8Array(0)): void {
-    const flags = kind | (this.#leading ? LEADING : 0) | (this.#candidate ? CANDIDATE : 0);
+    const flags = kind | MARKS_CUTS | (this.#leading ? LEADING : 0) | (this.#candidate ? CANDIDATE : 0);
     this.#wire?.send(seal({ flags, sender: this.#self, definition: this.#definition, sequence: this.#sequence, part }));
   }
 

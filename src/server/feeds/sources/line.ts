@@ -67,6 +67,11 @@ export class Line {
     return this.#ending === undefined;
   }
 
+  /** What broke it, if anything has. */
+  get failure(): Error | undefined {
+    return this.#ending?.error;
+  }
+
   receive(bytes: Uint8Array, peer: string = this.peer): void {
     const arrival = { bytes, time: timeOfDay(), peer };
     if (!this.open || !this.admit(arrival)) return;
@@ -119,7 +124,7 @@ export class Line {
         this.queued = 0;
         yield this.#arrivals.splice(0);
       }
-      if (this.#ending?.error) throw this.#ending.error;
+      if (this.failure) throw this.failure;
     } finally {
       this.cut(new Cut('its reader has stopped'));
       await this.#ending?.closed;
