@@ -122,6 +122,13 @@ export function asciiEnd(length: u32): u32 {
   return u32(at - INPUT);
 }
 
+/** Whether 64 bytes are all ASCII, and above the line ends. */
+function isOrdinary(at: usize): bool {
+  const front = i8x16.min_s(v128.load(at), v128.load(at, 16));
+  const least = i8x16.min_s(front, i8x16.min_s(v128.load(at, 32), v128.load(at, 48)));
+  return i8x16.bitmask(i8x16.gt_s(least, each(RETURN))) === 0xffff;
+}
+
 /** Returns the count of line ends, and leaves in `RESULTS` the column at which the text ends, if it starts at 0. */
 export function passText(length: u32, afterReturn: u32): u32 {
   // Bytes that continue a character count for nothing.
@@ -129,12 +136,11 @@ export function passText(length: u32, afterReturn: u32): u32 {
   let lines: u32 = 0;
   let column: u32 = 0;
   for (let at: u32 = 0; at < length; at += 16) {
-    const text = v128.load(INPUT + at);
-    if (i8x16.bitmask(i8x16.gt_s(text, each(RETURN))) === 0xffff) {
-      column += 16;
+    for (; at + 64 <= length && isOrdinary(INPUT + at); at += 64) {
+      column += 64;
       afterReturn = 0;
-      continue;
     }
+    const text = v128.load(INPUT + at);
     const returns: u32 = i8x16.bitmask(i8x16.eq(text, each(RETURN)));
     const feeds: u32 = i8x16.bitmask(i8x16.eq(text, each(LINE_FEED)));
     const characters: u32 = i8x16.bitmask(i8x16.gt_s(text, each(0xbf)));
