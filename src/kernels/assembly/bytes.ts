@@ -25,6 +25,13 @@ export function reorder(source: usize, target: usize, length: u32, shuffle: usiz
     for (; source < end; source += step, target += step) v128.store(target, loadShuffled(source, pattern));
     return;
   }
+  // A pattern that the compiler knows takes one instruction for each vector, and any other takes three.
+  const swap32 = i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+  if (i8x16.all_true(i8x16.eq(pattern, swap32))) reorderVectors(source, target, end, swap32);
+  else reorderVectors(source, target, end, pattern);
+}
+
+function reorderVectors(source: usize, target: usize, end: usize, pattern: v128): void {
   for (; source < end; source += 128, target += 128) {
     v128.store(target, v128.swizzle(v128.load(source), pattern));
     v128.store(target, v128.swizzle(v128.load(source, 16), pattern), 16);
