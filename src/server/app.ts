@@ -49,10 +49,10 @@ function malformed({ code }: NodeJS.ErrnoException, timeout: number): BytelaneEr
 
 /** Answers what never became a request. */
 function refuseConnection(service: Service, heads: ArrivingHeads, error: BytelaneError, socket: Socket): void {
+  if (socket.writable) service.metrics.errors.inc({ code: error.code });
   if (socket.writable && !heads.isAnswering(socket)) {
     const body = JSON.stringify(failureOf(error));
     const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;
-    service.metrics.errors.inc({ code: error.code });
     socket.end(`HTTP/1.1 ${error.status} ${STATUS_CODES[error.status]}\r\n${headers}\r\n\r\n${body}`);
     // A reset could overtake the answer, so a client that is still sending has a moment to stop.
     setTimeout(() => socket.destroy(), 1000).unref();
