@@ -21,6 +21,14 @@ interface Member {
   fill(): [name: string, filled: Filled][];
 }
 
+interface Sizes {
+  int?: number;
+  long: number;
+  pointer: number;
+  /** Whether members may have `_Alignas`. */
+  alignas?: boolean;
+}
+
 const attribute = (text: string) => ` __attribute__((${text})) `;
 
 function record(entries: [string, Filled][]): Filled {
@@ -34,12 +42,12 @@ function record(entries: [string, Filled][]): Filled {
 export class HeaderMaker {
   #dice: Dice;
   #prefix: string;
-  #sizes: { long: number; pointer: number };
+  #sizes: Sizes;
   #declarations: string[] = [];
   #names = 0;
   #hasSplitMember = false;
 
-  constructor(dice: Dice, prefix: string, sizes: { long: number; pointer: number }) {
+  constructor(dice: Dice, prefix: string, sizes: Sizes) {
     this.#dice = dice;
     this.#prefix = prefix;
     this.#sizes = sizes;
@@ -68,9 +76,9 @@ export class HeaderMaker {
   }
 
   #anyInteger() {
-    const { long, pointer } = this.#sizes;
-    const signed = { 'signed char': 1, short: 2, int: 4, long, 'long long': 8, int16_t: 2, int64_t: 8 };
-    const unsigned = { uint8_t: 1, 'short unsigned int': 2, unsigned: 4, uint32_t: 4, uint64_t: 8, size_t: pointer };
+    const { int = 4, long, pointer } = this.#sizes;
+    const signed = { 'signed char': 1, short: 2, int, long, 'long long': 8, int16_t: 2, int64_t: 8 };
+    const unsigned = { uint8_t: 1, 'short unsigned int': 2, unsigned: int, uint32_t: 4, uint64_t: 8, size_t: pointer };
     const [name, size] = this.#dice.pick(Object.entries({ ...unsigned, ...signed }));
     return this.#integer(name, size, name in signed);
   }
@@ -143,7 +151,9 @@ export class HeaderMaker {
       const initializer = `{ ${elements.map((element) => element.initializer).join(', ')} }`;
       return { value: elements.map(({ value }) => value), initializer };
     };
-    const text = `${type.name} ${name}${lengths.map((length) => `[${length}]`).join('')}${this.#attributes(10)};`;
+    const alignas =
+      this.#sizes.alignas && dice.oneIn(16) ? `_Alignas(${dice.pick([0, 16, 32])}) _Alignas(${type.name}) ` : '';
+    const text = `${alignas}${type.name} ${name}${lengths.map((length) => `[${length}]`).join('')}${this.#attributes(10)};`;
     return { text, fill: () => [[name, fill(lengths)]] };
   }
 

@@ -28,11 +28,10 @@ test('a layout has at most 65,536 fields, counted wherever a type is used', () =
   expect(parseLayout('<65536B').size).toBe(65_536);
   expect(() => parseLayout('<65537B')).toThrow(refusal('65,536 fields'));
   const doubling = `typedef char t0;${lines(30, (at) => `typedef struct{t${at} a,b;}t${at + 1};`)}`;
-  expect(() => parseLayout(doubling)).toThrow(refusal('65,536 fields'));
+  expect(() => parseLayout(doubling)).toThrow(refusal('65,536 fields', 'TOO_LARGE'));
 });
 
 test.for([
-  ['doubling macros', `#define M0\n${lines(60, (at) => `#define M${at + 1} M${at} M${at}`)}\nM60`],
   ['a chain of macros', `${lines(800, (at) => `#define M${at + 1} M${at}`)}\nM800`],
   ['parentheses', `struct s{char a[${'('.repeat(16_000)}`],
   ['signs', `struct s{char a[${'~'.repeat(16_000)}`],

@@ -11,14 +11,23 @@ import { rolled } from '../generators/dice.js';
 import { plain } from '../generators/plain.js';
 
 const STRUCTS = Number(process.env.STRUCTS ?? 400);
-const ARM = { tools: 'arm-none-eabi-', abi: 'ilp32', sizes: { long: 4, pointer: 4 } } as const;
+const ARM = { tools: 'arm-none-eabi-', abi: 'ilp32', sizes: { long: 4, pointer: 4, alignas: true } } as const;
 
 // Enums take 4 bytes on ARM Linux and on the ESP32; only bare-metal ARM shortens them.
 const TARGETS = [
-  { tools: '', flags: [], abi: 'lp64', order: 'le', sizes: { long: 8, pointer: 8 } },
+  { tools: '', flags: [], abi: 'lp64', order: 'le', sizes: { long: 8, pointer: 8, alignas: true } },
   { tools: '', flags: ['-mms-bitfields'], abi: 'llp64', order: 'le', sizes: { long: 4, pointer: 8 } },
   { ...ARM, flags: ['-fno-short-enums'], order: 'le' },
   { ...ARM, flags: ['-fno-short-enums', '-mbig-endian'], order: 'be' },
+  { ...ARM, flags: [], abi: 'arm-eabi', order: 'le' },
+  { tools: '', flags: ['-m32'], abi: 'i386', order: 'le', sizes: ARM.sizes },
+  {
+    tools: 'avr-',
+    flags: ['-mmcu=atmega328p'],
+    abi: 'avr',
+    order: 'le',
+    sizes: { int: 2, long: 4, pointer: 2, alignas: true },
+  },
 ] as const;
 
 /** Has GCC fill each struct, each in a section of its own, so that no code for the target has to run. */

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { explain } from '../../../src/layout/explain.js';
+import { isHeader } from '../../../src/layout/syntax/c/index.js';
 import { parseLayout } from '../../../src/layout/syntax/index.js';
 import { expectMistake, outline } from './helpers.js';
 
@@ -90,29 +92,131 @@ test.for([
   ["'AB'", 0x4142],
   ['(uint8_t)-1 + sizeof(long[2])', 271],
   ['LAST', 6],
+  ['0 && 1 / 0 ? 1 << 99 : sizeof("ab") + _Alignof(short)', 5],
+  ["offsetof(struct timeval, tv_usec) + 1'0", 18],
 ])('works out %s', ([expression, size]) => {
   const text = `#define SUM 2 + 3\nenum { FIRST = 5, LAST }; struct s { char a[${expression}]; };`;
   expect(parseLayout(text).size).toBe(size);
 });
 
+const LOOSE = 'a:u8@0 b:u32le@4 =8';
+const TIGHT = 'a:u8@0 b:u32le@1 =5';
+const BODY = '{ uint8_t a; uint32_t b; }';
+
+test.for([
+  'static inline int first(struct s *p) { struct local { int x; } l; return p->a; }',
+  'static __inline int f(void) __attribute__((__nothrow__)) __asm__("g");',
+  'const int led = 13; Radio radio(1, 2); Radio other; const char *names[] = { "}", "b" };',
+  'const uint8_t table[] PROGMEM = { 1, 2 };',
+  '_Static_assert(sizeof(struct s) == 8, "size");',
+  'struct other { mystery_t m; int v[UNKNOWN]; }; typedef WEIRD(int) weird_t; enum e { A = f(1), B };',
+  'typedef float v4 __attribute__((vector_size(16)));',
+  '__BEGIN_DECLS\nextern int use(struct s *) __THROW;\n__END_DECLS',
+  'G_BEGIN_DECLS\nDECLARE_THING(a, b)\nEXPORT int f(void);',
+  'void setup() { if (x) { Serial.begin(9600); } } ISR(TIMER_vect) { n++; }',
+])('passes over %j', (code) => {
+  expect(outline(`${code}\nstruct s ${BODY};`)).toBe(LOOSE);
+  expect(outline(`struct s ${BODY};\n${code}`, { type: 's' })).toBe(LOOSE);
+});
+
+test.for([
+  `struct s ${BODY} __packed;`,
+  `struct PACKED s ${BODY};`,
+  `typedef struct ${BODY} TU_ATTR_PACKED s;`,
+  `typedef __PACKED_STRUCT ${BODY} s;`,
+  `MAVPACKED(\ntypedef struct tag ${BODY}) s;`,
+  'PACK_STRUCT_BEGIN\nstruct s { PACK_STRUCT_FLD_8(u8_t a); PACK_STRUCT_FIELD(u32_t b); } PACK_STRUCT_STRUCT;',
+])('knows that %j is packed', (text) => expect(outline(text)).toBe(TIGHT));
+
+// The offsets are those of GCC, avr-gcc and MinGW.
+test.for([
+  ['__u8 a; __s16 b; __u32 c; __aligned_u64 d;', 'a:u8@0 b:i16le@2 c:u32le@4 d:u64le@8 =16'],
+  ['uint8_t a; __be16 port; __le32 n; __sum16 sum;', 'a:u8@0 port:u16be@2 n:u32le@4 sum:u16be@8 =12'],
+  ['u_char a; u_int16_t b; pid_t pid; time_t at;', 'a:u8@0 b:u16le@2 pid:i32le@4 at:i64le@8 =16'],
+  [
+    'uint8_t k; struct in_addr to; struct timeval t;',
+    'k:u8@0 to.s_addr:u32be@4 t.tv_sec:i64le@8 t.tv_usec:i64le@16 =24',
+  ],
+  ['uint8_t mac[ETH_ALEN]; char name[IFNAMSIZ]; uint32_t n;', 'mac:u8[6]@0 name:latin1[16]@6 n:u32le@24 =28'],
+  ['__IO uint32_t control; __I uint16_t status;', 'control:u32le@0 status:u16le@4 =8'],
+  ['uint8 a; uint16 b; u32 c; s16 d; f32 e;', 'a:u8@0 b:u16le@2 c:u32le@4 d:i16le@8 e:f32le@12 =16'],
+  ['U1 a; X2 b; I4 c; R8 d;', 'a:u8@0 b:u16le@2 c:i32le@4 d:f64le@8 =16'],
+  ['byte a; boolean b; word c; long d; double e;', 'a:u8@0 b:bool@1 c:u16le@2 d:i32le@4 e:f32le@8 =12', 'avr'],
+  ['wchar_t w[3]; unsigned __int64 n; GUID id;', 'w:utf16le[3]@0 n:u64le@8 id:guid@16 =32', 'llp64'],
+  [
+    'char a; long long b __attribute__((aligned(__alignof__(long long)))); long double c;',
+    'a:i8@0 b:i64le@8 c:bytes[16]@16 =32',
+  ],
+  ['__signed__ char a; int b __attribute__((__mode__(__HI__)));', 'a:i8@0 b:i16le@2 =4'],
+  ['uint8_t a; _Alignas(8) uint16_t b;', 'a:u8@0 b:u16le@8 =16'],
+  ['char a; _Atomic long long b; float _Complex c;', 'a:i8@0 b:i64le@8 c:f32le[2]@16 =24', 'i386'],
+  ['struct { uint16_t n; uint8_t data[]; } h; uint32_t after;', 'h.n:u16le@0 h.data:u8[0]@2 after:u32le@4 =8'],
+  ['int a; struct { uint16_t n; uint8_t data[]; } h;', 'a:i32le@0 h.n:u16le@4 h.data:u8[]@6 =null'],
+  ['int a; union { short n; __DECLARE_FLEX_ARRAY(char, v); };', 'a:i32le@0 n:i16le@4 v:latin1[0]@4 =8'],
+  ['char class, operator, PACKED, byte, IFNAMSIZ;', 'class:i8@0 operator:i8@1 PACKED:i8@2 byte:i8@3 IFNAMSIZ:i8@4 =5'],
+] as const)('places %j', ([members, expected, abi]) =>
+  expect(outline(`struct s { ${members} };`, { abi })).toBe(expected),
+);
+
+test("the text's own definition wins, but __be16 keeps its order", () => {
+  const text = `typedef uint16_t __be16, u8; enum { ETH_ALEN = 1 }; typedef struct timeval when; struct timeval { char t; };
+    struct s { __be16 port; u8 a[ETH_ALEN]; when at; };`;
+  expect(outline(text)).toBe('port:u16be@0 a:u16le[1]@2 at.t:i8@4 =6');
+});
+
+describe('type', () => {
+  const text = 'typedef struct tag { char a; } first; typedef first alias, pair[2]; struct last { short b; };';
+
+  test.for([
+    ['first', 'a:i8@0 =1'],
+    ['tag', 'a:i8@0 =1'],
+    ['struct tag', 'a:i8@0 =1'],
+    ['alias', 'a:i8@0 =1'],
+    ['pair', 'value:struct[2]@0 =2'],
+    [undefined, 'b:i16le@0 =2'],
+  ])('%s', ([type, expected]) => expect(outline(text, { type })).toBe(expected));
+
+  test('explain lists the types only where there are several', () => {
+    expect(explain(parseLayout(text))).toMatchObject({ type: 'last', types: ['first', 'last'] });
+    expect(Object.keys(explain(parseLayout('typedef struct t { char a; } s;')))).toEqual(['size', 'fields']);
+  });
+
+  test('one that is not there is a wrong option', () => {
+    const error = { code: 'BAD_OPTION', message: expect.stringContaining('did you mean first?') };
+    expect(() => parseLayout(text, { type: 'frist' })).toThrow(expect.objectContaining(error));
+  });
+});
+
+test.for([
+  ['pub struct S { a: u8, b: u32 }', 'Rust'],
+  ['#[repr(C)]\nstruct S { a: u8 }', 'Rust'],
+  ['type S struct {\n A uint8\n}', 'Go'],
+  ['const S = extern struct { a: u8 };', 'Zig'],
+  ['struct S { var a: UInt8 }', 'Swift'],
+  ['class S(Structure):\n  _fields_ = [("a", c_uint8)]', 'Python'],
+  ['syntax = "proto3";\nmessage S { uint32 a = 1; }', 'Protocol Buffers'],
+])('names the language of %j', ([text, language]) => expectMistake(`^${text}`, `looks like ${language}`));
+
+test.for([
+  'struct: u8, enum: { class: u8 }',
+  '{ typedef: u8 }',
+  'type struct = u8\nstruct',
+  'set order = le\nunion: u8 if union == 1',
+])('%j is not C', (text) => expect(isHeader(text)).toBe(false));
+
 test.for([
   ['struct s { ^uint23_t a; };', 'did you mean uint'],
   ['struct s {\n  ^mystery_t a;\n};', 'mystery_t'],
+  ['struct s { ^flaot a; };', 'did you mean float?'],
   ['struct s { ^a: u8 }', 'type comes first'],
   ['struct s { int a ^int b; };', '";"'],
   ['struct s ^{ int a;', 'never closed'],
   ['struct s { int a; }; struct ^s { int b; };', 'twice'],
-  ['struct s { int a; }; union ^s b;', 'already declared'],
+  ['struct t { int a; }; struct s { union ^t b; };', 'already declared'],
   ['struct s { struct s ^a; };', 'no known size'],
-  ['struct s { int ^f(void); };', 'a function'],
   ['struct s { int a; ^union { char a; }; };', 'already a member'],
-  ['struct s { struct t { int a; }^; };', 'a name'],
-  ['struct s { ^long double a; };', 'long double'],
   ['struct s { ^short long a; };', 'no C type'],
-  ['struct s { ^_Alignas(8) int a; };', 'aligned(N)'],
-  ['struct s { ^static int a; };', 'static'],
   ['struct s { int ^a[]; int b; };', 'flexible'],
-  ['union s { int n; int ^a[]; };', 'flexible'],
   ['struct s { int a^[2][]; };', 'flexible'],
   ['struct s { int a^[-1]; };', '-1 elements'],
   ['struct s { int a[^N]; };', '#define N'],
@@ -120,36 +224,38 @@ test.for([
   ['struct s { int a[1 ^<< 32]; };', 'shift'],
   ['struct s { int a[65536 ^* 65536]; };', 'overflows'],
   ['struct s { int a[^08]; };', 'no C integer'],
+  ['#define N 1.5\nstruct s { int a[^N]; };', 'an integer'],
   ['struct s { char a : ^9; };', '1 to 8'],
   ['struct s { float a : ^1; };', 'must be an integer'],
   ['struct s { int a __attribute__((aligned(^3))); };', 'power of two'],
   ['struct s { int a __attribute__((^vector_size(16))); };', 'not supported'],
-  ['struct s { char a; int b; } ^__packed;', '__attribute__((packed))'],
-  ['typedef struct ^PACKED { char a; int b; } s;', '__attribute__((packed))'],
-  ['struct s { char a; int b; } ^OT_TOOL_PACKED_END;', 'not defined here'],
-  ['struct s { char a; int b; } ^__aligned(16);', 'not defined here'],
-  ['struct s { char a; int b; } ^TIGHT;', 'if it is a variable'],
-  ['typedef struct ^PACKED_ATTR { char a; int b; } s;', 'not defined here'],
-  ['^PACK_PUSH(1);\nstruct s { char a; int b; };', 'unknown type'],
-  ['^__pragma(pack(push, 1));\nstruct s { char a; int b; };', 'unknown type'],
-  ['struct s { ^flaot a; };', 'did you mean float?'],
-  ['struct s { ^uint16 a; };', 'did you mean uint16_t?'],
-  ['struct s { ^time_t a; };', 'int64_t or int32_t'],
-  ['struct s { ^std::uint8_t a; };', 'remove std::'],
-  ['struct s { unsigned ^__int64 a; };', 'uint64_t'],
-  ['enum ^class e { A };', 'write just enum'],
-  ['struct s { int a; }; static ^inline int f(void) { return 1; }', 'remove the function'],
-  ['struct s { int a; } v ^= { 1 };', 'initial values'],
-  ['enum e { A, ^A }; struct s { int a; };', 'already'],
+  ['struct __declspec(^align(16)) s { int a; };', 'not supported'],
+  ['enum e { A, ^A }; struct s { enum e a; };', 'already'],
   ['enum e { A };^', 'no struct or union'],
-  ['#define F(x) x\nstruct s { int a[^F(1)]; };', 'parameters'],
-  ['#define N 1.5\nstruct s { int a[^N]; };', 'an integer'],
-  ['struct s {\n#^ifdef WIDE\nlong a;\n#endif\n};', 'how the header is compiled'],
-  ['#^if 0\n#endif', 'how the header is compiled'],
-  ['#^ifndef SMALL\nstruct s { int a; };\n#endif', 'how the header is compiled'],
-  ['#ifndef N\n#define N 1\n#^else\n#endif', 'how the header is compiled'],
-  ['#pragma ^scalar_storage_order big-endian', 'only pack'],
-  ['#pragma pack(^3)', '1, 2, 4'],
-  ['#pragma pack(^pop)', 'no push'],
-  ['# ^my layout\na: u8', '//'],
+  // A macro from another header could do anything.
+  ['struct s { ^COMMON_HEAD; int b; };', 'COMMON_HEAD'],
+  ['struct s { ^DECLARE_BITMAP(x, 3); int b; };', 'DECLARE_BITMAP'],
+  ['struct s { int ^BITS(a, 3); int b; };', 'BITS'],
+  ['struct s { int a ^ALIGNED_4; };', 'if one is a macro'],
+  [`struct s ${BODY} ^_packed_;`, '__attribute__((packed))'],
+  [`struct s ${BODY} ^gcc_packed;`, 'not defined here'],
+  [`typedef struct ${BODY} ^gcc_packed s;`, 'not defined here'],
+  [`struct s ${BODY} ^OT_TOOL_PACKED_END;`, 'not defined here'],
+  [`struct s ${BODY} ^ALIGN(4);`, 'if it is a variable'],
+  [`typedef struct ^PACKED_ATTR ${BODY} s;`, 'not defined here'],
+  [`typedef ^__packed struct ${BODY} s;`, 'Keil'],
+  [`^PACK_PUSH(1);\nstruct s ${BODY};\nPACK_POP();`, 'not defined here'],
+  [`^TIGHTLY struct s ${BODY};`, 'TIGHTLY'],
+  // Nothing else is taken in place of what cannot be read.
+  [`struct first { int a; };\n^WRAP(typedef struct ${BODY}) s;`, 'WRAP'],
+  [`struct first { int a; };\n^strcut s ${BODY};`, 'did you mean struct?'],
+  ['typedef ^WIDE(char) BOOL; struct s { BOOL a; };', 'WIDE'],
+  ['enum { A = ^B, ETH_ALEN }; struct s { char a[ETH_ALEN]; };', '"B"'],
 ])('refuses %j', ([marked, mentions]) => expectMistake(marked, mentions));
+
+test.for([
+  ['long double', 'llp64', 'MSVC'],
+  ['time_t', 'ilp32', 'unknown type'],
+] as const)('refuses %s on %s, where compilers differ', ([type, abi, mentions]) => {
+  expectMistake(`struct s { ^${type} a; };`, mentions, { abi });
+});

@@ -1,7 +1,8 @@
-import { didYouMean } from '../../../errors.js';
-import { unquote } from '../literals.js';
-import { fail, shown, type Token, type TokenCursor } from '../source.js';
-import { type Complete, integerKind, longSize, pointerType, type Target } from './types.js';
+import type { Cursor } from './cursor.js';
+import { refuse, shown } from './refusal.js';
+import type { Target } from './target.js';
+import type { Token } from './tokens.js';
+import { isIntegral, type Sized } from './types.js';
 
 /** A C integer. Its type matters: `~0u` is 4,294,967,295, and `~0` is -1. */
 export interface Integer {
@@ -10,16 +11,7 @@ export interface Integer {
   readonly signed: boolean;
 }
 
-/** What an expression needs from the declarations around it. */
-export interface Surroundings {
-  readonly cursor: TokenCursor;
-  readonly target: Target;
-  readonly constants: ReadonlyMap<string, Integer>;
-  /** Reads a type in parentheses, if one is next. */
-  bracketedType(): Complete | undefined;
-  /** Runs `read` one level further in, within a limit. */
-  nested<Result>(read: () => Result): Result;
-}
+type IntegerType = Omit<Integer, 'value'>;
 
 const PRECEDENCE: ReadonlyMap<string, number> = new Map(
   ['||', '&&', '|', '^', '&', '== !=', '< > <= >=', '<< >>', '+ -', '* / %'].flatMap((operators, level) =>
@@ -46,9 +38,10 @@ const OPERATIONS: Readonly<Record<string, (left: bigint, right: bigint) => bigin
   '>=': (left, right) => left >= right,
 };
 
-type IntegerType = Omit<Integer, 'value'>;
-
-export const INT: IntegerType = { bits: 32, signed: true };
+const NUMERAL = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/;
+const LONGEST_NUMERAL = 128;
+const CHARACTER = /\\(?:x[\da-fA-F]{1,2}|[0-7]{1,3}|.)|./g;
+const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 
 export function converted(value: bigint, { bits, signed }: IntegerType): Integer {
   return { value: signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value), bits, signed };
@@ -64,97 +57,151 @@ function commonType(left: Integer, right: Integer): IntegerType {
   return left.signed ? right : left;
 }
 
-function numeral(token: Token, target: Target): Integer {
-  const [, digits, suffix] =
-    /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(token.text.toLowerCase()) ??
-    fail(token, `${shown(token)} is no C integer; write it as 16, 0x10 or 16u`);
-  const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
-  const least = suffix.includes('ll') ? 64 : suffix.includes('l') ? longSize(target) * 8 : 32;
-  const signs = suffix.includes('u') ? [false] : digits.startsWith('0') ? [true, false] : [true];
-  const types = [least, 64].flatMap((bits) => signs.map((signed) => ({ bits, signed })));
-  const type = types.find((candidate) => fits(value, candidate));
-  return type ? { value, ...type } : fail(token, `${shown(token)} does not fit a C integer; check it, or add ULL`);
+/** The bytes between a token's quotes. */
+export function bytesOf(token: Token): number[] {
+  if (!/^["'][ -~]*$/.test(token.text)) refuse(token, `${shown(token)} is not plain ASCII; write a number`);
+  return Array.from(token.text.slice(1, -1).matchAll(CHARACTER), ([text]) => {
+    if (text.length === 1) return text.charCodeAt(0);
+    if (/^\\[0-7]/.test(text)) return Number.parseInt(text.slice(1), 8);
+    return text.length > 2 ? Number.parseInt(text.slice(2), 16) : (ESCAPES[text[1]] ?? text.charCodeAt(1));
+  });
 }
 
-/** `'a'`, or up to four characters with the first on top, as in `'RIFF'`. */
-function character(token: Token): Integer {
-  const codes = Array.from(unquote(token), (letter) => letter.charCodeAt(0));
-  if (codes.length === 0 || codes.length > 4 || /[^ -~]/.test(token.text) || codes.some((code) => code > 0xff)) {
-    fail(token, `${shown(token)} is no C character constant; write it as a number`);
+/** Works out integer constant expressions. A condition, a C declaration and C# each add their own operands. */
+export abstract class Evaluator {
+  protected readonly cursor: Cursor;
+  protected readonly int: IntegerType;
+  readonly #sizes: Pick<Target, 'int' | 'long' | 'isCharSigned'>;
+  /** False within an operand that `&&`, `||` or `?:` passes over. */
+  protected isNeeded = true;
+
+  constructor(cursor: Cursor, sizes: Pick<Target, 'int' | 'long' | 'isCharSigned'>) {
+    this.cursor = cursor;
+    this.#sizes = sizes;
+    this.int = { bits: sizes.int * 8, signed: true };
   }
-  const value = codes.reduce((sum, code) => (sum << 8n) | BigInt(code), 0n);
-  return converted(codes.length === 1 ? BigInt.asIntN(8, value) : value, INT);
-}
 
-function cast({ value }: Integer, type: Complete, token: Token): Integer {
-  const kind = integerKind(type) ?? fail(token, 'only integers can be worked out here; write the value as a number');
-  if (kind === 'bool') return converted(BigInt(value !== 0n), INT);
-  const result = converted(value, { bits: type.size * 8, signed: kind === 'int' });
-  return result.bits < INT.bits ? converted(result.value, INT) : result;
-}
+  /** Reads a name, a cast or `sizeof`, if one is next. */
+  protected abstract ownOperand(): Integer | undefined;
 
-function operand(around: Surroundings): Integer {
-  const { cursor, target, constants } = around;
-  const token = cursor.peek();
-  const inner = (): Integer => around.nested(() => operand(around));
-  const type = around.bracketedType();
-  if (type) return cast(inner(), type, token);
-  if (cursor.accept('(')) {
-    const result = readExpression(around);
-    cursor.expect(')', 'to close the expression');
+  /** Is shown the operands of each operator. */
+  protected observe(_left: Integer, _right: Integer): void {}
+
+  /** Within the `<…>` of a template, `>` ends the expression. */
+  expression(inAngles = false): Integer {
+    return this.cursor.nested(() => {
+      const condition = this.#operations(0, inAngles);
+      if (!this.cursor.accept('?')) return condition;
+      const holds = condition.value !== 0n;
+      const yes = this.#neededIf(holds, () => this.expression());
+      this.cursor.expect(':', 'and the other value after ?');
+      const no = this.#neededIf(!holds, () => this.expression(inAngles));
+      return converted((holds ? yes : no).value, commonType(yes, no));
+    });
+  }
+
+  protected truth(holds: boolean): Integer {
+    return converted(BigInt(holds), this.int);
+  }
+
+  /** The value as one of `type`, and then as arithmetic sees it. */
+  cast({ value }: Integer, type: Sized, token: Token): Integer {
+    if (!isIntegral(type)) refuse(token, 'only integers can be worked out here; write the value as a number');
+    if (type.kind === 'bool') return this.truth(value !== 0n);
+    const result = converted(value, { bits: type.size * 8, signed: type.kind === 'int' });
+    return result.bits < this.int.bits ? converted(result.value, this.int) : result;
+  }
+
+  protected operand(): Integer {
+    return this.cursor.nested(() => this.ownOperand() ?? this.#commonOperand());
+  }
+
+  /** The digits and suffix of a number, as C would write them. */
+  protected digitsOf({ text }: Token): string {
+    return text.toLowerCase().replaceAll("'", '');
+  }
+
+  #commonOperand(): Integer {
+    const { cursor } = this;
+    const token = cursor.peek();
+    if (cursor.accept('(')) {
+      const result = this.expression();
+      cursor.expect(')', 'to close the expression');
+      return result;
+    }
+    if (cursor.accept('+')) return this.operand();
+    if (cursor.accept('!')) return this.truth(this.operand().value === 0n);
+    if (cursor.accept('-') ?? cursor.accept('~')) {
+      const result = this.operand();
+      return converted(token.text === '-' ? -result.value : ~result.value, result);
+    }
+    if (token.kind === 'quoted' && token.text.startsWith("'")) return this.#character(cursor.next());
+    return token.kind === 'number' && !token.text.includes('.')
+      ? this.#numeral(cursor.next())
+      : cursor.refuse('an integer');
+  }
+
+  #numeral(token: Token): Integer {
+    const [, digits, suffix] =
+      (token.text.length <= LONGEST_NUMERAL && NUMERAL.exec(this.digitsOf(token))) ||
+      refuse(token, `${shown(token)} is no C integer; write it as 16, 0x10 or 16u`);
+    const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
+    const widths = [this.int.bits, this.#sizes.long * 8, 64].slice(suffix.replace('u', '').length);
+    const signs = suffix.includes('u') ? [false] : digits.startsWith('0') ? [true, false] : [true];
+    for (const bits of widths) {
+      const signed = signs.find((each) => fits(value, { bits, signed: each }));
+      if (signed !== undefined) return { value, bits, signed };
+    }
+    return refuse(token, `${shown(token)} does not fit a C integer; check it, or add ULL`);
+  }
+
+  /** `'a'`, or up to four characters with the first on top, as in `'RIFF'`. */
+  #character(token: Token): Integer {
+    const codes = token.text.length <= LONGEST_NUMERAL ? bytesOf(token) : [];
+    if (codes.length === 0 || codes.length > 4 || codes.some((code) => code > 0xff)) {
+      refuse(token, `${shown(token)} is no C character constant; write it as a number`);
+    }
+    const value = codes.reduce((sum, code) => (sum << 8n) | BigInt(code), 0n);
+    return converted(codes.length === 1 && this.#sizes.isCharSigned ? BigInt.asIntN(8, value) : value, this.int);
+  }
+
+  #neededIf(isNeeded: boolean, read: () => Integer): Integer {
+    const before = this.isNeeded;
+    this.isNeeded &&= isNeeded;
+    const result = read();
+    this.isNeeded = before;
     return result;
   }
-  if (cursor.accept('+')) return inner();
-  if (cursor.accept('!')) return converted(BigInt(inner().value === 0n), INT);
-  if (cursor.accept('-') ?? cursor.accept('~')) {
-    const result = inner();
-    return converted(token.text === '-' ? -result.value : ~result.value, result);
-  }
-  if (cursor.accept('sizeof')) {
-    const { size } = around.bracketedType() ?? cursor.refuse('a known type in parentheses after sizeof');
-    return converted(BigInt(size), { bits: pointerType(target).size * 8, signed: false });
-  }
-  if (token.kind === 'quoted' && token.text.startsWith("'")) return character(cursor.next());
-  cursor.word('an integer');
-  if (/^\d/.test(token.text)) return numeral(token, target);
-  const advice = didYouMean(token.text, [...constants.keys()]) || `; add #define ${token.text} and its value above`;
-  return constants.get(token.text) ?? fail(token, `${shown(token)} is no known constant${advice}`);
-}
 
-function operate(left: Integer, operator: Token, right: Integer): Integer {
-  const { text } = operator;
-  if (text === '<<' || text === '>>') {
-    if (right.value < 0n || right.value >= left.bits) {
-      fail(operator, `an integer of ${left.bits} bits cannot shift by ${right.value}; check it, or write 1ULL`);
+  #operations(lowest: number, inAngles: boolean): Integer {
+    const { cursor } = this;
+    let left = this.operand();
+    for (;;) {
+      const { text } = cursor.peek();
+      const level = PRECEDENCE.get(text) ?? -1;
+      if (level < lowest || (inAngles && text.startsWith('>'))) return left;
+      const operator = cursor.next();
+      const isDecided = text === (left.value === 0n ? '&&' : '||');
+      const right = this.#neededIf(!isDecided, () => this.#operations(level + 1, inAngles));
+      this.observe(left, right);
+      left = this.#operate(left, operator, right);
     }
-    return converted(text === '<<' ? left.value << right.value : left.value >> right.value, left);
   }
-  if (right.value === 0n && (text === '/' || text === '%')) fail(operator, 'this divides by zero; check the divisor');
-  const type = commonType(left, right);
-  const result = OPERATIONS[text](converted(left.value, type).value, converted(right.value, type).value);
-  if (typeof result === 'boolean') return converted(BigInt(result), INT);
-  if (type.signed && !fits(result, type)) fail(operator, `this overflows ${type.bits} bits; check it, or add ULL`);
-  return converted(result, type);
-}
 
-function operations(around: Surroundings, lowest: number): Integer {
-  const { cursor } = around;
-  let left = operand(around);
-  for (;;) {
-    const level = PRECEDENCE.get(cursor.peek().text) ?? -1;
-    if (level < lowest) return left;
-    left = operate(left, cursor.next(), operations(around, level + 1));
+  #operate(left: Integer, operator: Token, right: Integer): Integer {
+    const { text } = operator;
+    const fault = (detail: string): Integer => (this.isNeeded ? refuse(operator, detail) : left);
+    if (text === '<<' || text === '>>') {
+      if (right.value < 0n || right.value >= left.bits) {
+        return fault(`an integer of ${left.bits} bits cannot shift by ${right.value}; check it, or write 1ULL`);
+      }
+      return converted(text === '<<' ? left.value << right.value : left.value >> right.value, left);
+    }
+    if (right.value === 0n && (text === '/' || text === '%')) return fault('this divides by zero; check the divisor');
+    const type = commonType(left, right);
+    const result = OPERATIONS[text](converted(left.value, type).value, converted(right.value, type).value);
+    if (typeof result === 'boolean') return this.truth(result);
+    if (type.signed && !fits(result, type)) return fault(`this overflows ${type.bits} bits; check it, or add ULL`);
+    return converted(result, type);
   }
-}
-
-/** An integer constant expression. */
-export function readExpression(around: Surroundings): Integer {
-  return around.nested(() => {
-    const condition = operations(around, 0);
-    if (!around.cursor.accept('?')) return condition;
-    const yes = readExpression(around);
-    around.cursor.expect(':', 'and the other value after ?');
-    const no = readExpression(around);
-    return converted((condition.value === 0n ? no : yes).value, commonType(yes, no));
-  });
 }

@@ -1,54 +1,95 @@
-import { bitsNode, enumNode, structNode } from '../../build.js';
-import { type Field, type Node, PADDING } from '../../tree.js';
-import { checkFieldCount, checkSize, limited } from '../limits.js';
-import { fail, type Token } from '../source.js';
-import { fits } from './expression.js';
-import { type Member, place, type Rules } from './placement.js';
-import { type Complete, integerKind, type Target } from './types.js';
+import type { Meter } from './meter.js';
+import { type Member, place, type Rules, roundUp } from './placement.js';
+import { refuse } from './refusal.js';
+import type { Token } from './tokens.js';
+import { checkedSize, checkFieldCount, checkLevels, type PlacedField, type RecordType, type Sized } from './types.js';
 
 export interface DeclaredMember extends Member {
   /** Its name, or its start where it has none. */
   readonly token: Token;
 }
 
-function bitField({ type, token }: DeclaredMember, width: number, shift: number, { order }: Target): Node {
-  if (order !== 'be' && order !== 'le') fail(token, `bit fields have no ${order} order; use order=be or le`);
-  const kind = integerKind(type) ?? 'uint';
-  const bits = bitsNode(kind, width, shift, order);
-  if (type.node.kind !== 'enum') return bits;
-  const names = [...type.node.names].filter(([, value]) => fits(value, { bits: width, signed: kind === 'int' }));
-  return enumNode(bits, new Map(names));
+export interface RecordRules extends Rules {
+  readonly opener: Token;
+  readonly isPacked?: boolean;
+  /** False where it has what plain C data has not: a base, a constructor, an initial value, a private member. */
+  readonly isPlain?: boolean;
+  /** In C++ and C#, a type without members takes a byte. */
+  readonly fillsEmpty?: boolean;
+  /** From C#'s `Size`: the least that it takes, in place of tail padding. */
+  readonly size?: number;
 }
 
-function fieldsOf(member: DeclaredMember, position: bigint, target: Target): Field[] {
-  const { type, width, isNamed, token } = member;
+/** The record that a type is, or is an array of. */
+export function recordWithin(type: Sized): RecordType | undefined {
+  if (type.form === 'array') return recordWithin(type.element);
+  return type.form === 'record' ? type : undefined;
+}
+
+function fieldsOf({ type, width, isNamed, token }: DeclaredMember, position: bigint): readonly PlacedField[] {
   const offset = Number(position / 8n);
-  if (isNamed) {
-    const node = width === undefined ? type.node : bitField(member, width, Number(position % 8n), target);
-    return [{ name: token.text, node, offset }];
-  }
-  if (type.node.kind !== 'struct') return [];
-  return type.node.fields.map((field) => ({ ...field, offset: offset + (field.offset ?? 0) }));
+  const bits = width === undefined ? undefined : { width, shift: Number(position % 8n) };
+  if (isNamed) return [{ token, type, offset, bits }];
+  return type.form === 'record' ? type.fields.map((field) => ({ ...field, offset: offset + field.offset })) : [];
 }
 
-/** A struct or union, as fields at explicit offsets. The members of an anonymous one become its parent's. */
-export function recordType(members: readonly DeclaredMember[], rules: Rules, target: Target, opener: Token): Complete {
-  const { positions, size, align } = place(members, rules);
-  checkSize(size, opener);
-  const fields: Field[] = [];
-  const names = new Set<string>();
-  for (const [index, member] of members.entries()) {
-    if (member.type.node.open && (rules.isUnion || index < members.length - 1)) {
-      fail(member.token, 'a flexible array can only end a struct; give it a length');
-    }
-    for (const field of fieldsOf(member, positions[index], target)) {
-      if (names.has(field.name)) fail(member.token, `there is already a member ${field.name}; rename one`);
-      if (field.name !== PADDING) names.add(field.name);
-      checkFieldCount(fields.push(field), member.token);
+/** Two parts of one empty class may not share an address, and the compilers differ in how they part them. */
+function emptyPartsOf(members: readonly DeclaredMember[], positions: readonly bigint[], meter: Meter): Token[] {
+  const parts = new Set<Token>();
+  const ofBases = new Set<Token>();
+  for (const [index, { type, token, baseSize }] of members.entries()) {
+    for (const part of (positions[index] === 0n && recordWithin(type)?.emptyParts) || []) {
+      meter.spend(1, token);
+      if (ofBases.has(part)) refuse(token, 'this starts with the same empty class as a base does; remove that base');
+      if (baseSize !== undefined) ofBases.add(part);
+      parts.add(part);
     }
   }
-  // The elements of a flexible array start inside what would be the tail padding.
-  const isOpen = members.at(-1)?.type.node.open;
-  const node = structNode(fields, isOpen ? {} : { size: Number(size) });
-  return { node: limited(node, opener), size: Number(size), align };
+  return [...parts];
+}
+
+/** A struct, union or class. The members of a base or of an anonymous member become its own. */
+export function recordType(members: readonly DeclaredMember[], rules: RecordRules, meter: Meter): RecordType {
+  const { opener, isUnion } = rules;
+  const { positions, end, align } = place(members, rules);
+  const fields: PlacedField[] = [];
+  const names = new Set<string>();
+  let [levels, fieldCount] = [1, 0];
+  for (const [index, member] of members.entries()) {
+    const { type, token } = member;
+    if (type.form === 'array' && type.length === undefined && !isUnion && index < members.length - 1) {
+      refuse(token, 'a flexible array can only end a struct; give it a length');
+    }
+    for (const field of fieldsOf(member, positions[index])) {
+      meter.spend(4, token);
+      const name = field.token.text;
+      if (names.has(name)) refuse(token, `there is already a member ${name}; rename one`);
+      // As in our own syntax, `_` is padding.
+      if (name !== '_') names.add(name);
+      fields.push(field);
+      levels = Math.max(levels, field.type.levels + 1);
+      fieldCount += field.type.fieldCount + 1;
+      checkFieldCount(fieldCount, token);
+    }
+  }
+  checkLevels(levels, opener);
+  const isEmpty = rules.fillsEmpty && members.every(({ width, baseSize }) => width === 0 || baseSize === 0);
+  const least = BigInt(rules.size ?? (isEmpty ? 1 : 0));
+  const filled = end > least ? end : least;
+  const size = checkedSize(rules.size ? filled : roundUp(filled, align), opener);
+  const last = members.at(-1);
+  const isPlain = (rules.isPlain ?? true) && members.every(({ type }) => recordWithin(type)?.isPlain ?? true);
+  return {
+    form: 'record',
+    fields,
+    size,
+    align,
+    levels,
+    fieldCount,
+    mayStayOpen: !isUnion && (last?.isNamed || (last?.type.form === 'record' && last.type.mayStayOpen)) === true,
+    isPlain,
+    isPacked: rules.isPacked ?? false,
+    dataSize: isEmpty ? 0 : isPlain ? size : Number(end),
+    emptyParts: [...emptyPartsOf(members, positions, meter), ...(isEmpty ? [opener] : [])],
+  };
 }

@@ -1,123 +1,163 @@
-import { fixedType } from '../../../bytes/scalars.js';
-import type { Lane, Order } from '../../../kernels/types.js';
-import { arrayNode, scalarNode, textNode } from '../../build.js';
-import type { Count, Node, TextNode } from '../../tree.js';
-import { checkSize, limited } from '../limits.js';
-import { fail, type Spot } from '../source.js';
-import type { Abi } from './options.js';
+import { insist, Refusal, refuse, Undeclared } from './refusal.js';
+import type { Target } from './target.js';
+import type { Token } from './tokens.js';
 
-export type { Abi };
+// The types of C, C++ and C#, as their compilers see them. Only the item's becomes a layout: see nodes.ts.
 
-export interface Target {
-  readonly abi: Abi;
-  readonly order: Order;
-}
-
-/** A type whose size is known. */
-export interface Complete {
-  readonly node: Node;
+interface Measured {
   /** As `sizeof` and `_Alignof` give them. */
   readonly size: number;
   readonly align: number;
+  /** How deep its structs and arrays nest, and its fields, counted wherever their type is used. */
+  readonly levels: number;
+  readonly fieldCount: number;
+}
+
+export interface NumberType extends Measured {
+  readonly form: 'number';
+  readonly kind: 'uint' | 'int' | 'float' | 'bool';
+  /** Set where the type has an order of its own, as `__be16` has. */
+  readonly order?: 'be' | 'le';
+  /** Set for an enum. */
+  readonly names?: ReadonlyMap<string, bigint>;
   /** Set where an array of it is text. */
-  readonly encoding?: TextNode['encoding'];
+  readonly encoding?: 'latin1' | 'utf16';
 }
 
-/** `void`, a function, or a tag, which may be defined after its first use. */
+/** A GUID, or a number that no type of ours can hold, and that keeps its bytes. */
+export interface OpaqueType extends Measured {
+  readonly form: 'bytes' | 'guid';
+}
+
+export interface ArrayType extends Measured {
+  readonly form: 'array';
+  readonly element: Sized;
+  /** None for a flexible array. */
+  readonly length: number | undefined;
+}
+
+export interface PlacedField {
+  readonly token: Token;
+  readonly type: Sized;
+  readonly offset: number;
+  /** Set for a bit field; `shift` bits of its first byte lie before it. */
+  readonly bits?: { readonly width: number; readonly shift: number };
+}
+
+export interface RecordType extends Measured {
+  readonly form: 'record';
+  /** With those of its bases and anonymous members. */
+  readonly fields: readonly PlacedField[];
+  /** Whether its last field ends it, so that a flexible array there can take the rest of the frame. */
+  readonly mayStayOpen: boolean;
+  /** Plain data in the sense of C++03. A derived class may use the tail padding of any other. */
+  readonly isPlain: boolean;
+  readonly isPacked: boolean;
+  /** Without its tail padding; 0 for a class that holds nothing. */
+  readonly dataSize: number;
+  /** The empty classes at its offset 0, each known by its opening brace. */
+  readonly emptyParts: readonly Token[];
+}
+
+export type Sized = NumberType | OpaqueType | ArrayType | RecordType;
+
+/** `void`, a function, what could not be read, or a tag, which may be defined after its first use. */
 export interface Deferred {
+  readonly form: 'deferred';
   readonly name: string;
-  definition?: Complete;
+  definition?: Sized | Refusal;
 }
 
-export type CType = Complete | Deferred;
+export type Type = Sized | Deferred;
 
-export function complete(type: CType, spot: Spot): Complete {
-  if ('node' in type) return type;
-  return type.definition ?? fail(spot, `${type.name} has no known size here; define it first, or use a pointer to it`);
+export const FUNCTION: Deferred = { form: 'deferred', name: 'a function' };
+const MAX_LEVELS = 32;
+const MAX_FIELDS = 65_536;
+
+/** A type that is refused only if its size is needed. A pointer to it is as good as any. */
+export function deferred(type: Type | Refusal): Type {
+  return type instanceof Refusal ? { form: 'deferred', name: 'this type', definition: type } : type;
 }
 
-export function numberType(kind: Lane['kind'], size: number, { order }: Target): Complete {
-  return { node: scalarNode(fixedType(kind, size, order)), size, align: size };
+export function sized(type: Type, token: Token): Sized {
+  if (type.form !== 'deferred') return type;
+  if (type.definition) return insist(type.definition);
+  const detail = `${type.name} has no known size here; define it first, include its header, or use a pointer to it`;
+  throw new Undeclared(token, type.name.slice(type.name.indexOf(' ') + 1), detail);
 }
 
-export function longSize({ abi }: Target): number {
-  return abi === 'lp64' ? 8 : 4;
+export function numberType(kind: NumberType['kind'], size: number, { numberAlign }: Target): NumberType {
+  return { form: 'number', kind, size, align: Math.min(size, numberAlign), levels: 0, fieldCount: 0 };
 }
 
-export function pointerType(target: Target): Complete {
-  return numberType('uint', target.abi === 'ilp32' ? 4 : 8, target);
+export function opaqueType(form: OpaqueType['form'], size: number, align: number): OpaqueType {
+  return { form, size, align, levels: 0, fieldCount: 0 };
 }
 
-/** The kind of an integer, enum or bool type; undefined for all others. */
-export function integerKind({ node }: Complete): 'uint' | 'int' | 'bool' | undefined {
-  const base = node.kind === 'enum' ? node.base : node;
-  const kind = base.kind === 'scalar' ? base.type.kind : undefined;
-  return kind === 'uint' || kind === 'int' || kind === 'bool' ? kind : undefined;
+export function pointerType(target: Target): NumberType {
+  return numberType('uint', target.pointer, target);
+}
+
+/** An integer, an enum or a bool. */
+export function isIntegral(type: Sized): type is NumberType {
+  return type.form === 'number' && type.kind !== 'float';
+}
+
+export function encodingOf(element: Sized): NumberType['encoding'] {
+  return element.form === 'number' ? element.encoding : undefined;
+}
+
+export function checkLevels(levels: number, token: Token): void {
+  if (levels > MAX_LEVELS) refuse(token, `a layout nests at most ${MAX_LEVELS} levels deep; flatten it`);
+}
+
+export function checkFieldCount(count: number, token: Token): void {
+  if (count <= MAX_FIELDS) return;
+  throw new Refusal(
+    token,
+    "a layout has at most 65,536 fields, a type's counting at each use; use arrays",
+    'TOO_LARGE',
+  );
+}
+
+export function checkedSize(size: bigint, token: Token): number {
+  if (size <= Number.MAX_SAFE_INTEGER) return Number(size);
+  return refuse(token, 'this is larger than any input can be (2^53 bytes); check its counts');
 }
 
 /** Without a length, a flexible array. */
-export function arrayType(element: Complete, length: bigint | undefined, target: Target, spot: Spot): Complete {
-  if (element.node.open) fail(spot, 'what ends in a flexible array cannot repeat; give that array a length');
-  if (element.size % element.align !== 0) {
-    fail(spot, `elements of ${element.size} bytes cannot each be aligned to ${element.align}; wrap them in a struct`);
+export function arrayType(element: Sized, length: bigint | undefined, token: Token): ArrayType {
+  const { size, align, fieldCount } = element;
+  if (element.form === 'array' && element.length === undefined) {
+    refuse(token, 'a flexible array cannot repeat; give it a length');
   }
-  if (length === undefined && element.size === 0) fail(spot, 'these elements have no bytes; give the array a length');
-  if (length !== undefined && length < 0n) fail(spot, `an array cannot have ${length} elements; check its length`);
-  checkSize(length ?? 0, spot);
-  const count: Count = length === undefined ? { kind: 'rest' } : { kind: 'fixed', value: Number(length) };
-  const node = element.encoding ? textNode(element.encoding, target.order, count) : arrayNode(element.node, count);
-  return { node: limited(node, spot), size: node.minSize, align: element.align };
+  if (length !== undefined && length < 0n) refuse(token, `an array cannot have ${length} elements; check its length`);
+  const levels = encodingOf(element) ? 0 : element.levels + 1;
+  checkLevels(levels, token);
+  const count = length === undefined ? undefined : checkedSize(length, token);
+  const whole = checkedSize(BigInt(size) * (length ?? 0n), token);
+  return { form: 'array', element, length: count, size: whole, align, levels, fieldCount };
 }
 
-/** The type that keywords such as `unsigned long int` make, in whatever order. */
-export function keywordType(words: readonly string[], target: Target, spot: Spot): CType {
-  const signs = words.filter((word) => word.endsWith('signed'));
-  const name = words
-    .filter((word) => !signs.includes(word))
-    .sort()
-    .join(' ');
-  if (signs.length === 0) {
-    if (name === 'void') return { name };
-    if (name === '_Bool') return numberType('bool', 1, target);
-    if (name === 'char') return { ...numberType('int', 1, target), encoding: 'latin1' };
-    if (name === 'float' || name === 'double') return numberType('float', name === 'float' ? 4 : 8, target);
-    if (name === 'double long') fail(spot, 'long double is not supported; read its bytes with uint8_t name[16]');
+/** Whether two readings of a header give the same values from the same bytes. */
+export function isSameType(one: Sized, other: Sized, proven = new Map<object, object>()): boolean {
+  if (one.form !== other.form || one.size !== other.size) return false;
+  if (proven.get(one) === other) return true;
+  proven.set(one, other);
+  if (one.form === 'array' && other.form === 'array') {
+    const isAlike = one.length === other.length && encodingOf(one.element) === encodingOf(other.element);
+    return isAlike && isSameType(one.element, other.element, proven);
   }
-  const sizes: Record<string, number> = { '': 4, char: 1, short: 2, long: longSize(target), 'long long': 8 };
-  const size = sizes[name.replace(/^int\b ?/, '')];
-  if (!size || signs.length > 1) fail(spot, `${words.join(' ')} is no C type; check for a missing name or semicolon`);
-  return numberType(signs[0] === 'unsigned' ? 'uint' : 'int', size, target);
-}
-
-/** The names from `stdint.h`, `stddef.h`, `stdbool.h` and `windows.h`. A `typedef` in the layout replaces them. */
-export function standardTypes(target: Target): Map<string, CType> {
-  const pointer = pointerType(target).size;
-  const rows: [Lane['kind'], number, string][] = [
-    ['uint', 1, 'uint8_t uint_least8_t BYTE UCHAR UINT8 BOOLEAN'],
-    ['uint', 2, 'uint16_t uint_least16_t WORD USHORT UINT16'],
-    ['uint', 4, 'uint32_t uint_least32_t DWORD UINT ULONG UINT32 DWORD32'],
-    ['uint', 8, 'uint64_t uint_least64_t uintmax_t QWORD ULONGLONG DWORDLONG UINT64 ULONG64 DWORD64'],
-    ['int', 1, 'int8_t int_least8_t INT8'],
-    ['int', 2, 'int16_t int_least16_t SHORT INT16'],
-    ['int', 4, 'int32_t int_least32_t BOOL INT LONG INT32'],
-    ['int', 8, 'int64_t int_least64_t intmax_t LONGLONG INT64 LONG64'],
-    ['uint', pointer, 'size_t uintptr_t SIZE_T UINT_PTR ULONG_PTR DWORD_PTR HANDLE PVOID LPVOID'],
-    ['int', pointer, 'ssize_t intptr_t ptrdiff_t INT_PTR LONG_PTR'],
-    ['float', 4, 'FLOAT'],
-    ['float', 8, 'DOUBLE'],
-    ['bool', 1, 'bool'],
-  ];
-  // The C libraries of 32-bit targets disagree on the size of int_fast8_t.
-  const fastSizes = { 8: target.abi === 'ilp32' ? 0 : 1, 16: longSize(target), 32: longSize(target), 64: 8 };
-  for (const [bits, size] of Object.entries(fastSizes)) {
-    if (size > 0) rows.push(['uint', size, `uint_fast${bits}_t`], ['int', size, `int_fast${bits}_t`]);
+  if (one.form === 'record' && other.form === 'record') {
+    const outline = ({ token, offset, bits }: PlacedField): string =>
+      `${token.text} ${offset} ${bits?.shift} ${bits?.width}`;
+    const isSameField = (field: PlacedField, index: number): boolean =>
+      outline(field) === outline(other.fields[index]) && isSameType(field.type, other.fields[index].type, proven);
+    return one.fields.length === other.fields.length && one.fields.every(isSameField);
   }
-  const types = new Map<string, CType>([
-    ['CHAR', { ...numberType('int', 1, target), encoding: 'latin1' }],
-    ['WCHAR', { ...numberType('uint', 2, target), encoding: 'utf16' }],
-  ]);
-  for (const [kind, size, names] of rows) {
-    for (const name of names.split(' ')) types.set(name, numberType(kind, size, target));
-  }
-  return types;
+  if (one.form !== 'number' || other.form !== 'number') return true;
+  if (one.kind !== other.kind || one.order !== other.order || one.names?.size !== other.names?.size) return false;
+  if (!one.names || !other.names || proven.get(one.names) === other.names) return true;
+  proven.set(one.names, other.names);
+  return [...one.names].every(([name, value]) => other.names?.get(name) === value);
 }
