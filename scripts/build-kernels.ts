@@ -5,14 +5,15 @@ import { MEMORY_SIZE } from '../src/kernels/simd/abi.js';
 
 const KERNELS = new URL('../src/kernels/', import.meta.url);
 const GENERATED = new URL('wasm.generated.ts', KERNELS);
+const MODULES = { WASM_BASE64: 'index.ts', ARRAYS_BASE64: 'arrays.ts' };
 const PAGES = Math.ceil(MEMORY_SIZE / 65_536);
 const FLAGS = `--enable simd --runtime stub --use abort= -O3 --noAssert --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
 
-async function compile(): Promise<Uint8Array> {
+async function compile(entry: string): Promise<Uint8Array> {
   const { default: asc } = await import('assemblyscript/asc');
   let binary: Uint8Array | undefined;
   const baseDir = fileURLToPath(KERNELS);
-  const command = ['assembly/index.ts', '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...FLAGS.split(' ')];
+  const command = [`assembly/${entry}`, '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...FLAGS.split(' ')];
   const { error, stderr } = await asc.main(command, {
     writeFile: (_name: string, contents: Uint8Array | string): void => {
       if (typeof contents !== 'string') binary = contents;
@@ -51,6 +52,10 @@ function fingerprint(): string {
 export async function buildKernels(): Promise<void> {
   const header = `// Written by scripts/build-kernels.ts from sources ${fingerprint()}.\n`;
   if (existsSync(GENERATED) && readFileSync(GENERATED, 'utf8').startsWith(header)) return;
-  const base64 = Buffer.from(await inlineEverything(await compile())).toString('base64');
-  writeFileSync(GENERATED, `${header}export const WASM_BASE64: string = '${base64}';\n`);
+  let text = header;
+  for (const [name, entry] of Object.entries(MODULES)) {
+    const base64 = Buffer.from(await inlineEverything(await compile(entry))).toString('base64');
+    text += `export const ${name}: string = '${base64}';\n`;
+  }
+  writeFileSync(GENERATED, text);
 }

@@ -1,4 +1,4 @@
-import { kernels } from '../kernels/index.js';
+import { arrayKernels } from '../kernels/arrays.js';
 import { laneReader, laneWriter, memoized, viewOf } from '../kernels/lanes.js';
 import type { CastRule, Overflow } from '../kernels/types.js';
 import { within } from './fault.js';
@@ -38,9 +38,9 @@ export function isNative(type: FixedType): boolean {
 /** Fills `target`, of the type's own array class, from bytes of that type. */
 export function fillArray(target: TypedArray, type: FixedType, bytes: Uint8Array): void {
   if (isNative(type)) {
-    kernels.fill(bytes, target, type.order);
+    arrayKernels.fill(bytes, target, type.order);
   } else if (type.size === 3) {
-    kernels.cast(bytes, type, bytesOf(target), fixedType(type.kind, 4, 'le'), EXACT);
+    arrayKernels.cast(bytes, type, bytesOf(target), fixedType(type.kind, 4, 'le'), EXACT);
   } else {
     const read = laneReader(type);
     const view = viewOf(bytes);
@@ -82,7 +82,7 @@ export function holdsExactly(values: unknown, type: FixedType): values is TypedA
 /** Writes every value into `target`. Throws a Fault for the first that does not suit the type. */
 export function putArray(target: Uint8Array, type: FixedType, values: ArrayLike<unknown>, overflow?: Overflow): void {
   if (holdsExactly(values, type)) {
-    kernels.reorder(bytesOf(values), target, type.size, type.order);
+    arrayKernels.reorder(bytesOf(values), target, type.size, type.order);
     return;
   }
   const fitted = fitterOf(type, overflow);

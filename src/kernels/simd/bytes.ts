@@ -1,4 +1,4 @@
-import { plainKernels as plain } from '../plain/index.js';
+import * as plain from '../plain/bytes.js';
 import type { Kernels, Lanes, Order, Strand } from '../types.js';
 import { AND, INPUT, OR, OUTPUT, XOR } from './abi.js';
 import { type Machine, TILE, VECTOR } from './machine.js';

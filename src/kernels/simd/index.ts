@@ -1,31 +1,21 @@
+import { simdArrayKernels } from '../arrays.js';
 import type { Kernels } from '../types.js';
+import { WASM_BASE64 } from '../wasm.generated.js';
 import { asciiEnd, decode, encode, passText } from './ascii.js';
-import { bitwise, filler, gather, nonzero, reorder, scatter } from './bytes.js';
-import { cast } from './cast.js';
-import { Machine } from './machine.js';
+import { bitwise, gather, nonzero, scatter } from './bytes.js';
+import { startMachine } from './machine.js';
 import { programLoader } from './program.js';
 import { rowParser } from './rows.js';
 import { format, parse } from './text.js';
 
-function startMachine(): Machine | undefined {
-  try {
-    return new Machine();
-  } catch {
-    // No WebAssembly, no SIMD, or a content security policy against compiling: `kernels.path` says so.
-    return undefined;
-  }
-}
-
 /** The SIMD kernels, where this runtime can run them. */
 export function loadSimdKernels(): Kernels | undefined {
-  const machine = startMachine();
-  if (!machine) return undefined;
+  const machine = startMachine(WASM_BASE64);
+  if (!machine || !simdArrayKernels) return undefined;
   const loadProgram = programLoader(machine);
   return {
     path: 'simd',
-    reorder: (source, target, size, order) => reorder(machine, source, target, size, order),
-    fill: filler(machine),
-    cast: (source, from, target, into, rule) => cast(machine, source, from, target, into, rule),
+    ...simdArrayKernels,
     gather: (records, stride, strands) => gather(machine, records, stride, strands),
     scatter: (records, stride, strands) => scatter(machine, records, stride, strands),
     format: (template, records, target) => {

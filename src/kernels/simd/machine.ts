@@ -1,6 +1,5 @@
 import { bytePlace } from '../lanes.js';
 import type { Lane, Lanes, Order } from '../types.js';
-import { WASM_BASE64 } from '../wasm.generated.js';
 import { BF16, BOOL, F16, F32, F64, INT, RESULTS, SHUFFLES, UINT } from './abi.js';
 import { writeTables } from './tables.js';
 
@@ -44,7 +43,7 @@ export function kindCode({ kind, size }: Lane): number {
   return kind === 'bool' ? BOOL : kind === 'int' ? INT : UINT;
 }
 
-/** The WebAssembly module and its memory. Making one throws where the runtime has no SIMD or forbids compiling. */
+/** A WebAssembly module and its memory. Making one throws where the runtime has no SIMD or forbids compiling. */
 export class Machine {
   readonly run: Routines;
   readonly heap: Uint8Array;
@@ -53,8 +52,8 @@ export class Machine {
   readonly #shuffles = new Map<number, number>();
   #hasTables = false;
 
-  constructor() {
-    const text = atob(WASM_BASE64);
+  constructor(base64: string) {
+    const text = atob(base64);
     const binary = new Uint8Array(text.length);
     for (let index = 0; index < text.length; index++) binary[index] = text.charCodeAt(index);
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
@@ -120,6 +119,15 @@ export class Machine {
     for (let index = 0; index < VECTOR; index++) this.heap[address + index] = sourceOf(index);
     this.#shuffles.set(key, address);
     return address;
+  }
+}
+
+export function startMachine(base64: string): Machine | undefined {
+  try {
+    return new Machine(base64);
+  } catch {
+    // No WebAssembly, no SIMD, or a content security policy against compiling: `kernels.path` says so.
+    return undefined;
   }
 }
 
