@@ -6,7 +6,7 @@ import { type Result, type Row, type SuiteName, saveReport } from './results.js'
 import { linesOf } from './table.js';
 
 async function describeMachine(): Promise<string> {
-  const { kernels } = await import(new URL('kernels/index.js', import.meta.resolve('bytelane')).href);
+  const { kernels } = await import('../../src/kernels/index.js');
   const processor = `${cpus()[0].model.trim()}, ${availableParallelism()} cores`;
   return `${processor}, Node ${process.versions.node} on ${process.platform}, ${kernels.path} kernels`;
 }
