@@ -1,7 +1,7 @@
 import type { JobName } from '../jobs/options.js';
 import type { ToolName } from '../jobs/tools/index.js';
 
-type Topic = 'bytelane' | JobName | 'explain' | 'tail' | ToolName;
+type Topic = 'bytelane' | JobName | 'guess' | 'explain' | 'tail' | ToolName;
 
 const EXAMPLES: Readonly<Record<Topic, readonly string[]>> = {
   bytelane: [
@@ -24,6 +24,7 @@ const EXAMPLES: Readonly<Record<Topic, readonly string[]>> = {
     'bytelane convert sound.raw --layout i16be --into f32le --scale 0.000030517578125 -o sound.f32',
     'bytelane convert frames.bin --framing u16le --reframe varint -o delimited.bin',
   ],
+  guess: ['bytelane guess capture.bin', 'bytelane guess dump.txt --from hex'],
   explain: [
     "bytelane explain --layout '{id: u8, at: f64}' --align 8",
     'bytelane explain --layout @sample.h --abi ilp32',

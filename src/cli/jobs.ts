@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { BufferPool } from '../bytes/pool.js';
+import { GUESS_OPTIONS, GUESS_SUMMARY, startGuess } from '../guess/job.js';
 import type { Declarations, GivenOptions } from '../jobs/declare.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName } from '../jobs/options.js';
 import type { Run, RunContext } from '../jobs/run.js';
@@ -17,7 +18,7 @@ import { note } from './report.js';
 
 /** A job or a byte tool. */
 interface Task {
-  readonly name: JobName | ToolName;
+  readonly name: JobName | ToolName | 'guess';
   readonly summary: string;
   readonly options: Declarations;
   readonly takesInput: boolean;
@@ -87,6 +88,13 @@ export function addJobCommands(program: Command): void {
     const start = (options: GivenOptions, context: RunContext): Run => startJob(name, options, context);
     addTask(program, { name, summary: JOB_SUMMARIES[name], options: JOB_OPTIONS[name], takesInput: true, start });
   }
+  addTask(program, {
+    name: 'guess',
+    summary: GUESS_SUMMARY,
+    options: GUESS_OPTIONS,
+    takesInput: true,
+    start: startGuess,
+  });
 }
 
 export function addToolCommands(program: Command): void {

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BytelaneError, nearest, quote } from '../errors.js';
+import { GUESS_OPTIONS, startGuess } from '../guess/job.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
 import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
@@ -76,6 +77,10 @@ export function addApi(app: FastifyInstance, service: Service): void {
       throw new BytelaneError('NOT_FOUND', `there is no byte tool ${quote(name)}; ${advice}`);
     }
     answer(request, reply, TOOLS[name].options, (options) => startTool(name, options, context));
+  });
+
+  app.post('/guess', UNLISTED, (request, reply) => {
+    answer(request, reply, GUESS_OPTIONS, (options) => startGuess(options, context));
   });
 
   app.get('/explain', UNLISTED, (request, reply) => {

@@ -11,13 +11,19 @@ export interface Example {
 
 const HEX = { from: 'hex', to: 'hex' };
 
-export const EXAMPLES: Readonly<Record<JobName | ToolName | 'explain', Example>> = {
+export const EXAMPLES: Readonly<Record<JobName | ToolName | 'explain' | 'guess', Example>> = {
   decode: { query: { layout: 'f32', from: 'hex' }, body: '3e800000 3f000000', answer: '[0.25,0.5]' },
   encode: { query: { layout: 'f32', to: 'hex' }, body: '[0.25, 0.5]', answer: '3e8000003f000000' },
   convert: { query: { layout: 'i16', into: 'f32le', scale: 0.5, ...HEX }, body: '0003', answer: '0000c03f' },
   explain: {
     query: { layout: 'id: u32' },
     answer: '{"size":4,"fields":[{"path":"id","type":"u32be","offset":0,"size":4}]}',
+  },
+  guess: {
+    query: { from: 'hex' },
+    body: '03000000 aabbcc 03000000',
+    answer:
+      '[{"options":{"framing":"u32le,adjust=4,trim=4","layout":"bytes[]"},"frames":1,"covered":1,"why":"1 frame: a u32le length at byte 0 of each leads to the next; they end with the length again"}]',
   },
   slice: { query: { skip: 1, length: 2, ...HEX }, body: '00112233', answer: '1122' },
   split: { query: { size: 2, from: 'hex' }, body: '0011223344', answer: '["0011","2233","44"]' },

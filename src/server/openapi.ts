@@ -3,6 +3,7 @@ import swagger, { type StaticDocumentSpec } from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance } from 'fastify';
 import { BytelaneError, ERRORS } from '../errors.js';
+import { GUESS_OPTIONS, GUESS_SUMMARY } from '../guess/job.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
@@ -157,6 +158,7 @@ function documentFor(prefix: string): object {
     security: [{}, { token: [] }],
     paths: {
       ...Object.fromEntries(jobs),
+      '/v1/guess': { post: operation('Jobs', 'guess', GUESS_SUMMARY, GUESS_OPTIONS) },
       '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', LAYOUT_OPTIONS) },
       ...Object.fromEntries(tools),
       ...feedPaths(),

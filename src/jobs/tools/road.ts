@@ -88,8 +88,8 @@ export function toolRoad({ input, from, to }: Spellings, transform: Transform): 
       const writer = spelling.writer(output);
       function* write(results: Results): Steps {
         for (const result of results) {
-          if (output.discards) yield;
-          else if (result.length > 0) yield* writer.write(typeof result === 'string' ? utf8.encode(result) : result);
+          if (output.discards || result.length === 0) yield;
+          else yield* writer.write(typeof result === 'string' ? utf8.encode(result) : result);
           if (output.full) yield;
         }
       }
