@@ -228,10 +228,10 @@ export function withBestStart(sample: Sample, { rule, places, bits }: Chain): Ch
     if (step === 0 || !Number.isFinite(scores[at + step])) continue;
     scores[at] = scores[at + step] + likeness(at) + (step < least - margin || step > most + margin ? -5 : 1);
     const isWide = rule.type.size > 1 || highBytes.some((shift) => sample.bytes[at + shift] === 0);
-    links[at] = isWide && step > rule.gap ? links[at + step] + 1 : 0;
+    links[at] = isWide && step > rule.gap && step < 4 * most ? links[at + step] + 1 : 0;
     // A session may open with unusual frames. Wide fields that lead to each other several times over are no chance.
-    const isRun = links[at] >= links[start] + (at < 4 ? 3 : 5) && step < 4 * most;
-    const fitsBothEnds = sample.isWhole && at < 8 && lastPlace === sample.bytes.length + at;
+    const isRun = links[at] >= links[start] + (at < 4 ? 3 : 5);
+    const fitsBothEnds = sample.isWhole && at < 2 && links[at] > links[start] && lastPlace === sample.bytes.length + at;
     if (isRun || fitsBothEnds || scores[at] + (at === 0 ? 4 : 0) > scores[start]) start = at;
   }
   return { rule, bits, places: follow(sample, rule, start, sample.bytes.length) };

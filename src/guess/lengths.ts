@@ -27,6 +27,8 @@ export function syncOf(
   room: number,
 ): { sync: Uint8Array; isInAll: boolean } {
   const first = sample.commonest(starts, 0);
+  // The first few may be chance links in a header.
+  const later = starts.slice(Math.min(starts.length >> 3, 4));
   const agreeing = starts.filter((start) => sample.bytes[start] === first.value);
   const sync: number[] = [];
   while (first.share >= 0.7 && starts.length > 2 && sync.length < Math.min(room, MOST_SYNC)) {
@@ -37,7 +39,7 @@ export function syncOf(
   // Where other bytes follow, a third one is more often a class of message that has not changed yet.
   if (sync.length < room) sync.splice(2);
   while (sync.at(-1) === 0) sync.pop();
-  return { sync: Uint8Array.from(sync), isInAll: first.share === 1 };
+  return { sync: Uint8Array.from(sync), isInAll: later.every((start) => sample.bytes[start] === first.value) };
 }
 
 function isInSample(sample: Sample, { places }: Chain, offset: number): boolean {
@@ -50,16 +52,21 @@ function likelyOffsets(sample: Sample, chain: Chain): number[] {
   const fields = places.slice(0, -1);
   const shortest = fields.reduce((least, place, index) => Math.min(least, places[index + 1] - place), MOST_OFFSET + 8);
   let header = 0;
+  let hasSync = false;
+  let isBeforeSync = false;
   const scored = range(0, Math.min(MOST_OFFSET, shortest - rule.type.size)).map((offset) => {
     if (offset > 0) {
       const { value, share } = sample.commonest(fields, -offset);
       const isPredictable = sample.columnBits(fields, -offset) > fields.length / 2;
+      const isSync = share > 0.9 && value !== 0;
+      isBeforeSync = hasSync && !isSync;
+      hasSync ||= isSync;
       header += share > 0.9 ? (value === 0 ? 1.5 : 8) : isPredictable ? 0.2 : -1.5;
     }
     const [startFits, endFits] = [places[0] === offset, isInSample(sample, chain, offset)];
     return {
       offset,
-      fits: startFits && endFits,
+      fits: startFits && endFits && !isBeforeSync,
       score: header + (offset === 0 ? 1.1 : 0) + (startFits ? 2.4 : 0) + (endFits ? 2.4 : 0),
     };
   });
@@ -125,7 +132,7 @@ function candidatesAt(
     ]
       .filter(Boolean)
       .join(','),
-    skip: starts[0],
+    skip: starts.find((start) => syncBytes.every((byte, index) => bytes[start + index] === byte)) ?? 0,
     // A payload may repeat its own length, so of two fields that make the same frames, the first is the real one.
     trust: 1 - offset / 100 - (unit * align > 1 ? 0.1 : 0),
     bitsEach: 8 * (check?.checksum.size ?? (isRepeated ? type.size : 0)),
