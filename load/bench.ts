@@ -1,6 +1,7 @@
 // `npm run bench -- [FILTER…] [--cpu] [--against FOLDER]`: the library and the command line, beside their peers.
 import { runSuite } from './harness/suite.js';
 import { ARRAY_ROWS } from './library/arrays.js';
+import { CHECKSUM_ROWS } from './library/checksums.js';
 import { COMMAND_ROWS } from './library/command.js';
 import { FIELD_ROWS } from './library/fields.js';
 import { FRAME_ROWS } from './library/frames.js';
@@ -18,6 +19,7 @@ await runSuite('bench', [
   ...SINGLE_ROWS,
   ...TEXT_ROWS,
   ...FRAME_ROWS,
+  ...CHECKSUM_ROWS,
   ...WRITER_ROWS,
   ...COMMAND_ROWS,
 ]);

@@ -18,3 +18,8 @@ declare module 'restructure' {
 
   export { floatbe, int16be, List as Array, Struct, uint8, uint32be };
 }
+
+declare module 'cobs' {
+  const cobs: { encode(bytes: Uint8Array): Buffer; decode(bytes: Uint8Array): Buffer };
+  export default cobs;
+}

@@ -1,6 +1,7 @@
 import type { Transform } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { FrameDecoder } from 'bytelane';
+import cobs from 'cobs';
 import frameStream from 'frame-stream';
 import * as itLengthPrefixed from 'it-length-prefixed';
 import lengthPrefixedStream from 'length-prefixed-stream';
@@ -77,7 +78,32 @@ function raceFrames(size: number, count: number, target: number, bareTarget?: nu
   });
 }
 
+/** The package's own stream copies each frame three times, so its `decode` is given a splitter that copies none. */
+function byCobsDecode(stream: Buffer, visit: Visit): void {
+  for (let at = 0, end = stream.indexOf(0); end >= 0; at = end + 1, end = stream.indexOf(0, at)) {
+    visit(cobs.decode(stream.subarray(at, end)));
+  }
+}
+
+function raceCobs(size: number, count: number): Promise<Outcome> {
+  // One byte in eight is zero, as in messages with small integers.
+  const data = bytesOf(floats((size * count) / 4)).map((byte) => (byte % 8 === 0 ? 0 : byte));
+  const payloads = Array.from({ length: count }, (_, index) => data.subarray(index * size, (index + 1) * size));
+  const chunks = chunksOf(payloads.flatMap((payload) => [cobs.encode(payload), Uint8Array.of(0)]));
+  const whole = Buffer.concat(chunks);
+  return race({
+    unit: 'M frames/s',
+    amount: count / 1e6,
+    expected: digestOf(payloads),
+    contenders: [
+      contender('bytelane', (visit) => byBytelane('cobs', chunks, visit)),
+      contender('cobs, after indexOf', (visit) => byCobsDecode(whole, visit), 3),
+    ],
+  });
+}
+
 export const FRAME_ROWS: readonly Row[] = [
+  { id: 'frames-cobs', work: '64-byte COBS frames from 64 KiB chunks', measure: () => raceCobs(64, 16_384) },
   { id: 'frames-small', work: '64-byte frames from 64 KiB chunks', measure: () => raceFrames(64, 65_536, 3, 0.6) },
   { id: 'frames-large', work: '4 MiB frames from 64 KiB chunks', measure: () => raceFrames(4 * MiB, 4, 1) },
 ];

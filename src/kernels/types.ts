@@ -91,6 +91,9 @@ export interface TextPosition {
   afterReturn: boolean;
 }
 
+/** See `Kernels.remainder`. */
+export const DIGIT_SIZE = 64;
+
 /** The bulk loops. Arguments may have any length and alignment, and results never depend on which twin runs. */
 export interface Kernels {
   readonly path: 'simd' | 'plain';
@@ -129,6 +132,12 @@ export interface Kernels {
   asciiEnd(bytes: Uint8Array): number;
   /** Moves `position` from the start of the text to its end. */
   passText(text: Uint8Array, position: TextPosition): void;
+  /**
+   * Shortens `bytes` to a `target` with the same CRC from a zero state. Over GF(2), p(x^512) is p(x)^512, so one may
+   * divide by the CRC's polynomial with whole digits of `DIGIT_SIZE` bytes in place of bits, which takes only XORs.
+   * `lags` has the degree less each lower exponent. `target` has a digit for each degree, and `bytes` no fewer.
+   */
+  remainder(bytes: Uint8Array, lags: readonly number[], target: Uint8Array): void;
   /** Combines `source` with `key`, repeated from its first byte. */
   bitwise(operation: 'xor' | 'and' | 'or', source: Uint8Array, key: Uint8Array, target: Uint8Array): void;
   /** The index of the first non-zero byte at or after `from`, or -1. */

@@ -9,7 +9,8 @@ import {
   parseChecksum,
 } from '../../src/bytes/checksums/index.js';
 import { fieldMismatchText, findMatch } from '../../src/bytes/checksums/mismatch.js';
-import { bitwiseCrc, bytesOf, REFERENCE_CHECKSUMS } from '../framing/reference.js';
+import { bitwiseCrc, bytesOf, cut, REFERENCE_CHECKSUMS } from '../framing/reference.js';
+import { noise } from '../kernels/support.js';
 
 const of = (kind, bytes) => checksumOf(parseChecksum(kind), bytes, 0, bytes.length);
 const DIGITS = Buffer.from('123456789');
@@ -60,6 +61,21 @@ it('crc(…) equals long division for any parameters', () => {
       expect(of(kind, bytes)).toBe(bitwiseCrc(width, poly, init, refin, inverted, refout)(bytes));
     }),
   );
+});
+
+it('gives a long input, which takes the kernel, the same CRC as its short pieces', () => {
+  const long = noise(40_001, 7);
+  for (const checksum of [
+    ...namedChecksums(),
+    parseChecksum('crc(width=8 poly=0 init=1)'),
+    parseChecksum('crc(width=24 poly=0x800002)'),
+  ]) {
+    const state = cut(long, [100]).reduce(
+      (sum, piece) => checksum.update(sum, piece, 0, piece.length),
+      checksum.initial,
+    );
+    expect(checksumOf(checksum, long, 0, long.length), checksum.name).toBe(checksum.value(state));
+  }
 });
 
 it.each([

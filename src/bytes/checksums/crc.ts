@@ -1,4 +1,8 @@
+import { kernels } from '../../kernels/index.js';
+import { DIGIT_SIZE } from '../../kernels/types.js';
 import type { Checksum, Sum } from './types.js';
+
+const REMAINDER = new Uint8Array(64 * DIGIT_SIZE);
 
 /** A CRC's parameters, as the RevEng catalogue names them. `width` is 8 to 64, in whole bytes. */
 export interface CrcModel {
@@ -32,6 +36,7 @@ export abstract class Crc<State extends Sum = Sum> implements Checksum<State> {
   readonly size: number;
   readonly initial: State;
   readonly model: CrcModel;
+  #lags: readonly number[] | undefined;
   readonly #zeroRuns: LinearMap<State>[] = [];
 
   constructor(name: string, model: CrcModel) {
@@ -41,12 +46,25 @@ export abstract class Crc<State extends Sum = Sum> implements Checksum<State> {
     this.initial = this.stateOf(this.#turned(model.init));
   }
 
-  abstract update(state: State, bytes: Uint8Array, start: number, end: number): State;
   abstract value(state: State): Sum;
+  protected abstract byTable(state: State, bytes: Uint8Array, start: number, end: number): State;
   protected abstract stateOf(bits: bigint): State;
   protected abstract xor(one: State, other: State): State;
   protected abstract apply(map: LinearMap<State>, state: State): State;
   protected abstract emptyMap(): Record<number, State> & LinearMap<State>;
+
+  update(state: State, bytes: Uint8Array, start: number, end: number): State {
+    const size = this.model.width * DIGIT_SIZE;
+    // Without vectors, the division is slower than the tables.
+    if (end - start < 2 * size || kernels.path !== 'simd') return this.byTable(state, bytes, start, end);
+    const { width, poly } = this.model;
+    this.#lags ??= Array.from({ length: width }, (_, exponent) => width - exponent).filter(
+      (lag) => (poly >> BigInt(width - lag)) & 1n,
+    );
+    const zero = this.xor(state, state);
+    kernels.remainder(bytes.subarray(start, end), this.#lags, REMAINDER.subarray(0, size));
+    return this.leap(state, zero, this.byTable(zero, REMAINDER, 0, size), end - start);
+  }
 
   // A CRC is linear: the difference of two states passes through any bytes as it would through zeros.
   leap(state: State, before: State, after: State, length: number): State {
@@ -107,7 +125,7 @@ function transform(map: LinearMap<number>, state: number): number {
 class NarrowCrc extends Crc<number> {
   readonly #xorout = Number(this.model.xorout);
 
-  update(state: number, bytes: Uint8Array, start: number, end: number): number {
+  protected byTable(state: number, bytes: Uint8Array, start: number, end: number): number {
     const oneByte = this.zeros(0);
     const fourBytes = this.zeros(2);
     let crc = state;
@@ -149,7 +167,7 @@ class WideCrc extends Crc<bigint> {
   /** The first table of `zeros(0)` as pairs of 32-bit halves, the low one first. */
   #halves: Int32Array | undefined;
 
-  update(state: bigint, bytes: Uint8Array, start: number, end: number): bigint {
+  protected byTable(state: bigint, bytes: Uint8Array, start: number, end: number): bigint {
     this.#halves ??= Int32Array.from({ length: 512 }, (_, index) =>
       Number(BigInt.asIntN(32, this.zeros(0)[index >> 1] >> BigInt(32 * (index & 1)))),
     );

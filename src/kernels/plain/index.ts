@@ -4,6 +4,7 @@ import { bitwise, fill, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
 import { format } from './format.js';
 import { parse } from './parse.js';
+import { remainder } from './remainder.js';
 import { parseRows } from './rows.js';
 
 export const plainKernels: Kernels = {
@@ -22,6 +23,7 @@ export const plainKernels: Kernels = {
   fromBase64,
   asciiEnd,
   passText,
+  remainder,
   bitwise,
   nonzero,
 };

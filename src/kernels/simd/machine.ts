@@ -13,6 +13,7 @@ type Routines = Readonly<
     | 'scatter'
     | 'bitwise'
     | 'nonzero'
+    | 'divide'
     | 'cast'
     | 'scaleToF32'
     | 'format'
