@@ -26,7 +26,11 @@ test.each([
   ['FrameEncoder', membersOf(library.FrameEncoder), 'encode write'],
   ['Layout', membersOf(library.layout('u8').constructor), 'columns decode encode explain size'],
   ['Job', membersOf(library.createJob('convert', {}).constructor), 'contentType end push readable stats writable'],
-  ['Client', membersOf(client.Client), 'convert convertStream decode decodeStream encode encodeStream feeds subscribe'],
+  [
+    'Client',
+    membersOf(client.Client),
+    'convert convertStream decode decodeStream encode encodeStream feeds send subscribe',
+  ],
 ])('%s offers exactly its public names', (_, names, promised) => {
   expect(names.toSorted()).toEqual(promised.split(' '));
 });
