@@ -38,7 +38,12 @@ export interface Stated<Given extends Types> extends Origin {
 
 type ElementOf<Items> = Items extends ArrayLike<infer Element> ? Element : Value;
 
-type Loose<Items, Item = ElementOf<Items>> = Types<Item, [Item] extends [Row] ? object : unknown, Columns, Item>;
+type Loose<Items, Item = ElementOf<Items>> = Types<
+  Item,
+  Value extends Item ? unknown : Row extends Item ? object : Item,
+  Columns,
+  Item
+>;
 
 type Inferred<Layout extends Parsed> = [UnrollOf<Layout>] extends [never]
   ? Types<ItemOf<Layout>, InputOf<Layout>, ColumnsOf<Layout['item'], Layout['declarations']>, ItemOf<Layout>>

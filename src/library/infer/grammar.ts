@@ -25,6 +25,8 @@ export type SimpleBase = 'bool' | 'text' | 'character' | 'bytes' | 'any';
 /** What the modifiers of a type mean for its value. */
 export type Trait = 'scale' | 'null' | 'time' | 'if' | 'derived';
 
+export type Nothing<Traits> = Traits extends 'null' ? null : never;
+
 /** A type taken apart. `Counts` has what stands in each pair of brackets, the outermost first. */
 export interface Parts<Base = unknown, Counts = string[], Traits = Trait> {
   base: Base;

@@ -1,4 +1,16 @@
-import type { ChoiceBase, FieldNamed, NameOf, NumberBase, Parts, PartsOf, TypeIn } from './grammar.js';
+import type { Computed } from './computed.js';
+import type {
+  ChoiceBase,
+  FieldNamed,
+  IsComputed,
+  IsOptional,
+  NameOf,
+  Nothing,
+  NumberBase,
+  Parts,
+  PartsOf,
+  TypeIn,
+} from './grammar.js';
 import type { AsciiCharacter, Byte, IntegerIn } from './numbers.js';
 import type { Split, Unquoted } from './tokens.js';
 
@@ -20,29 +32,34 @@ type IsUnclear<Pairs> = Pairs extends [infer Name, infer Value]
       : never
   : never;
 
-type AsSelector<Name, Type> =
-  Type extends Parts<infer Base, [], 'derived'>
+type Stored<Name, Type> =
+  Type extends Parts<infer Base, [], infer Traits extends 'derived' | 'null'>
     ? Base extends NumberBase<infer List extends ArrayLike<number>, infer Names>
       ? [IsUnclear<PairsOf<Names>>] extends [never]
-        ? Selector<Name, [List, Names] extends [Uint8Array, never] ? Byte : number, PairsOf<Names>>
+        ? Selector<Name, ([List, Names] extends [Uint8Array, never] ? Byte : number) | Nothing<Traits>, PairsOf<Names>>
         : undefined
       : Base extends 'bool' | 'text' | 'character'
-        ? Selector<Name, { bool: boolean; text: string; character: AsciiCharacter }[Base], never>
+        ? Selector<Name, { bool: boolean; text: string; character: AsciiCharacter }[Base] | Nothing<Traits>, never>
         : undefined
     : undefined;
 
+type Worked<Name, Values> = [Values] extends [number | null] | [string | null] | [boolean | null]
+  ? Selector<Name, Values, never>
+  : undefined;
+
+type AsSelector<Name, Field, Scope> = [Field] extends [never]
+  ? undefined
+  : true extends IsOptional<Field, Scope>
+    ? undefined
+    : IsComputed<Field> extends true
+      ? Worked<Name, Computed<Field, Scope>>
+      : Stored<Name, PartsOf<TypeIn<Field>, Scope>>;
+
 /** The first field that is all the selector of a switch beside it, and whose values the compiler can tell apart. */
 export type SelectorIn<Entries, Scope, Earlier = never> = Entries extends [infer Entry, ...infer Rest]
-  ? [Entry, PartsOf<TypeIn<Entry>, Scope>] extends [
-      `${NameOf<Entry>} : ${string}`,
-      Parts<ChoiceBase<`${infer Name} `>, []>,
-    ]
-    ? [AsSelector<Name, PartsOf<TypeIn<Extract<FieldNamed<Name, Earlier>, `${Name} : ${string}`>>, Scope>>] extends [
-        infer Found extends Selector,
-      ]
-      ? [Found] extends [never]
-        ? SelectorIn<Rest, Scope, Earlier | Entry>
-        : Found
+  ? [IsComputed<Entry>, PartsOf<TypeIn<Entry>, Scope>] extends [false, Parts<ChoiceBase<`${infer Name} `>, []>]
+    ? AsSelector<Name, FieldNamed<Name, Earlier>, Scope> extends infer Found extends Selector
+      ? Found
       : SelectorIn<Rest, Scope, Earlier | Entry>
     : SelectorIn<Rest, Scope, Earlier | Entry>
   : undefined;
@@ -53,9 +70,9 @@ type OrUnclear<Key> = [Key] extends [never] ? undefined : string extends Key ? u
 type KeyOf<Label, By extends Selector> = Label extends `${infer Token} `
   ? Token extends '_'
     ? undefined
-    : By['values'] extends boolean
+    : By['values'] extends boolean | null
       ? OrUnclear<Token extends 'true' | '1' ? true : Token extends 'false' | '0' ? false : never>
-      : By['values'] extends string
+      : By['values'] extends string | null
         ? OrUnclear<Token extends `"${string}` ? Unquoted<Token> : never>
         : OrUnclear<Extract<By['names'], [Unquoted<Token>, number]>[1] | IntegerIn<Label>>
   : undefined;

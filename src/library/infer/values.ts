@@ -6,6 +6,7 @@ import type {
   IsField,
   IsOptional,
   NameOf,
+  Nothing,
   NumberBase,
   Parts,
   PartsOf,
@@ -73,7 +74,7 @@ export type ValueOf<Type, Scope, Counted = undefined, Left = Levels> = Type exte
         'typed',
       ]
       ? Lists<TypedList<Base, Traits>, Outer, Counted>
-      : Lists<BaseValue<Base, Traits, Scope, Counted, Left> | (Traits extends 'null' ? null : never), Counts, Counted>
+      : Lists<BaseValue<Base, Traits, Scope, Counted, Left> | Nothing<Traits>, Counts, Counted>
     : Unknown<Counted>
   : never;
 
