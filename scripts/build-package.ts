@@ -1,29 +1,21 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { chmodSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { type BuildOptions, build } from 'esbuild';
+import { build } from 'esbuild';
+import { notices } from './licences.js';
 
-const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8')) as {
+const { exports, bin, dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as {
   exports: Record<string, string | { default: string }>;
   bin: { bytelane: string };
+  dependencies: object;
+  optionalDependencies: object;
 };
 
 /** As paths within src/ or dist/, without an ending. */
 const stemOf = (path: string): string => relative('dist', path).replace(/\.js$/, '');
 const ENTRIES = Object.values(exports).flatMap((entry) => (typeof entry === 'string' ? [] : [stemOf(entry.default)]));
-
-// Every file lies two folders down, as its sources do, so that their paths to package.json and the workbench hold.
-const BUNDLING = {
-  outbase: 'src',
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'es2023',
-  packages: 'external',
-} as const satisfies BuildOptions;
 
 /** The modules whose values the library exports. */
 function libraryParts(): string[] {
@@ -38,7 +30,20 @@ function libraryParts(): string[] {
 async function bundleLibrary(): Promise<void> {
   const parts = libraryParts();
   const entryPoints = [...ENTRIES, ...parts].map((stem) => `src/${stem}.ts`);
-  const { outputFiles } = await build({ ...BUNDLING, entryPoints, chunkNames: 'parts/[name]-[hash]', write: false });
+  const { outputFiles } = await build({
+    entryPoints,
+    outbase: 'src',
+    outdir: 'dist',
+    // One folder down, as the sources are, so that their paths to package.json and the workbench hold.
+    chunkNames: 'parts/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'es2023',
+    packages: 'external',
+    write: false,
+  });
   for (const { path, contents } of outputFiles) {
     if (parts.includes(stemOf(path))) continue;
     mkdirSync(dirname(path), { recursive: true });
@@ -46,9 +51,38 @@ async function bundleLibrary(): Promise<void> {
   }
 }
 
-/** The command has a copy of its own, in few files, since opening each costs it time. */
+/** Every start needs these, so they are part of the command's one file. */
+const BUILT_IN = ['commander', 'fastest-levenshtein', '@uwdata/flechette'];
+
+/** V8 then holds it in one byte a character. What esbuild leaves is in patterns and comments, which take escapes. */
+function asAscii(code: string): string {
+  return code.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** The command is CommonJS, which Node starts sooner, and has its own copy of the code. */
 async function bundleCommand(): Promise<void> {
-  await build({ ...BUNDLING, entryPoints: [`src/${stemOf(bin.bytelane)}.ts`], chunkNames: 'cli/[name]-[hash]' });
+  const folder = dirname(bin.bytelane);
+  const common = { bundle: true, format: 'cjs', platform: 'node', target: 'es2023' } as const;
+  const { outputFiles, metafile } = await build({
+    ...common,
+    entryPoints: ['src/cli/main.ts'],
+    external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUILT_IN.includes(name)),
+    mainFields: ['module', 'main'],
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'ownUrl' },
+    // The launcher calls this function.
+    banner: { js: `(function (require, ownUrl) { 'use strict';` },
+    footer: { js: '})' },
+    minifyWhitespace: true,
+    lineLimit: 200,
+    metafile: true,
+    write: false,
+  });
+  const code = asAscii(outputFiles[0].text + (await notices(Object.keys(metafile.inputs))));
+  const define = { COMMAND_DIGEST: JSON.stringify(createHash('sha256').update(code).digest('hex').slice(0, 16)) };
+  await build({ ...common, entryPoints: ['src/cli/launcher.ts'], outfile: bin.bytelane, define });
+  writeFileSync(join(folder, 'command.js'), code);
+  writeFileSync(join(folder, 'package.json'), '{ "type": "commonjs" }\n');
   chmodSync(bin.bytelane, 0o755);
 }
 

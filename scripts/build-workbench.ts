@@ -1,22 +1,11 @@
-import { copyFile, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { notices } from './licences.js';
 
 const SOURCE = 'src/workbench';
 const TARGET = 'dist/workbench';
 
-async function licenceOf(folder: string): Promise<string> {
-  const name = (await readdir(folder)).find((file) => /^licen[cs]e/i.test(file));
-  if (!name) throw new Error(`${folder} is bundled into the workbench, but has no licence file`);
-  return `${folder.split('node_modules/').at(-1)}\n\n${await readFile(`${folder}/${name}`, 'utf8')}`;
-}
-
-/** The bundle holds copies of other packages, so it carries their licences. */
-async function notices(inputs: readonly string[]): Promise<string> {
-  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
-  return `/*!\n${(await Promise.all([...folders].sort().map(licenceOf))).join('\n')}*/\n`;
-}
-
-/** Writes the page as three files, in place of the modules that tsc made of its source. */
+/** Writes the page as three files. */
 export async function buildWorkbench(): Promise<void> {
   const { outputFiles, metafile } = await build({
     entryPoints: [

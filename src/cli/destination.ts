@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { constants, fstatSync, rmSync, type Stats, writeSync } from 'node:fs';
 import { access, open, readlink, realpath, rename, stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
@@ -92,7 +91,7 @@ function beforeSignal(cleanUp: () => void): () => void {
 /** Writes a draft beside the file and renames it at the end, so that the file is whole or untouched. */
 async function replacing(path: string, existing: Stats | undefined): Promise<Destination> {
   if (existing) await access(path, constants.W_OK);
-  const draft = join(dirname(path), `.bytelane-${randomUUID()}`);
+  const draft = join(dirname(path), `.bytelane-${crypto.randomUUID()}`);
   const remove = (): void => rmSync(draft, { force: true });
   const stopWatching = beforeSignal(remove);
   const handle = await open(draft, 'wx', existing ? 0o600 : 0o666);

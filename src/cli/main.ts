@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addExplainCommand } from './explain.js';
@@ -34,8 +33,9 @@ addPortsCommand(program);
 process.stderr.on('error', () => {});
 process.stdout.on('error', () => {});
 
-try {
-  await program.parseAsync().finally(() => help.length > 0 && printText(help.join('')));
-} catch (error) {
-  process.exitCode = report(explainUsageError(error, program, process.argv.slice(2)));
-}
+program
+  .parseAsync()
+  .finally(() => help.length > 0 && printText(help.join('')))
+  .catch((error: unknown) => {
+    process.exitCode = report(explainUsageError(error, program, process.argv.slice(2)));
+  });

@@ -6,7 +6,7 @@ export async function optionalPackage<Module>(name: string, loading: Promise<Mod
     return await loading;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    const state = code === 'ERR_MODULE_NOT_FOUND' ? 'is not installed' : `does not load (${message.split('\n')[0]})`;
+    const state = code?.endsWith('MODULE_NOT_FOUND') ? 'is not installed' : `does not load (${message.split('\n')[0]})`;
     const advice = `run "npm install ${name}" where bytelane is installed`;
     throw new BytelaneError('BAD_OPTION', `this needs the package ${name}, which ${state}; ${advice}`);
   }
