@@ -4,6 +4,7 @@ import { GUESS_OPTIONS, startGuess } from '../guess/job.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
 import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
+import { listProtocols, protocolText } from '../jobs/protocols.js';
 import type { Run } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
@@ -87,6 +88,11 @@ export function addApi(app: FastifyInstance, service: Service): void {
     const options = readOptions('explain', LAYOUT_OPTIONS, request.query as GivenOptions);
     sendExplanation(service, request, reply, explain(layoutOption(options, context)));
   });
+
+  app.get('/protocols', UNLISTED, listProtocols);
+  app.get<{ Params: { name: string } }>('/protocols/:name', UNLISTED, ({ params }) =>
+    protocolText(params.name, 'NOT_FOUND'),
+  );
 
   addFeeds(app, service, upgrade);
 

@@ -7,6 +7,7 @@ import { GUESS_OPTIONS, GUESS_SUMMARY } from '../guess/job.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
+import { PROTOCOL_NAMES } from '../jobs/protocols.js';
 import { TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { EXAMPLES, type Example } from './examples.js';
 import { HTTP_OPTIONS } from './http/options.js';
@@ -99,6 +100,17 @@ function probe(summary: string, security?: []): object {
   return { get: { tags: ['Operations'], summary, security, responses: responses('All is well') } };
 }
 
+function protocolPaths(): object {
+  const tags = ['Protocols'];
+  const name = { name: 'name', in: 'path', required: true, schema: { type: 'string', enum: PROTOCOL_NAMES } };
+  const list = { tags, operationId: 'protocols', summary: 'List the built-in protocols' };
+  const text = { tags, operationId: 'protocol', summary: "Get a protocol's layout, to copy and change" };
+  return {
+    '/v1/protocols': { get: { ...list, responses: responses('The name and description of each') } },
+    '/v1/protocols/{name}': { parameters: [name], get: { ...text, responses: responses('Its text') } },
+  };
+}
+
 function feedPaths(): object {
   const tags = ['Feeds'];
   const name = { name: 'name', in: 'path', required: true, schema: { type: 'string' } };
@@ -161,6 +173,7 @@ function documentFor(prefix: string): object {
       '/v1/guess': { post: operation('Jobs', 'guess', GUESS_SUMMARY, GUESS_OPTIONS) },
       '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', LAYOUT_OPTIONS) },
       ...Object.fromEntries(tools),
+      ...protocolPaths(),
       ...feedPaths(),
       '/healthz': probe('Whether the process answers', []),
       '/readyz': probe('Whether it should be sent work', []),

@@ -127,6 +127,10 @@ export function* statementsOf(definition: Definition): Generator<Statement> {
       const advice = 'a CAN database (.dbc) has lines such as BO_ and SG_, and a MAVLink dialect is XML';
       refuse({ file, line: token.line }, `${quote(token.text)} starts no statement; ${advice}`);
     }
+    // Only a signal has this sign. Within a statement that is skipped, it would be lost unseen.
+    if (token.kind === 'sign' && token.text === '@' && tokens[0].text !== 'SG_') {
+      refuse({ file, line: token.line }, 'this looks like a signal, but its line does not start with SG_');
+    }
     tokens.push(token);
   }
   if (tokens.length > 1) yield new Statement(file, tokens);
