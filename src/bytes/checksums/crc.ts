@@ -1,8 +1,9 @@
 import { kernels } from '../../kernels/index.js';
 import { DIGIT_SIZE } from '../../kernels/types.js';
+import { FACTOR_DEGREE, sparseMultiple } from './multiple.js';
 import type { Checksum, Sum } from './types.js';
 
-const REMAINDER = new Uint8Array(64 * DIGIT_SIZE);
+const REMAINDER = new Uint8Array((64 + FACTOR_DEGREE) * DIGIT_SIZE);
 
 /** A CRC's parameters, as the RevEng catalogue names them. `width` is 8 to 64, in whole bytes. */
 export interface CrcModel {
@@ -36,7 +37,7 @@ export abstract class Crc<State extends Sum = Sum> implements Checksum<State> {
   readonly size: number;
   readonly initial: State;
   readonly model: CrcModel;
-  #lags: readonly number[] | undefined;
+  #divisor: readonly number[] | undefined;
   readonly #zeroRuns: LinearMap<State>[] = [];
 
   constructor(name: string, model: CrcModel) {
@@ -54,15 +55,15 @@ export abstract class Crc<State extends Sum = Sum> implements Checksum<State> {
   protected abstract emptyMap(): Record<number, State> & LinearMap<State>;
 
   update(state: State, bytes: Uint8Array, start: number, end: number): State {
-    const size = this.model.width * DIGIT_SIZE;
-    // Without vectors, the division is slower than the tables.
-    if (end - start < 2 * size || kernels.path !== 'simd') return this.byTable(state, bytes, start, end);
     const { width, poly } = this.model;
-    this.#lags ??= Array.from({ length: width }, (_, exponent) => width - exponent).filter(
-      (lag) => (poly >> BigInt(width - lag)) & 1n,
-    );
+    // Without vectors, the division is slower than the tables.
+    const isShort = end - start < 1.5 * (width + FACTOR_DEGREE) * DIGIT_SIZE || kernels.path !== 'simd';
+    if (isShort) return this.byTable(state, bytes, start, end);
+    this.#divisor ??= sparseMultiple((1n << BigInt(width)) | poly);
+    const [degree, ...lower] = this.#divisor;
+    const [size, lags] = [degree * DIGIT_SIZE, lower.map((exponent) => degree - exponent)];
     const zero = this.xor(state, state);
-    kernels.remainder(bytes.subarray(start, end), this.#lags, REMAINDER.subarray(0, size));
+    kernels.remainder(bytes.subarray(start, end), lags, REMAINDER.subarray(0, size));
     return this.leap(state, zero, this.byTable(zero, REMAINDER, 0, size), end - start);
   }
 

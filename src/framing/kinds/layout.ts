@@ -22,23 +22,26 @@ export interface ItemMeasure extends Failure {
 export class LayoutSplitter extends FrameSplitter {
   readonly #item: ItemMeasure;
   readonly #strip: number;
+  /** The item is all of the frame, and there is nothing else to look at. */
+  readonly #isBare: boolean;
 
   constructor(framing: Framing, item: ItemMeasure, options: SplitterOptions) {
     super(framing, options);
     this.#item = item;
     this.#strip = framing.strip ?? 0;
+    this.#isBare = this.#strip === 0 && framing.sync.length === 0 && !framing.check;
   }
 
   protected step(): boolean {
     const { bytes, at } = this;
+    if (this.#isBare) return this.#measure() && this.accept(bytes, at, this.size, at + this.size);
     const available = bytes.length - at;
     if (this.size === 0) {
       if (!this.hasSync(bytes, at, bytes.length)) return this.refuse('sync');
-      const complete = this.finished && available === this.waiting;
       if (available < this.framing.sync.length || available < this.#strip) {
-        return complete ? this.refuse('cut') : this.await(available + 1, true);
+        return this.#isComplete ? this.refuse('cut') : this.await(available + 1, true);
       }
-      if (!this.#measure(complete)) return false;
+      if (!this.#measure()) return false;
       const flaw = this.sizeFlaw();
       if (flaw) return this.refuse(flaw);
     }
@@ -59,10 +62,14 @@ export class LayoutSplitter extends FrameSplitter {
     return this.#strip > 0 ? from : this.#item.search(this.bytes, from);
   }
 
+  get #isComplete(): boolean {
+    return this.finished && this.bytes.length - this.at === this.waiting;
+  }
+
   /** Whether `size` is now known. */
-  #measure(complete: boolean): boolean {
+  #measure(): boolean {
     const item = this.#item;
-    switch (item.measure(this.bytes, this.origin, this.at + this.#strip, complete)) {
+    switch (item.measure(this.bytes, this.origin, this.at + this.#strip, this.#isComplete)) {
       case 'read':
         this.size = this.#strip + item.size + this.framing.trim;
         return true;

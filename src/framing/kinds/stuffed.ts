@@ -17,6 +17,34 @@ export class StuffedSplitter extends DelimiterSplitter {
     return this.#isIdle ? 0 : super.held;
   }
 
+  // Sound frames within the copy that is there, in one loop. It leaves all else to `step`.
+  override viewRun(views: Uint8Array[]): void {
+    const { sync, check, strip, trim, max } = this.framing;
+    if (sync.length > 0 || check || strip || trim) return;
+    const stuffing = this.#stuffing;
+    const { flag, lead } = stuffing;
+    const plain = this.payloads;
+    const { buffer, byteOffset } = plain;
+    const shift = this.#copy.indexOf(this, 0);
+    const before = views.length;
+    let at = this.at + shift;
+    for (;;) {
+      const start = plain[at] === flag ? at + 1 : at;
+      const end = plain.indexOf(flag, start);
+      if (end <= start || end - start > max || end - shift >= this.bytes.length) break;
+      const plainEnd = stuffing.unstuff(plain, start, end);
+      if (plainEnd < 0) {
+        // As it came, for `step` to word the fault.
+        plain.set(this.bytes.subarray(start - shift, end - shift), start);
+        break;
+      }
+      views.push(new Uint8Array(buffer, byteOffset + start + lead, plainEnd - start - lead));
+      at = end + 1;
+    }
+    this.frames += views.length - before;
+    this.moveTo(at - shift);
+  }
+
   protected override step(): boolean {
     const { bytes, at } = this;
     const { flag, opens } = this.#stuffing;

@@ -19,6 +19,11 @@ export class WireCopy {
       this.bytes = new Uint8Array(bytes.subarray(start, Math.max(end, start + STEP)));
       this.#origin = origin + start;
     }
-    return origin + start - this.#origin;
+    return this.indexOf(window, start);
+  }
+
+  /** Where an index of the window lies in `bytes`. */
+  indexOf({ origin }: StreamWindow, index: number): number {
+    return origin + index - this.#origin;
   }
 }

@@ -18,9 +18,19 @@ interface Collected {
   readonly payloads: Uint8Array;
   readonly items: unknown[];
   readonly starts: number[];
-  /** Four to a frame: in `payloads`, its start and the end of its item; and its start and end on the wire. */
+  /** Three to a frame: the end of its item in `payloads`, and its own start and end on the wire. */
   readonly bounds: number[];
+  /** With stuffing, where each frame starts in `payloads`. */
+  readonly plainStarts: number[];
   weight: number;
+}
+
+let lastUnframed: Framing | undefined;
+
+/** A feed makes a reader for each datagram, so this is worth keeping. */
+function unframed(maxMessage: number): Framing {
+  if (lastUnframed?.max !== maxMessage) lastUnframed = parseFraming('layout', { maxMessage });
+  return lastUnframed;
 }
 
 /** One item to a frame. Items without framing are found as those of the framing `layout` are. */
@@ -39,7 +49,7 @@ export class FramedItems implements ItemSource {
   readonly #splitter: FrameSplitter;
 
   constructor(item: Node, given: Framing | undefined, { origin, count, keepNaN, maxMessage }: SourceOptions) {
-    const framing = given ?? parseFraming('layout', { maxMessage });
+    const framing = given ?? unframed(maxMessage);
     const { kind, max, strip, trim } = framing;
     this.#item = item;
     this.#framing = framing;
@@ -48,7 +58,7 @@ export class FramedItems implements ItemSource {
     this.#isAlwaysSound = this.#stride > 0 && !falliblePart(item);
     this.#weight = weightOf(item);
     this.#count = count;
-    this.#probe = new ItemProbe(item, { keepNaN, limit: kind === 'layout' ? max - (strip ?? 0) - trim : undefined });
+    this.#probe = new ItemProbe(item, keepNaN, kind === 'layout' ? max - (strip ?? 0) - trim : undefined);
     this.#splitter = splitterFor(framing, { origin, pausing: true }, this.#probe);
   }
 
@@ -102,13 +112,13 @@ export class FramedItems implements ItemSource {
             continue;
           }
         }
-        collected ??= { bytes, origin, payloads, items: [], starts: [], bounds: [], weight: 0 };
+        collected ??= { bytes, origin, payloads, items: [], starts: [], bounds: [], plainStarts: [], weight: 0 };
         collected.weight += this.#weight + (isRead ? probe.built : 0);
         if (this.#stride < 0) collected.items.push(probe.value);
         collected.starts.push(start);
-        collected.bounds.push(splitter.plainStart, end, splitter.frameStart, splitter.frameEnd);
+        collected.bounds.push(end, splitter.frameStart, splitter.frameEnd);
+        if (payloads !== bytes) collected.plainStarts.push(splitter.plainStart);
         probe.index++;
-        probe.value = undefined;
       }
     } catch (fault) {
       if (collected) yield this.#found(collected);
@@ -138,7 +148,7 @@ export class FramedItems implements ItemSource {
     this.#splitter.reject(failure);
   }
 
-  #found({ bytes, origin, payloads, items, starts, bounds }: Collected): Found {
+  #found({ bytes, origin, payloads, items, starts, bounds, plainStarts }: Collected): Found {
     const first = this.stats.items;
     this.stats.items += starts.length;
     if (this.#countsFrames) this.stats.frames = this.stats.items;
@@ -148,9 +158,9 @@ export class FramedItems implements ItemSource {
       bytes,
       origin,
       payloads,
-      itemAt: (index) => [starts[index], bounds[4 * index + 1]],
-      frameAt: (index) => [bounds[4 * index + 2], bounds[4 * index + 3]],
-      offsetsAt: (index) => offsetsOf(this.#framing, bytes, origin, bounds[4 * index + 2], bounds[4 * index]),
+      itemAt: (index) => [starts[index], bounds[3 * index]],
+      frameAt: (index) => [bounds[3 * index + 1], bounds[3 * index + 2]],
+      offsetsAt: (index) => offsetsOf(this.#framing, bytes, origin, bounds[3 * index + 1], plainStarts[index]),
     };
   }
 }

@@ -3,7 +3,7 @@ import type { BytelaneError } from '../../errors.js';
 import type { ItemMeasure, Outcome } from '../../framing/kinds/layout.js';
 import type { Locator } from '../../framing/stuffing/types.js';
 import { SUSPENDED } from '../../layout/progress.js';
-import { Cursor, type CursorOptions, type Read } from '../../layout/read/cursor.js';
+import { Cursor, type Read } from '../../layout/read/cursor.js';
 import { jobReader } from '../../layout/read/index.js';
 import { leftover } from '../../layout/read/item.js';
 import type { Node } from '../../layout/tree.js';
@@ -34,10 +34,10 @@ export class ItemProbe implements ItemMeasure {
   #offsetOf: Locator | undefined;
   #isSuspended = false;
 
-  constructor(item: Node, options: CursorOptions) {
+  constructor(item: Node, keepNaN: boolean | undefined, limit: number | undefined) {
     this.#item = item;
     this.#read = jobReader(item);
-    this.#cursor = new Cursor({ ...options, pauses: true });
+    this.#cursor = new Cursor({ keepNaN, limit, pauses: true });
   }
 
   /** The weight of the arrays and text in `value`. */

@@ -10,12 +10,22 @@ export function divide(source: usize, target: usize, length: u32, lags: usize, c
     let second = v128.load(target, 16);
     let third = v128.load(target, 32);
     let fourth = v128.load(target, 48);
-    for (let lag = lags; lag < lagsEnd; lag += 4) {
-      const earlier = source - load<u32>(lag);
-      first = v128.xor(first, v128.load(earlier));
-      second = v128.xor(second, v128.load(earlier, 16));
-      third = v128.xor(third, v128.load(earlier, 32));
-      fourth = v128.xor(fourth, v128.load(earlier, 48));
+    let lag = lags;
+    // Two lags a turn, as the loop itself costs about as much as four loads.
+    for (; lag + 4 < lagsEnd; lag += 8) {
+      const one = source - load<u32>(lag);
+      const other = source - load<u32>(lag, 4);
+      first = v128.xor(first, v128.xor(v128.load(one), v128.load(other)));
+      second = v128.xor(second, v128.xor(v128.load(one, 16), v128.load(other, 16)));
+      third = v128.xor(third, v128.xor(v128.load(one, 32), v128.load(other, 32)));
+      fourth = v128.xor(fourth, v128.xor(v128.load(one, 48), v128.load(other, 48)));
+    }
+    if (lag < lagsEnd) {
+      const last = source - load<u32>(lag);
+      first = v128.xor(first, v128.load(last));
+      second = v128.xor(second, v128.load(last, 16));
+      third = v128.xor(third, v128.load(last, 32));
+      fourth = v128.xor(fourth, v128.load(last, 48));
     }
     v128.store(target, first);
     v128.store(target, second, 16);
