@@ -1,7 +1,7 @@
 // Pieces of layout text, as lists of lines.
 
 const WIDTH = 110;
-const LONGEST_NOTE = 100;
+const LONGEST_NOTE = 70;
 
 export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${line}`);
@@ -24,9 +24,9 @@ export function list(opening: string, entries: readonly string[], closing: strin
   return block(opening, lines, closing);
 }
 
-/** Adds the start of a description to the first line, as a comment. */
+/** Adds the start of a description to the first line, as a comment. Whole ones would not fit a request. */
 export function noted([first, ...rest]: readonly string[], description: string | undefined): string[] {
-  const note = oneLine(description ?? '');
+  const note = oneLine(description ?? '').replace(/(?<=\w\w\.) [A-Z].*/, '');
   const shown = note.length > LONGEST_NOTE ? `${note.slice(0, note.lastIndexOf(' ', LONGEST_NOTE) + 1)}…` : note;
   return [note ? `${first}  // ${shown}` : first, ...rest];
 }

@@ -1,3 +1,4 @@
+import { BytelaneError } from '../../errors.js';
 import { type Definition, refuse } from '../definition.js';
 import type { Message } from '../messages.js';
 import { type Statement, statementsOf } from './statements.js';
@@ -63,8 +64,9 @@ function readSignal(statement: Statement): Signal {
 function readValueNames(statement: Statement): ValueNames {
   const names: [bigint, string][] = [];
   while (statement.next) {
-    const value = statement.numeral('a whole number', /^\d{1,20}(?:\.0*)?$/);
-    names.push([BigInt(value.split('.')[0]), statement.text('the name of that value')]);
+    const value = statement.numeral('a whole number', /^(?:\d{1,20}(?:\.0*)?|0x[\da-f]{1,16})$/i);
+    const magnitude = BigInt(value.replace(/^-|\..*/g, ''));
+    names.push([value.startsWith('-') ? -magnitude : magnitude, statement.text('the name of that value')]);
   }
   return names;
 }
@@ -84,7 +86,7 @@ class Database {
     VAL_: (statement) => this.#readValues(statement),
     SIG_VALTYPE_: (statement) => this.#readValueType(statement),
     SG_MUL_VAL_: (statement) => this.#readMultiplexing(statement),
-    CM_: (statement) => this.#describe(statement, 'comment'),
+    CM_: (statement) => this.#readComment(statement),
     BA_: (statement) => {
       if (/^System(?:Message|Signal)LongSymbol$/.test(statement.text('a name'))) this.#describe(statement, 'longName');
     },
@@ -126,6 +128,15 @@ class Database {
     if (statement.takes('SG_')) target = this.#signal(statement);
     else if (statement.takes('BO_')) target = this.#framesById.get(statement.count("a message's id"));
     if (target) target[key] = statement.text('its text');
+  }
+
+  #readComment(statement: Statement): void {
+    try {
+      this.#describe(statement, 'comment');
+    } catch (error) {
+      // Files that are kept by hand have malformed comments, and a comment changes no value.
+      if (!(error instanceof BytelaneError)) throw error;
+    }
   }
 
   #readValues(statement: Statement): void {
