@@ -1,4 +1,3 @@
-import { BytelaneError } from '../../errors.js';
 import { type Definition, refuse } from '../definition.js';
 import type { Message } from '../messages.js';
 import { type Statement, statementsOf } from './statements.js';
@@ -86,7 +85,7 @@ class Database {
     VAL_: (statement) => this.#readValues(statement),
     SIG_VALTYPE_: (statement) => this.#readValueType(statement),
     SG_MUL_VAL_: (statement) => this.#readMultiplexing(statement),
-    CM_: (statement) => this.#readComment(statement),
+    CM_: (statement) => this.#describe(statement, 'comment'),
     BA_: (statement) => {
       if (/^System(?:Message|Signal)LongSymbol$/.test(statement.text('a name'))) this.#describe(statement, 'longName');
     },
@@ -113,30 +112,20 @@ class Database {
     this.#signals.set(`${frame.id} ${signal.name}`, signal);
   }
 
-  /** Editors leave the comments and value names of deleted signals behind, so there may be none. */
-  #signal(statement: Statement): Signal | undefined {
-    return this.#signals.get(`${statement.count("a message's id")} ${statement.word("a signal's name")}`);
-  }
-
   /** For a statement that changes what bits mean, and so must not miss its signal. */
   #knownSignal(statement: Statement): Signal {
-    return this.#signal(statement) ?? refuse(statement.place, `this ${statement.keyword} names no signal above it`);
+    const signal = this.#signals.get(`${statement.count("a message's id")} ${statement.word("a signal's name")}`);
+    return signal ?? refuse(statement.place, `this ${statement.keyword} names no signal above it`);
   }
 
+  /** Files that are kept by hand have malformed comments. Those change no value, and are passed over. */
   #describe(statement: Statement, key: 'comment' | 'longName'): void {
-    let target: Described | undefined;
-    if (statement.takes('SG_')) target = this.#signal(statement);
-    else if (statement.takes('BO_')) target = this.#framesById.get(statement.count("a message's id"));
-    if (target) target[key] = statement.text('its text');
-  }
-
-  #readComment(statement: Statement): void {
-    try {
-      this.#describe(statement, 'comment');
-    } catch (error) {
-      // Files that are kept by hand have malformed comments, and a comment changes no value.
-      if (!(error instanceof BytelaneError)) throw error;
-    }
+    const words: string[] = [];
+    while (statement.next === 'word') words.push(statement.word('a name'));
+    const [kind, id, name] = words;
+    const frame = kind === 'BO_' ? this.#framesById.get(Number(id)) : undefined;
+    const target = kind === 'SG_' ? this.#signals.get(`${Number(id)} ${name}`) : frame;
+    if (target && statement.next === 'text') target[key] = statement.text('its text');
   }
 
   #readValues(statement: Statement): void {
@@ -145,6 +134,7 @@ class Database {
     if (isOfEnvironment) return;
     const signal = this.#signals.get(`${Number(first)} ${statement.word("a signal's name")}`);
     const names = this.#tables.get(statement.peek()) ?? readValueNames(statement);
+    // Editors leave the value names of deleted signals behind.
     if (signal) signal.valueNames = names;
   }
 

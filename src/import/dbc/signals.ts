@@ -73,14 +73,14 @@ function scaleOf({ factor, offset }: Signal): string {
 /** The entries of a signal's enum, and those that name a value which it cannot have. */
 function valueNamesOf({ valueNames = [], width, isSigned, floatWidth }: Signal): [string[], string[]] {
   const [entries, impossible, used] = [[] as string[], [] as string[], new Set<string>()];
-  for (const [value, description] of valueNames) {
+  for (const [value, description] of new Map(valueNames)) {
     // The values of a signed signal are often written as their bits, such as 255 for -1.
     const raw = isSigned ? BigInt.asIntN(width, value) : BigInt.asUintN(width, value);
     const fits = !floatWidth && (value === raw || value === BigInt.asUintN(width, value));
     // A name must tell its value, so that it can be encoded.
     let name = oneLine(description);
     if (name === '') continue;
-    while (used.has(name)) name = `${name} (${raw})`;
+    while (used.has(name)) name = `${name} (${value})`;
     used.add(name);
     (fits ? entries : impossible).push(enumEntry(name, fits ? raw : value));
   }
