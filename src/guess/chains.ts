@@ -231,7 +231,11 @@ export function withBestStart(sample: Sample, { rule, places, bits }: Chain): Ch
     links[at] = isWide && step > rule.gap && step < 4 * most ? links[at + step] + 1 : 0;
     // A session may open with unusual frames. Wide fields that lead to each other several times over are no chance.
     const isRun = links[at] >= links[start] + (at < 4 ? 3 : 5);
-    const fitsBothEnds = sample.isWhole && at < 2 && links[at] > links[start] && lastPlace === sample.bytes.length + at;
+    const fitsBothEnds =
+      sample.isWhole &&
+      at < 2 &&
+      (links[at] > links[start] || scores[at] > scores[start] - 10) &&
+      lastPlace === sample.bytes.length + at;
     if (isRun || fitsBothEnds || scores[at] + (at === 0 ? 4 : 0) > scores[start]) start = at;
   }
   return { rule, bits, places: follow(sample, rule, start, sample.bytes.length) };

@@ -60,6 +60,7 @@ function likelyOffsets(sample: Sample, chain: Chain): number[] {
       const isPredictable = sample.columnBits(fields, -offset) > fields.length / 2;
       const isSync = share > 0.9 && value !== 0;
       isBeforeSync = hasSync && !isSync;
+      if (isBeforeSync) header -= 3;
       hasSync ||= isSync;
       header += share > 0.9 ? (value === 0 ? 1.5 : 8) : isPredictable ? 0.2 : -1.5;
     }

@@ -91,7 +91,7 @@ function asText({ shares, chance }: Sample): Marked[] {
     end === LF
       ? ['lines', 'they are lines of text']
       : [`delimiter:${marker}`, `they are text that ends with ${marker}`];
-  return [{ head, bits: end === LF ? chance.length : 4 * count(end), reason }];
+  return [{ head, bits: end === LF ? chance.length : 4 * count(end), reason, trust: end === LF ? 1 : 0.5 }];
 }
 
 /** The pair of bytes that is most out of proportion, with any bytes that always follow it. */
