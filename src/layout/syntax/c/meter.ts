@@ -12,6 +12,13 @@ export function tooLarge(token: Token, detail: string): never {
   throw new Refusal(token, detail, 'TOO_LARGE').toError();
 }
 
+/** A long name or string counts as several tokens, since it can take longer to look at. */
+export function weightOf(tokens: readonly Token[]): number {
+  let weight = tokens.length;
+  for (const { text } of tokens) weight += text.length >> 5;
+  return weight;
+}
+
 /** Bounds the time and memory that one header takes, over all its readings, in proportion to its length. */
 export class Meter {
   #tokens = 0;
@@ -20,7 +27,8 @@ export class Meter {
 
   /** For each token of a file, once. */
   admit(token: Token): void {
-    if (++this.#tokens <= MAX_TOKENS) return;
+    this.#tokens += 1 + (token.text.length >> 5);
+    if (this.#tokens <= MAX_TOKENS) return;
     tooLarge(token, 'a header has at most 1,500,000 tokens, with all that it includes; leave out what is not needed');
   }
 

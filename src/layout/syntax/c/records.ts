@@ -61,7 +61,7 @@ export function recordType(members: readonly DeclaredMember[], rules: RecordRule
       refuse(token, 'a flexible array can only end a struct; give it a length');
     }
     for (const field of fieldsOf(member, positions[index])) {
-      meter.spend(4, token);
+      meter.spend(8, token);
       const name = field.token.text;
       if (names.has(name)) refuse(token, `there is already a member ${name}; rename one`);
       // As in our own syntax, `_` is padding.

@@ -31,8 +31,9 @@ function isDigit(code: number): boolean {
   return code >= 0x30 && code <= 0x39;
 }
 
-function isAsciiLetter(code: number): boolean {
-  return ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a) || code === 0x5f || code === 0x24;
+/** An ASCII letter or digit, `_` or `$`. */
+function isPlain(code: number): boolean {
+  return isDigit(code) || ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a) || code === 0x5f || code === 0x24;
 }
 
 /** Cuts C, C++ or C# into tokens, in linear time. */
@@ -116,21 +117,26 @@ export class Scanner {
     return 'mark';
   }
 
+  /** Beside letters and digits, a number may hold a point, a digit separator and the sign of an exponent. */
+  #continuesNumber(start: number, at: number): boolean {
+    const text = this.#text;
+    if (text[at] === '.' || (text[at] === "'" && isPlain(text.charCodeAt(at + 1)))) return true;
+    const isSign = text[at] === '+' || text[at] === '-';
+    return isSign && /\d[eE]/.test(text.slice(at - 2, at)) && text[start + 1].toLowerCase() !== 'x';
+  }
+
   #passWord(isNumber: boolean): void {
     const text = this.#text;
-    const isPlain = (at: number): boolean => isAsciiLetter(text.charCodeAt(at)) || isDigit(text.charCodeAt(at));
-    const inNumber = (at: number): boolean =>
-      text[at] === '.' ||
-      (text[at] === "'" && isPlain(at + 1)) ||
-      ((text[at] === '+' || text[at] === '-') && /\d[eE]/.test(text.slice(at - 2, at)) && !isHex);
-    const isHex = isNumber && /[xX]/.test(text[this.#at + 1] ?? '');
-    for (;;) {
-      const at = this.#at;
-      if (isPlain(at) || (isNumber && inNumber(at))) this.#at++;
-      else if (text[at] > '~' && this.#match(LETTER, at)) this.#at = LETTER.lastIndex;
-      else if (text[at] === '\\' && this.#match(SPLICE, at) && isPlain(SPLICE.lastIndex)) this.#at = SPLICE.lastIndex;
-      else return;
+    const start = this.#at;
+    let at = start;
+    while (at < text.length) {
+      const code = text.charCodeAt(at);
+      if (isPlain(code) || (isNumber && this.#continuesNumber(start, at))) at++;
+      else if (code > 0x7f && this.#match(LETTER, at)) at = LETTER.lastIndex;
+      else if (code === 0x5c && this.#match(SPLICE, at) && isPlain(text.charCodeAt(SPLICE.lastIndex))) at = SPLICE.lastIndex;
+      else break;
     }
+    this.#at = at;
   }
 
   #passRawString(): boolean {

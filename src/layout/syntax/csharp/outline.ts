@@ -36,7 +36,7 @@ export class Container {
   readonly types = new Map<string, Container>();
   readonly constants = new Map<string, Constant>();
   readonly fields: Field[] = [];
-  attributes: Attributes = new Map();
+  readonly attributes = new Map<string, number>();
   /** Where the type after its colon is written, or the one that an alias stands for. */
   base: number | undefined;
   /** Why it cannot be placed, as far as this pass can tell. */
@@ -160,7 +160,7 @@ export class Outline {
     const type = earlier ?? new Container(owner, keyword, name, start);
     const fieldsBefore = type.fields.length;
     owner.types.set(name.text, type);
-    type.attributes = new Map([...type.attributes, ...attributes]);
+    for (const [attribute, opener] of attributes) type.attributes.set(attribute, opener);
     if (cursor.sees('<'))
       type.refusal = new Refusal(name, `${name.text} is generic, and has no one layout; write out its fields`);
     else if (cursor.sees('(') && isRecord) this.#parameters(type);

@@ -11,6 +11,8 @@ import { ATTRIBUTE_KEYWORDS, isName } from './words.js';
 const TAG = /^(?:struct|union|class|enum)$/;
 const BEFORE_BODY = /^(?:[)}]|const|noexcept|override|final)$/;
 const LONGEST_HEAD = 32;
+/** What it takes to throw and catch a refusal. */
+const RECOVERY_STEPS = 40;
 
 interface Extent {
   /** Where a function's body starts, or else the end. */
@@ -22,6 +24,7 @@ export function declarationEnd({ cursor, meter }: Context, start: number): Exten
   const { tokens } = cursor;
   let [isCall, hasArrow, isData] = [false, false, false];
   let at = start;
+  meter.spend(RECOVERY_STEPS, tokens[start]);
   for (; tokens[at].kind !== 'end' && tokens[at].text !== '}'; at = cursor.after(at)) {
     const { text } = tokens[at];
     const before = tokens[at - 1]?.text ?? '';

@@ -1,6 +1,6 @@
 import { Cursor } from '../cursor.js';
 import { converted, Evaluator, type Integer } from '../expression.js';
-import type { Meter } from '../meter.js';
+import { type Meter, weightOf } from '../meter.js';
 import { attempt, insist, Refusal } from '../refusal.js';
 import { spell, type Token } from '../tokens.js';
 
@@ -43,7 +43,7 @@ class Condition extends Evaluator {
   holds(): boolean | Refusal {
     const { cursor } = this;
     cursor.index = 0;
-    this.#scope.meter.spend(4 * cursor.tokens.length, cursor.peek());
+    this.#scope.meter.spend(8 * weightOf(cursor.tokens), cursor.peek());
     return attempt(() => {
       const { value } = this.expression();
       return cursor.done ? value !== 0n : cursor.refuse('the end of the condition');

@@ -1,4 +1,4 @@
-import { Meter, tooLarge } from '../meter.js';
+import { Meter, tooLarge, weightOf } from '../meter.js';
 import { attempt, Refusal, refuse } from '../refusal.js';
 import { spell, type Token, tokenAt, tokenize, wordsOf } from '../tokens.js';
 import { type ConditionScope, decide } from './conditions.js';
@@ -132,13 +132,14 @@ class Preprocessor implements MacroScope, ConditionScope {
     for (let file = this.#open.at(-1); file; file = this.#open.at(-1)) {
       const { tokens } = file.scanned;
       const token = tokens[file.at++];
-      this.meter.spend(1, token);
+      this.meter.spend(1 + (token.text.length >> 5), token);
       if (token.kind === 'end') this.#leave(file);
       else if (token.gap === 'line' && token.text === '#') {
         const start = file.at;
         while (tokens[file.at].gap !== 'line') file.at++;
-        this.meter.spend(file.at - start, token);
-        if (file.at > start) this.#directive(file, tokens[start], tokens.slice(start + 1, file.at));
+        const words = tokens.slice(start + 1, file.at);
+        this.meter.spend(1 + weightOf(words), token);
+        if (file.at > start) this.#directive(file, tokens[start], words);
       } else if (file.groups.at(-1)?.isTaken === false) this.#noteSkipped(token, tokens[file.at]);
       else return token;
     }

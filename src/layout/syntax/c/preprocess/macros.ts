@@ -1,4 +1,4 @@
-import { type Meter, tooLarge } from '../meter.js';
+import { type Meter, tooLarge, weightOf } from '../meter.js';
 import { refuse } from '../refusal.js';
 import { Scanner, spell, type Token, tokenAt } from '../tokens.js';
 
@@ -135,7 +135,7 @@ export class Expander {
     const indexAt = (at: number): number => macro.parameters?.get(body[at]?.text) ?? -1;
     const result: Token[] = [];
     let previous: Argument = [];
-    meter.expand(1 + body.length, use);
+    meter.expand(1 + weightOf(body), use);
     for (let at = 0; at < body.length; at++) {
       const isPasted = body[at].text === '##' && at > 0 && at < body.length - 1;
       if (isPasted) at++;
@@ -152,7 +152,7 @@ export class Expander {
         const isRaw = isPasted || body[at + 1]?.text === '##';
         if (!isRaw) expanded[index] ??= this.#expandArgument(given[index], use);
         piece = isRaw ? given[index] : expanded[index];
-        meter.expand(piece.length, use);
+        meter.expand(weightOf(piece), use);
       }
       const left = isPasted && previous.length > 0 ? result[result.length - 1] : undefined;
       // GNU's `, ## __VA_ARGS__` drops its comma where there is nothing to follow it.
