@@ -17,6 +17,7 @@ import type { Dice } from '../../test/generators/dice.js';
 import { makeJobCase } from '../../test/generators/jobs.js';
 import { makeLayoutText } from '../../test/generators/layout-text.js';
 import { outcomeOf, outputOf } from '../../test/generators/run.js';
+import { classes, preprocessor } from './headers.js';
 import { awkwardWord, garbled } from './words.js';
 
 export interface Attempt {
@@ -245,6 +246,8 @@ const settings: Target = (dice) => {
 
 export const TARGETS: Readonly<Record<string, Target>> = {
   layouts,
+  preprocessor,
+  classes,
   library,
   items,
   framings,

@@ -2,6 +2,7 @@ import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
 import { choiceOf } from '../layout/choice.js';
+import { withoutIncludes } from '../layout/syntax/c/index.js';
 import { parseLayout } from '../layout/syntax/index.js';
 import { checkRequestLength } from '../layout/syntax/limits.js';
 import type { Node } from '../layout/tree.js';
@@ -27,6 +28,13 @@ export function layoutOption(options: OptionsOf<typeof LAYOUT_OPTIONS>, context:
   const choice = choiceOf(item);
   if (choice && choice.types.length > 1 && options.type === undefined) context.onDefaultType?.(choice);
   return item;
+}
+
+/** The text of a layout that has been read, for those who have neither the layouts folder nor the files it includes. */
+export function standaloneLayout(options: OptionsOf<typeof LAYOUT_OPTIONS>, context: RunContext): string {
+  const { layout } = options;
+  if (!layout.startsWith('@')) return layout;
+  return withoutIncludes(layoutText(layout, context), { ...options, includes: context.includesOf?.(layout) });
 }
 
 export function framingOption(

@@ -9,15 +9,15 @@ export interface TypeChoice {
 }
 
 const LISTED = 8;
-const choices = new WeakMap<Node, TypeChoice>();
+const choices = new WeakMap<Node | BytelaneError, TypeChoice>();
 
-/** For a syntax to call on the item that it has just made. */
-export function recordChoice(item: Node, choice: TypeChoice): void {
+/** For a syntax to call on the item that it has just made, or on its refusal, as another type may do. */
+export function recordChoice(item: Node | BytelaneError, choice: TypeChoice): void {
   choices.set(item, choice);
 }
 
 /** Nothing where the text names no types. */
-export function choiceOf(item: Node): TypeChoice | undefined {
+export function choiceOf(item: Node | BytelaneError): TypeChoice | undefined {
   return choices.get(item);
 }
 

@@ -1,4 +1,5 @@
 import { BytelaneError } from '../errors.js';
+import { choiceOf } from '../layout/choice.js';
 import { byId, el, showText } from './dom.js';
 import { Decoding } from './model/decoding.js';
 import { EXAMPLES } from './model/examples.js';
@@ -6,7 +7,7 @@ import { decodeOptions, fragmentOf, type SettingName, type Settings, settingsIn 
 import { LONGEST_INLINE } from './model/snippets.js';
 import { addExports } from './views/exports.js';
 import { FeedPanel } from './views/feeds.js';
-import { fillForm, readForm, showMistake } from './views/form.js';
+import { fillForm, offerTypes, readForm, showMistake } from './views/form.js';
 import { Input } from './views/input.js';
 import { Results } from './views/results.js';
 
@@ -26,7 +27,7 @@ let addressTimer: ReturnType<typeof setTimeout> | undefined;
 
 function controlAtFault({ code, detail }: BytelaneError): SettingName {
   if (code === 'BAD_OPTION')
-    return (/^(?:framing|order|skip|align|abi)\b/.exec(detail)?.[0] ?? 'layout') as SettingName;
+    return (/^(?:framing|order|skip|align|abi|type|define|pack)\b/.exec(detail)?.[0] ?? 'layout') as SettingName;
   return code === 'BAD_LAYOUT' ? 'layout' : 'hex';
 }
 
@@ -40,9 +41,11 @@ async function update(): Promise<void> {
     bytes = input.bytes;
     const options = decodeOptions(readForm());
     decoding = options && new Decoding(bytes, options);
+    offerTypes((decoding && choiceOf(decoding.source.node)?.types) ?? []);
     showMistake();
   } catch (error) {
     if (!(error instanceof BytelaneError)) throw error;
+    offerTypes(choiceOf(error)?.types ?? []);
     showMistake({ name: controlAtFault(error), error });
     if (results.decoding && (!bytes || bytes === results.decoding.source.bytes)) {
       return byId('results').classList.add('stale');

@@ -101,7 +101,7 @@ export function makeSharpStructs(dice: Dice, space: string): Made {
       const inner = declare(depth - 1, mayRefer);
       return [`public ${inner.name} ${name};`, inner.paths.map((path) => `${name}.${path}`)];
     }
-    const texts = {
+    const texts: Record<number, () => string> = {
       0: () => `${dice.pick(['public', as('U1'), as('I1'), as('Bool'), as('VariantBool')])} bool ${name};`,
       1: () =>
         `public ${dice.pick(['char', 'IntPtr', 'System.UInt16', 'Sizes.Kind', 'Sizes.Small', 'byte*', 'Guid'])} ${name};`,

@@ -1,6 +1,7 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { layout } from '../../src/index.js';
 import { scratchFolder } from '../support/cli.js';
 import { startServer } from '../support/server.js';
 import { hex, post } from './samples.js';
@@ -63,7 +64,43 @@ test('never reaches a file outside the folder', async () => {
   expect(await decode('alias')).toEqual([1, 2]);
 });
 
+test('a header includes files of the folder, as they are now, and no others', async () => {
+  const uses = (name: string) => `#include "${name}"\nstruct s { uint8_t a[N]; };`;
+  const { decode, root, layouts, url } = await serveFolder({
+    'n.h': '#define N 1',
+    '.n.h': '#define N 1',
+    'in.h': uses('n.h'),
+  });
+  expect(await decode('in')).toEqual([{ a: [1] }, { a: [2] }]);
+  writeFileSync(join(layouts, 'n.h'), '#define N (2)');
+  expect(await decode('in')).toEqual([{ a: [1, 2] }]);
+  writeFileSync(join(root, 'n.h'), '#define N 1');
+  symlinkSync(join(root, 'n.h'), join(layouts, 'link.h'));
+  const unknown = { code: 'BAD_LAYOUT', detail: expect.stringContaining('no known constant') };
+  for (const [index, name] of ['../n.h', join(root, 'n.h'), 'link.h', '.n.h', '.'].entries()) {
+    writeFileSync(join(layouts, `out${index}.h`), uses(name));
+    expect(await decode(`out${index}`), name).toMatchObject(unknown);
+  }
+  expect(await (await fetch(`${url}/v1/explain?layout=${encodeURIComponent(uses('n.h'))}`)).json()).toMatchObject(
+    unknown,
+  );
+});
+
+test("a feed's layout is listed as a text that needs no other file", async () => {
+  const layouts = scratchFolder();
+  writeFileSync(join(layouts, 'head.h'), '#pragma pack(push, 1)\nstruct head { char k; short n; };\n#pragma pack(pop)');
+  writeFileSync(join(layouts, 'wire.h'), '#include "head.h"\nstruct s { struct head h; int v; };');
+  const { url } = await startServer({ layouts, feeds: { wire: { layout: '@wire' } } });
+  const [{ layout: text }] = await (await fetch(`${url}/v1/feeds`)).json();
+  expect(layout(text).explain()).toEqual(await (await fetch(`${url}/v1/explain?layout=@wire`)).json());
+  expect(
+    layout(text)
+      .explain()
+      .fields.map(({ offset }) => offset),
+  ).toEqual([0, 1, 4]);
+});
+
 test('refuses a file that is far too long', async () => {
-  const { decode } = await serveFolder({ 'big.bin': Buffer.alloc(2 ** 20) });
+  const { decode } = await serveFolder({ 'big.bin': Buffer.alloc(9 * 2 ** 20) });
   expect(await decode('big')).toMatchObject({ code: 'BAD_LAYOUT' });
 });

@@ -35,6 +35,21 @@ An item takes 10 bytes.
 `);
 });
 
+test('explain shows padding, also around a union', async () => {
+  const { screen } = await onTerminal(
+    `bytelane explain --layout 'struct s { char a; union { int b; char c; }; char d; };'`,
+  );
+  expect(screen).toBe(`offset    size  path  type
+     0       1  a     i8
+     1       3        (padding)
+     4       4  b     i32le
+     4       1  c     i8
+     8       1  d     i8
+     9       3        (padding)
+An item takes 12 bytes.
+`);
+});
+
 test('a file that takes a while gets a progress bar, which stays out of the output', async () => {
   const slowReader = '(head -c 1 > /dev/null; sleep 1; tr -d "\\0" | wc -c > others)';
   const { screen } = await onTerminal(

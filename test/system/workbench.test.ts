@@ -162,6 +162,19 @@ describe('input', () => {
     expect(await page.getByRole('button', { name: 'JSON' }).isDisabled()).toBe(true);
   });
 
+  test("offers a header's types, also where the last cannot be read", async () => {
+    const layout = 'struct a { uint8_t x; };\nstruct b { uint8_t n[N]; };';
+    const page = await open({ layout, hex: '0102' });
+    await soon(() => page.locator('#type option').allTextContents()).toEqual(['default', 'a', 'b']);
+    await page.selectOption('#type', 'a');
+    await soon(() => rowsOf(page)).toEqual(['1', '2']);
+    await page.fill('#layout', 'struct b { uint16_t y; };');
+    await soon(() => page.textContent('#option-mistake')).toContain('no such type');
+    await page.selectOption('#type', '');
+    await soon(() => rowsOf(page)).toEqual(['513']);
+    expect(await page.isVisible('#type')).toBe(false);
+  });
+
   test("shows users' text as text", async () => {
     const markup = '<img src=x onerror=alert(1)>';
     const page = await open({ layout: 'utf8[]', hex: Buffer.from(markup).toString('hex') });

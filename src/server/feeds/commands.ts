@@ -1,5 +1,6 @@
 import { BytelaneError } from '../../errors.js';
 import { readOptions } from '../../jobs/declare.js';
+import { standaloneLayout } from '../../jobs/layout-option.js';
 import type { RunContext } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
 import { FORMAT_OPTIONS } from './format.js';
@@ -22,15 +23,13 @@ export function checkLength(length: number): void {
   throw new BytelaneError('TOO_LARGE', `a device is sent at most ${LONGEST_COMMAND} bytes at a time; send fewer items`);
 }
 
-export function readCommands(given: unknown, { namedLayout }: RunContext): Commands {
-  const options = readOptions('it', FORMAT_OPTIONS, filled(given, 'layout: u8'));
+export function readCommands(given: unknown, { namedLayout, includesOf }: RunContext): Commands {
+  const written = readOptions('it', FORMAT_OPTIONS, filled(given, 'layout: u8'));
+  const context: RunContext = { maxMessage: 16 * LONGEST_COMMAND };
+  const withFiles = { ...context, namedLayout, includesOf };
+  startJob('encode', written, withFiles).close();
   // A named layout is read once, as the feed's own is.
-  const texts = new Map<string, string>();
-  const context: RunContext = {
-    maxMessage: 16 * LONGEST_COMMAND,
-    namedLayout: namedLayout && ((name) => texts.get(name) ?? (texts.set(name, namedLayout(name)).get(name) as string)),
-  };
-  startJob('encode', options, context).close();
+  const options = { ...written, layout: standaloneLayout(written, withFiles) };
   return (json) => {
     const run = startJob('encode', options, context);
     const pieces: Uint8Array[] = [];

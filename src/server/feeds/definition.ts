@@ -1,5 +1,6 @@
 import type { Declarations } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
+import { standaloneLayout } from '../../jobs/layout-option.js';
 import type { RunContext } from '../../jobs/run.js';
 import { type Commands, readCommands } from './commands.js';
 import { checkEnds, FORMAT_OPTIONS, type Format, readFormat } from './format.js';
@@ -45,8 +46,7 @@ function readDefinition(name: string, mapping: unknown, context: RunContext): De
     refuse(`${poll ? 'poll' : 'send'} needs a source that takes commands: tcp-client or serial`);
   }
 
-  const layout =
-    (settings.layout.startsWith('@') && context.namedLayout?.(settings.layout.slice(1))) || settings.layout;
+  const layout = standaloneLayout(settings, context);
   const written = { ...settings, layout, framing: settings.framing ?? null };
   return { name, source, ...format, commands: send ? commands : undefined, poll, written };
 }

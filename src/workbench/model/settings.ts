@@ -1,4 +1,4 @@
-const OPTION_NAMES = ['layout', 'framing', 'order', 'skip', 'align', 'abi'] as const;
+const OPTION_NAMES = ['layout', 'framing', 'order', 'skip', 'align', 'abi', 'type', 'define', 'pack'] as const;
 
 export const SETTING_NAMES = [...OPTION_NAMES, 'hex'] as const;
 

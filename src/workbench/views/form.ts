@@ -1,4 +1,5 @@
 import type { BytelaneError } from '../../errors.js';
+import { isHeader } from '../../layout/syntax/c/index.js';
 import { byId, el } from '../dom.js';
 import { SETTING_NAMES, type SettingName, type Settings } from '../model/settings.js';
 
@@ -26,6 +27,20 @@ export function fillForm(settings: Settings): void {
       control.add(Object.assign(el('option', 'linked', value), { value, selected: true }));
     }
   }
+}
+
+/** Lists the layout's types where there are several, and shows the options that only a header has. */
+export function offerTypes(types: readonly string[]): void {
+  const list = byId<HTMLSelectElement>('type');
+  const chosen = list.value;
+  // A choice that the layout no longer has stays in sight, to be refused by name.
+  const names = chosen === '' || types.includes(chosen) ? types : [...types, chosen];
+  list.length = 1;
+  for (const name of names) list.add(Object.assign(el('option', '', name), { value: name }));
+  list.value = chosen;
+  byId('type-label').hidden = types.length < 2 && chosen === '';
+  const isC = isHeader(controlOf('layout').value);
+  for (const name of ['define', 'pack'] as const) byId(`${name}-label`).hidden = !isC && controlOf(name).value === '';
 }
 
 /** The mistaken line, with a caret under the place. */

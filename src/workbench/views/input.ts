@@ -12,7 +12,7 @@ export interface OpenFile {
 const LARGEST_FILE = 2 ** 30;
 /** A text box with more than this is slow to edit. */
 const LARGEST_TEXT = 2 ** 20;
-const LAYOUT_FILE = /\.(?:h|hpp|c|layout)$/i;
+const LAYOUT_FILE = /\.(?:h|hh|hpp|c|cc|cpp|cs|ino|layout)$/i;
 
 function* readHex(text: Uint8Array): Generator<Uint8Array> {
   const reader = hex.reader({ maxMessage: LARGEST_FILE });

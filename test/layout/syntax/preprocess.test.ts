@@ -57,6 +57,7 @@ describe('a condition on a macro that nothing defines', () => {
     `#ifndef BOARD\n#error "choose a board"\n#endif\n${S}`,
     '#ifdef OLD\ntypedef unsigned word_t;\n#else\ntypedef uint32_t word_t;\n#endif\nstruct s { uint8_t a; word_t b; };',
     '#ifndef HAS_WORD\ntypedef uint32_t word_t;\n#endif\nstruct s { uint8_t a; word_t b; };',
+    '#ifndef word_t\ntypedef uint32_t word_t;\n#endif\nstruct s { uint8_t a; word_t b; };',
     '#if !defined(T)\n#define T uint32_t\n#endif\nstruct s { uint8_t a; T b; };',
     'struct s { uint8_t a;\n#ifdef OLD\n#error no longer\nchar c;\n#endif\nuint32_t b; };',
     `#ifdef ODD\n#pragma pack(push, 1)\n#endif\nstruct t { int a; };\n#ifdef ODD\n#pragma pack(pop)\n#endif\n${S}`,

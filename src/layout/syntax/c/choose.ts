@@ -12,8 +12,6 @@ export interface Chosen {
   readonly name: string;
   readonly token: Token;
   readonly type: Sized;
-  /** The structs, unions and classes of the text itself. */
-  readonly types: readonly string[];
 }
 
 /** What one reading makes of the item. Both are missing where it does not declare it. */
@@ -24,12 +22,15 @@ interface Outcome {
   readonly doubts: readonly Doubt[];
 }
 
-const NOTHING_SUPPOSED: Supposition = new Map();
-
 function listedIn({ declared, isOwn }: Reading): Declared[] {
   const listed = declared.filter(({ isListed }) => isListed);
   const own = listed.filter(({ origin }) => isOwn(origin.start));
   return own.length > 0 ? own : listed;
+}
+
+/** The structs, unions and classes of the text itself. */
+export function typesIn(reading: Reading): string[] {
+  return [...new Set(listedIn(reading).map(({ name }) => name))];
 }
 
 function outcomeOf(
@@ -39,9 +40,20 @@ function outcomeOf(
   wanted: string | undefined,
 ): Outcome {
   const type = declared && attempt(() => declared.resolve());
-  const names = new Set(wanted?.match(/\w+(?=\s*$)/) ?? ['struct', 'union', 'class']);
+  const names = new Set(
+    wanted
+      ?.trim()
+      .split(/[\s:.]/)
+      .slice(-1) ?? ['struct', 'union', 'class'],
+  );
   const needs = declared ? needsOf(declared) : { ranges: [], names };
-  return { declared, type, needs, doubts: reading.trace.doubtsAbout(needs, reading.tokens, header.meter) };
+  const doubts = reading.trace.doubtsAbout(needs, reading.tokens, header.meter);
+  // `#ifndef size_t` around a typedef of that name gives a default, as it would around a `#define`.
+  const typedefs = new Set(
+    doubts.length > 0 ? reading.declared.flatMap(({ keyword, name }) => (keyword ? [] : name)) : [],
+  );
+  const isDefault = ({ supposed }: Doubt): boolean => [...supposed.keys()].some((name) => typedefs.has(name));
+  return { declared, type, needs, doubts: doubts.filter((doubt) => !isDefault(doubt)) };
 }
 
 /** Whether supposing a macro gives another item than `plain`, the outcome without it. */
@@ -68,7 +80,7 @@ function decisiveDoubt(header: Header, plain: Outcome, pick: (reading: Reading) 
       raised.set(directive, known.add(spelled(supposed)));
     }
   };
-  raise(plain.doubts, NOTHING_SUPPOSED);
+  raise(plain.doubts, new Map());
   for (const doubt of queue) {
     if (tried.has(spelled(doubt.supposed))) continue;
     tried.add(spelled(doubt.supposed));
@@ -90,11 +102,9 @@ function refuseDoubt({ directive, supposed }: Doubt, subject: string, isOptional
 }
 
 /** The type that `wanted` names, or the text's last. It must not depend on a macro that nothing defines. */
-export function choose(header: Header, wanted: string | undefined): Chosen {
-  const reading = header.read(NOTHING_SUPPOSED);
-  const listed = listedIn(reading);
-  const types = [...new Set(listed.map(({ name }) => name))];
-  const declared = wanted === undefined ? listed.at(-1) : findDeclared(reading.declared, wanted);
+export function choose(header: Header, reading: Reading, wanted: string | undefined): Chosen {
+  const types = typesIn(reading);
+  const declared = wanted === undefined ? listedIn(reading).at(-1) : findDeclared(reading.declared, wanted);
   const plain = outcomeOf(header, reading, declared, wanted);
   const pick = (other: Reading): Outcome => {
     if (wanted !== undefined) return outcomeOf(header, other, findDeclared(other.declared, wanted), wanted);
@@ -108,7 +118,7 @@ export function choose(header: Header, wanted: string | undefined): Chosen {
   const isPlaced = type !== undefined && !(type instanceof Refusal);
   const doubt = decisiveDoubt(header, plain, pick);
   if (doubt) refuseDoubt(doubt, declared?.name ?? wanted ?? 'the struct', isPlaced);
-  if (declared && isPlaced) return { name: declared.name, token: declared.token, type, types };
+  if (declared && isPlaced) return { name: declared.name, token: declared.token, type };
   if (type instanceof Refusal) {
     const isDefault = wanted === undefined && types.length > 1;
     throw isDefault

@@ -1,3 +1,4 @@
+import type { Order } from '../../../kernels/types.js';
 import { readCSharp } from '../csharp/index.js';
 import { readDeclarations, SeemsCpp } from './declarations/index.js';
 import type { Declared } from './declared.js';
@@ -9,7 +10,9 @@ import type { Supposition } from './preprocess/conditions.js';
 import { type Definitions, readDefineOption, readDefinitions } from './preprocess/definitions.js';
 import { Files } from './preprocess/files.js';
 import { type Preprocessed, preprocess } from './preprocess/index.js';
-import type { Target } from './target.js';
+import { type Target, targetOf } from './target.js';
+
+export type ReadingOptions = HeaderOptions & { readonly order?: Order };
 
 /** What a header declares, for one setting of its macros. */
 export interface Reading extends Preprocessed {
@@ -20,13 +23,13 @@ export interface Reading extends Preprocessed {
 export class Header {
   readonly meter = new Meter();
   readonly files: Files;
-  readonly #target: Target;
+  readonly target: Target;
   readonly #pack: number | undefined;
   readonly #given: Definitions;
   #language: 'c' | 'c++' | 'c#';
 
-  constructor(text: string, { includes, define = '', pack }: HeaderOptions, target: Target) {
-    this.#target = target;
+  constructor(text: string, { abi = 'lp64', order = 'le', includes, define = '', pack }: ReadingOptions) {
+    this.target = targetOf(abi, order);
     this.#pack = pack;
     this.#given = readDefineOption(define);
     this.files = new Files(text, includes, this.meter);
@@ -34,7 +37,7 @@ export class Header {
   }
 
   /** The text is taken for C until it holds something that only C++ has. */
-  read(supposed: Supposition): Reading {
+  read(supposed: Supposition = new Map()): Reading {
     const language = this.#language;
     try {
       return this.#readAs(language, supposed);
@@ -47,7 +50,7 @@ export class Header {
 
   #readAs(language: 'c' | 'c++' | 'c#', supposed: Supposition): Reading {
     const { files, meter } = this;
-    const target = this.#target;
+    const target = this.target;
     const lines = [...supposed].map(([name, value]) => `${name} ${value}`);
     if (language === 'c++') lines.push('__cplusplus 201703L', '__GNUG__ 12');
     const given = new Map([...readDefinitions(lines), ...this.#given]);

@@ -133,7 +133,8 @@ export class Scanner {
       const code = text.charCodeAt(at);
       if (isPlain(code) || (isNumber && this.#continuesNumber(start, at))) at++;
       else if (code > 0x7f && this.#match(LETTER, at)) at = LETTER.lastIndex;
-      else if (code === 0x5c && this.#match(SPLICE, at) && isPlain(text.charCodeAt(SPLICE.lastIndex))) at = SPLICE.lastIndex;
+      else if (code === 0x5c && this.#match(SPLICE, at) && isPlain(text.charCodeAt(SPLICE.lastIndex)))
+        at = SPLICE.lastIndex;
       else break;
     }
     this.#at = at;
