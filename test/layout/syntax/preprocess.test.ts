@@ -34,6 +34,7 @@ test.for([
   ["#if 0\n#if x y\n#error don't\n#endif\n#elif -1 > 0u", {}, true],
   ['#if 0x7fffffff + 1 > 0', {}, true],
   ['#if defined(UNKNOWN) && 0', {}, false],
+  ["#if L'a' == 97", {}, true],
   ['#undef X\n#ifdef X', {}, false],
   ['#ifdef _MSC_VER\n#define ON_WINDOWS\n#endif\n#ifdef ON_WINDOWS', {}, false],
   ['#if __BYTE_ORDER == __LITTLE_ENDIAN', {}, true],
@@ -98,6 +99,10 @@ test.for([
   [`# 1 "s.h"\n${S}\n# 1 "other.h" 1 3\nstruct other { int a; };\n# 3 "s.h" 2`, LOOSE],
 ])('%j', ([text, expected]) => expect(outline(text)).toBe(expected));
 
+test('a type in a branch that known macros skip is shown there', () => {
+  expectMistake(`#^ifdef __USE_GNU\n${S}\n#endif`, 'set __USE_GNU with define', { type: 'struct s' });
+});
+
 test('pack stands for a pragma above the text, also for a push that was cut off', () => {
   expect(outline(`${S}\n#pragma pack(pop)`, { pack: 1 })).toBe(TIGHT);
   expect(outline(`#pragma pack()\n${S}`, { pack: 1 })).toBe(LOOSE);
@@ -139,6 +144,13 @@ describe('includes', () => {
       fields: [{ path: 'h', type: 'struct[2]', offset: 0, size: 4 }],
     });
     expect(outline(text, { includes, type: 'head' })).toBe('w:i16le@0 =2');
+  });
+
+  test("a system header's own reserved names are undefined, unless a file is missing", () => {
+    const includes = among({ 'sys.h': either('#ifdef __SYS_WIDE') });
+    expect(outline('#include <sys.h>', { includes })).toBe('no:i8@0 =1');
+    expectMistake('#include <gone.h>\n#^include <sys.h>', '__SYS_WIDE', { includes });
+    expectMistake('#^include "sys.h"', '__SYS_WIDE', { includes });
   });
 
   test('are read again once they change', () => {

@@ -125,6 +125,12 @@ export function choose(header: Header, reading: Reading, wanted: string | undefi
       ? type.advising(`; or choose another type than ${declared?.name} with type: ${listTypes(types)}`)
       : type;
   }
+  const hiding = wanted === undefined ? undefined : reading.trace.groupHiding([...plain.needs.names][0]);
+  if (hiding) {
+    const macros = [...new Set(hiding.tested)].filter((name) => name !== 'defined');
+    const advice = macros.length > 0 ? `set ${listTypes(macros)} with define` : 'change the condition';
+    throw new Refusal(hiding.opener, `${wanted} stands in a branch that this condition skips; ${advice}`);
+  }
   if (wanted !== undefined) throw new UnknownType(wanted, types);
   const advice = 'paste one, such as struct point { float x, y; };';
   throw new Refusal(reading.tokens[reading.tokens.length - 1], `this text defines no struct or union; ${advice}`);

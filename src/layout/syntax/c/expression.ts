@@ -113,7 +113,10 @@ export abstract class Evaluator {
   }
 
   protected operand(): Integer {
-    return this.cursor.nested(() => this.ownOperand() ?? this.#commonOperand());
+    const { cursor } = this;
+    // The prefix of a wide character, as in L'a'.
+    if (cursor.peek(1).text.startsWith("'") && /^(?:[LuU]|u8)$/.test(cursor.peek().text)) cursor.next();
+    return cursor.nested(() => this.ownOperand() ?? this.#commonOperand());
   }
 
   /** The digits and suffix of a number, as C would write them. */

@@ -5,6 +5,8 @@ import { type SourceFile, type Token, tokenize } from '../tokens.js';
 export interface ScannedFile {
   readonly file: SourceFile;
   readonly tokens: readonly Token[];
+  /** It was included as `<name>`. */
+  readonly isSystem: boolean;
   /** The macro of an `#ifndef` around all of it, once that is known. */
   guard?: string;
 }
@@ -23,7 +25,7 @@ export class Files {
   constructor(text: string, includes: Includes | undefined, meter: Meter) {
     this.#includes = includes;
     this.#meter = meter;
-    this.main = this.#scan({ text });
+    this.main = this.#scan({ text }, false);
   }
 
   get hasIncluded(): boolean {
@@ -46,12 +48,14 @@ export class Files {
     this.#meter.spend(LOOKUP_STEPS, includedAt);
     const found = this.#includes?.(inclusion);
     if (!found) return undefined;
-    const scanned = this.#byPath.get(found.path) ?? this.#scan({ ...found, name: inclusion.name, includedAt });
+    const scanned =
+      this.#byPath.get(found.path) ??
+      this.#scan({ ...found, name: inclusion.name, includedAt }, inclusion.form !== 'quoted');
     this.#byPath.set(found.path, scanned);
     return scanned;
   }
 
-  #scan(file: SourceFile): ScannedFile {
-    return { file, tokens: tokenize(file, this.#meter) };
+  #scan(file: SourceFile, isSystem: boolean): ScannedFile {
+    return { file, isSystem, tokens: tokenize(file, this.#meter) };
   }
 }

@@ -33,7 +33,6 @@ export class StatedError extends Refusal {}
 
 interface OpenGroup {
   readonly group: Group;
-  readonly opener: Token;
   /** Whether one of its branches has been taken, and whether the present one is. */
   isSettled: boolean;
   isTaken: boolean;
@@ -49,6 +48,8 @@ const MAX_DEPTH = 200;
 const HARMLESS = wordsOf('line warning ident sccs assert unassert region endregion nullable');
 const INCLUDE = /^(?:include|include_next|import)$/;
 const STANDARD_HEADER = /^<(?:c?std\w+|inttypes|limits|array)(?:\.h)?>$/;
+/** Names that C keeps for the compiler and its library. */
+const RESERVED = /^_[_A-Z]/;
 const PRAGMA_OPERATOR = /^(?:_Pragma|__pragma)$/;
 const RECORD = /^(?:struct|union|class)$/;
 /** After a name, these suggest that it is being used rather than declared. */
@@ -70,6 +71,7 @@ class Preprocessor implements MacroScope, ConditionScope {
   readonly #once = new Set<string>();
   /** How many files deep the line markers of `gcc -E` say that we are. */
   #markedDepth = 0;
+  #hasMissedFile = false;
   /** While a condition is read, the names that it uses. */
   #tested: string[] | undefined;
 
@@ -113,6 +115,8 @@ class Preprocessor implements MacroScope, ConditionScope {
   isDefined(name: string): boolean | undefined {
     const stated = this.#stated(name);
     if (stated !== undefined) return stated !== null;
+    // With all of the system's headers at hand, what they test of their own is as the compiler would find it.
+    if (!this.#hasMissedFile && this.#open.at(-1)?.scanned.isSystem && RESERVED.test(name)) return false;
     return this.#withheld.has(name) || this.#settings.environment.undefined.test(name) ? false : undefined;
   }
 
@@ -148,7 +152,7 @@ class Preprocessor implements MacroScope, ConditionScope {
 
   /** A pasted text may have lost its last `#endif`, which is harmless unless it would end a skipped branch. */
   #leave({ groups }: OpenFile): void {
-    const skipped = groups.find(({ isTaken }) => !isTaken);
+    const skipped = groups.find(({ isTaken }) => !isTaken)?.group;
     if (skipped) refuse(skipped.opener, `this #${skipped.opener.text} never ends; add #endif`);
     for (const { group } of groups) this.#close(group);
     this.#open.pop();
@@ -184,8 +188,8 @@ class Preprocessor implements MacroScope, ConditionScope {
   #openGroup(file: OpenFile, opener: Token, words: readonly Token[], isSkipped: boolean): void {
     if (file.groups.length >= MAX_DEPTH) tooLarge(opener, `conditions may nest ${MAX_DEPTH} deep; flatten them`);
     const [start, firstEffect] = [this.#output.length, this.#trace.effects.length];
-    const group: Group = { tested: [], doubts: [], start, firstEffect, end: start, lastEffect: firstEffect };
-    const open = { group, opener, isSettled: isSkipped, isTaken: false };
+    const group: Group = { opener, tested: [], doubts: [], start, firstEffect, end: start, lastEffect: firstEffect };
+    const open = { group, isSettled: isSkipped, isTaken: false };
     file.groups.push(open);
     if (!isSkipped) this.#trace.groups.push(group);
     this.#branch(open, opener, words);
@@ -214,7 +218,7 @@ class Preprocessor implements MacroScope, ConditionScope {
     if (!open) return;
     this.#close(open.group);
     const { tokens } = scanned;
-    const isGuard = open.opener === tokens[1] && open.opener.text === 'ifndef' && tokens[at].kind === 'end';
+    const isGuard = open.group.opener === tokens[1] && tokens[1].text === 'ifndef' && tokens[at].kind === 'end';
     if (isGuard && open.isTaken && this.isDefined(tokens[2].text)) scanned.guard = tokens[2].text;
   }
 
@@ -261,6 +265,7 @@ class Preprocessor implements MacroScope, ConditionScope {
       return;
     }
     const scanned = files.find(spelled, directive);
+    this.#hasMissedFile ||= !scanned;
     if (!scanned || this.#once.has(scanned.file.text) || (scanned.guard && this.isDefined(scanned.guard))) return;
     if (this.#open.length >= MAX_DEPTH) {
       tooLarge(directive, `includes may nest ${MAX_DEPTH} deep; give each file an include guard`);

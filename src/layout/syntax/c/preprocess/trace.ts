@@ -10,6 +10,7 @@ export interface Doubt {
 
 /** One `#if` with its branches, up to its `#endif`. */
 export interface Group {
+  readonly opener: Token;
   /** The names that its conditions use, directly or through macros. */
   readonly tested: string[];
   readonly doubts: Doubt[];
@@ -52,6 +53,12 @@ export class Trace {
 
   noteExpansion(name: string, place: number): void {
     this.#expansions.set(place, (this.#expansions.get(place) ?? new Set<string>()).add(name));
+  }
+
+  /** The innermost group with a skipped branch that seems to declare this name. */
+  groupHiding(name: string): Group | undefined {
+    const at = this.effects.findIndex((effect) => effect.kind === 'declaration' && effect.name === name);
+    return this.groups.findLast(({ firstEffect, lastEffect }) => firstEffect <= at && at < lastEffect);
   }
 
   doubtsAbout({ ranges, names }: Needs, output: readonly Token[], meter: Meter): Doubt[] {
