@@ -11,6 +11,4 @@ export { type LayoutOptions, layout } from './jobs/layout.js';
 export type { JobName, JobOptions } from './jobs/options.js';
 export * as byteTools from './jobs/tools/library.js';
 export type { Order } from './kernels/types.js';
-export type { Layout } from './layout/library/layout.js';
-export type { Columns } from './layout/library/tables.js';
-export type { Row, Value } from './layout/values.js';
+export type { Columns, Layout, Row, Value } from './layout/index.js';

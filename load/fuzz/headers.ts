@@ -1,9 +1,8 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import { BytelaneError } from '../../src/errors.js';
-import { explain } from '../../src/layout/explain.js';
+import { explain, parseLayout } from '../../src/layout/index.js';
 import { withoutIncludes } from '../../src/layout/syntax/c/index.js';
 import { ABIS, type Includes } from '../../src/layout/syntax/c/options.js';
-import { parseLayout } from '../../src/layout/syntax/index.js';
 import { makeClasses, makeSharpStructs } from '../../test/generators/classes.js';
 import type { Dice } from '../../test/generators/dice.js';
 import type { Target } from './targets.js';

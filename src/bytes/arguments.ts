@@ -26,11 +26,20 @@ const SYNONYMS: readonly (readonly [pattern: RegExp, name: string])[] = [
   [/^(?:format|output)$/i, 'to'],
   [/^(?:offset|start)$/i, 'skip'],
   [/^limit$/i, 'count'],
+  [/^(?:explode|flatten|unnest)$/i, 'unroll'],
 ];
+
+/** For an option that a job lacks because its layout says that. */
+export function layoutAdvice(name: string, names: readonly string[]): string | undefined {
+  if (!names.includes('layout')) return undefined;
+  if (/^(?:scale|factor|gain|multiply|divide)$/i.test(name)) return 'put the scale in the layout, as in i16 * 0.1';
+  return /^bias$/i.test(name) ? 'put the bias in the layout, as in u8 - 40 or i16 * 0.1 - 40' : undefined;
+}
 
 export function unknownOption(owner: string, name: string, names: readonly string[]): BytelaneError {
   const meant = SYNONYMS.find(([pattern, ours]) => pattern.test(name) && names.includes(ours))?.[1];
-  const advice = `the nearest is ${meant ?? nearest(name, names)} (it takes ${names.join(', ')})`;
+  const advice =
+    layoutAdvice(name, names) ?? `the nearest is ${meant ?? nearest(name, names)} (it takes ${names.join(', ')})`;
   return new BytelaneError('BAD_OPTION', `${owner} has no option ${quote(name)}; ${advice}`);
 }
 

@@ -3,7 +3,7 @@ import { counted } from '../errors.js';
 import { readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
 import { LAYOUT_OPTIONS } from '../jobs/options.js';
-import { type ExplainedField, type Explanation, explain } from '../layout/explain.js';
+import { type ExplainedField, type Explanation, explain } from '../layout/index.js';
 import { standardOutput } from './destination.js';
 import { addFlags, type Flags } from './flags.js';
 import { examples } from './help.js';

@@ -1,4 +1,5 @@
 import { type Command, CommanderError, Option } from 'commander';
+import { layoutAdvice } from '../bytes/arguments.js';
 import { BytelaneError, nearest } from '../errors.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
 import { spelledOut } from '../server/settings.js';
@@ -66,8 +67,9 @@ export function explainUsageError(error: unknown, program: Command, words: reado
     .createHelp()
     .visibleOptions(command)
     .flatMap((option) => option.long ?? []);
+  const bare = (flag: string): string => flag.replace(/^-+/, '');
   const complaint = unknown
-    ? `${name} has no option ${unknown}; the nearest is ${nearest(unknown, known)}`
+    ? `${name} has no option ${unknown}; ${layoutAdvice(bare(unknown), known.map(bare)) ?? `the nearest is ${nearest(unknown, known)}`}`
     : error.message.slice('error: '.length).replace('\n', ' ').replace(/\.$/, '');
   return new BytelaneError('BAD_OPTION', `${complaint}; see ${name} --help`);
 }

@@ -2,12 +2,13 @@ import { performance } from 'node:perf_hooks';
 import { BytelaneError, counted } from '../errors.js';
 import { VALUE_SPELLINGS } from '../formats/index.js';
 import { readOptions } from '../jobs/declare.js';
+import { Selection } from '../jobs/items/selection.js';
 import { ItemWriter } from '../jobs/items/writer.js';
 import { JOB_OPTIONS, type JobOptions } from '../jobs/options.js';
 import { PieceOutput } from '../jobs/output.js';
 import { limitsOf } from '../jobs/pipeline.js';
 import type { RunContext } from '../jobs/run.js';
-import { lengthOf, Packed } from '../layout/values.js';
+import { lengthOf, Packed } from '../layout/index.js';
 import { checkEnds, type Format, readFormat } from '../server/feeds/format.js';
 import { type Damage, type LineReader, lineReader } from '../server/feeds/line-reader.js';
 import type { Reading } from '../server/feeds/publication.js';
@@ -68,7 +69,12 @@ class LiveDecode {
     checkEnds(this.#format, tap.source);
     this.#output = new PieceOutput(context.pool, false);
     const spelling = VALUE_SPELLINGS[options.to ?? 'json'];
-    this.#writer = new ItemWriter(this.#format.item, options, spelling, this.#output, limitsOf(context));
+    this.#writer = new ItemWriter(
+      new Selection(this.#format.item, { ...options, unroll: this.#format.unroll }),
+      spelling,
+      this.#output,
+      limitsOf(context),
+    );
     this.#wanted = options.count ?? Number.POSITIVE_INFINITY;
   }
 
@@ -122,6 +128,7 @@ class LiveDecode {
       yield* this.#writer.write(
         batch instanceof Packed ? batch.slice(0, count) : { items: batch.items.slice(0, count) },
       );
+      if (this.#writer.satisfied) this.#wanted = 0;
       if (this.#wanted === 0) return;
     }
   }

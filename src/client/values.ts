@@ -1,5 +1,5 @@
 import type { TypedArray } from '../bytes/scalars.js';
-import type { Value } from '../layout/values.js';
+import type { Value } from '../layout/index.js';
 
 /** One entry for each item: a typed array where that is a number, and otherwise a list. */
 export type Column = TypedArray | Value[];

@@ -1,6 +1,6 @@
 import { kernels } from '../kernels/index.js';
 import { SEXTETS } from '../kernels/plain/ascii.js';
-import type { Steps } from '../layout/values.js';
+import type { Steps } from '../layout/index.js';
 import { inSteps } from './steps.js';
 import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor, TextReader } from './text-reader.js';
 import type { ByteSpelling, ByteWriter, Output } from './types.js';

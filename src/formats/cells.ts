@@ -1,10 +1,6 @@
-import type { FixedType } from '../bytes/scalars.js';
-import { floatText, isFloat } from '../kernels/floats.js';
+import { floatText } from '../kernels/floats.js';
 import type { Template } from '../kernels/types.js';
-import { isBool } from '../layout/leaf-values.js';
-import { elementsOf } from '../layout/read/index.js';
-import type { Node, ScalarNode } from '../layout/tree.js';
-import { type Batch, Packed, type Steps } from '../layout/values.js';
+import { type Batch, elementsOf, isBool, isFractional, type NumberShape, Packed, type Steps } from '../layout/index.js';
 import { writeRecords } from './template.js';
 import type { Output } from './types.js';
 
@@ -19,23 +15,19 @@ const BOOLS: ReadonlyMap<string, boolean> = new Map([
   ['0', false],
 ]);
 
-export function isFloatNode(node: Node): node is ScalarNode & { type: FixedType } {
-  return node.kind === 'scalar' && isFloat(node.type);
-}
-
 /** A typed number, bool or enum as the encoder takes it, or undefined. Long numbers stay text, and so exact. */
-export function typedValue(text: string, node: Node): number | string | boolean | undefined {
-  if (isBool(node)) return BOOLS.get(text.toLowerCase());
+export function typedValue(text: string, shape: NumberShape): number | string | boolean | undefined {
+  if (isBool(shape)) return BOOLS.get(text.toLowerCase());
+  if (shape.names?.has(text) || (shape.time && /^[+-]?\d+-\d/.test(text))) return text;
   if (SMALL_INTEGER.test(text)) return Number(text);
-  if (node.kind === 'enum' && node.names.has(text)) return text;
   // Word processors and some locales write U+2212 for a minus.
   const plain = text.replaceAll('\u2212', '-');
   return NUMBER.test(plain) ? plain : undefined;
 }
 
 /** A decoded number, bool or enum as it is written. */
-export function numberText(value: unknown, node: Node): string {
-  return isFloatNode(node) ? floatText(value as number, node.type) : String(value);
+export function numberText(value: unknown, shape: NumberShape): string {
+  return typeof value === 'number' && isFractional(shape) ? floatText(value, shape.type) : String(value);
 }
 
 /** Writes items by the template where they are Packed and one fits, and otherwise each by `writeItem`. */

@@ -1,8 +1,5 @@
 import { BytelaneError, didYouMean, quote } from '../errors.js';
-import { typeName } from '../layout/explain.js';
-import { isBool, isNumeric } from '../layout/leaf-values.js';
-import type { Node } from '../layout/tree.js';
-import type { Batch } from '../layout/values.js';
+import { type Batch, isBool, type NumberShape, type Shape, typeName } from '../layout/index.js';
 import { numberText, typedValue, writeLines } from './cells.js';
 import { templateOf } from './template.js';
 import { badText, CR, isBlank, LF, type Scanner, stringOf, TextReader } from './text-reader.js';
@@ -21,7 +18,7 @@ class Found {
 }
 
 class ListScanner implements Scanner<Batch> {
-  readonly #item: Node;
+  readonly #item: NumberShape;
   readonly #limit: number;
   #found = new Found();
   #word = '';
@@ -32,7 +29,7 @@ class ListScanner implements Scanner<Batch> {
   /** Commas and semicolons since the last value on this line, or -1 before its first. */
   #separators = -1;
 
-  constructor(item: Node, limit: number) {
+  constructor(item: NumberShape, limit: number) {
     this.#item = item;
     this.#limit = limit;
   }
@@ -87,7 +84,8 @@ class ListScanner implements Scanner<Batch> {
   #endWord(): void {
     const word = this.#word;
     if (word === '') return;
-    const value = typedValue(word, this.#item);
+    const value =
+      word === 'null' && this.#item.nullable && !this.#item.names?.has(word) ? null : typedValue(word, this.#item);
     if (value === undefined || this.#separators > 1) {
       const what = value === undefined ? this.#objection(word) : `a value is missing before ${quote(word)}`;
       throw badText(what, { line: this.#line, column: this.#column });
@@ -104,15 +102,22 @@ class ListScanner implements Scanner<Batch> {
   #objection(word: string): string {
     const item = this.#item;
     if (isBool(item)) return `${quote(word)} is not true, false, 1 or 0`;
-    if (item.kind !== 'enum') return `${quote(word)} is not a number; write 12, -1.5 or 0x1f, or set from`;
+    if (!item.names) return `${quote(word)} is not a number; write 12, -1.5 or 0x1f, or set from`;
     return `${quote(word)} is neither a number nor a name in the enum${didYouMean(word, [...item.names.keys()])}`;
   }
 }
 
-function checkScalar(item: Node): void {
-  if (isNumeric(item)) return;
+function checkScalar(item: Shape): asserts item is NumberShape {
+  if (item.kind === 'number') {
+    const odd = [...(item.names?.keys() ?? [])].find((name) => /[\s,;]/.test(name));
+    if (odd === undefined) return;
+    throw new BytelaneError('BAD_OPTION', `a list would split the name ${quote(odd)}; use csv or json`);
+  }
   const advice = 'use a layout such as f32, or csv or json for structs, arrays and text';
-  throw new BytelaneError('BAD_OPTION', `a list holds single numbers, but the item is ${typeName(item)}; ${advice}`);
+  throw new BytelaneError(
+    'BAD_OPTION',
+    `a list holds single numbers, but the item is ${typeName(item.node)}; ${advice}`,
+  );
 }
 
 export const list: ValueSpelling = {

@@ -1,17 +1,24 @@
 import { arrayClassOf, type FixedType, fixedType, type TypedArrayClass } from '../bytes/scalars.js';
 import { kernels } from '../kernels/index.js';
 import type { Strand } from '../kernels/types.js';
-import { columnType } from '../layout/columns.js';
-import type { NumericNode } from '../layout/leaf-values.js';
-import { flattened } from '../layout/parts.js';
-import { type ArrayNode, type Node, PADDING } from '../layout/tree.js';
-import { Packed } from '../layout/values.js';
+import {
+  columnType,
+  flattened,
+  type ListShape,
+  laneOf,
+  type Node,
+  type NumberShape,
+  needsChecks,
+  Packed,
+  type Shape,
+  strideOf,
+} from '../layout/index.js';
 
 // What `arrow` and `npy` share: moving between records and their parts in bulk.
 
 /** The little-endian type of each cell of a number's column; undefined beyond 64 bits. */
-export function cellType(node: NumericNode): FixedType | undefined {
-  const type = columnType(node);
+export function cellType(shape: NumberShape): FixedType | undefined {
+  const type = columnType(shape);
   if (!type) return undefined;
   const { name, BYTES_PER_ELEMENT } = arrayClassOf(type) as TypedArrayClass;
   return fixedType(name.includes('Float') ? 'float' : name.includes('Uint') ? 'uint' : 'int', BYTES_PER_ELEMENT, 'le');
@@ -26,41 +33,36 @@ export function plainStrand(offset: number, length: number, packed: Uint8Array):
 /** The elements of the fixed array at `offset` of every record, end to end. */
 export function elementsAt(
   records: Packed,
-  { element, minSize: size }: ArrayNode,
+  { element, node: { minSize: size } }: ListShape,
   count: number,
   offset: number,
 ): Packed {
   const stride = records.element.minSize;
   const bytes = size === stride ? records.bytes : new Uint8Array(size * records.length);
   if (size !== stride && size > 0) kernels.gather(records.bytes, stride, [plainStrand(offset, size, bytes)]);
-  return new Packed(element, bytes, records.length * count);
+  return new Packed(element.node, bytes, records.length * count);
 }
 
 /** A number, or a fixed array of them, that is an item or one of its fields. */
 export interface FlatPart {
   /** Undefined for the item itself. */
   readonly name: string | undefined;
-  readonly node: Node;
+  readonly shape: Shape;
   readonly offset: number;
   readonly type: FixedType;
   readonly count: number;
 }
 
 /** The parts of an item that is nothing but numbers, any bits of which are valid; otherwise undefined. */
-export function flatParts(item: Node): FlatPart[] | undefined {
-  if (!item.size) return undefined;
-  const fields = item.kind === 'struct' ? item.fields : [{ name: undefined, node: item, constant: undefined }];
+export function flatParts(item: Shape): FlatPart[] | undefined {
+  if (!strideOf(item.node) || needsChecks(item.node)) return undefined;
+  const members = item.kind === 'record' ? item.members : [{ name: undefined, shape: item, offset: 0 }];
   const parts: FlatPart[] = [];
-  let end = 0;
-  for (const [index, { name, node, constant }] of fields.entries()) {
-    const offset = item.kind === 'struct' ? (item.offsets[index] as number) : 0;
-    if (constant !== undefined || offset < end) return undefined;
-    end = offset + node.minSize;
-    if (name === PADDING) continue;
-    const { element, count } = flattened(node);
-    if (element.kind !== 'scalar' || element.type.size === null || element.type.kind === 'bool') return undefined;
-    if (count > 0) parts.push({ name, node, offset, type: element.type, count });
-    else return undefined;
+  for (const { name, shape, offset } of members) {
+    const { element, count } = flattened(shape);
+    const type = laneOf(element);
+    if (!type || type.kind === 'bool' || count === 0) return undefined;
+    parts.push({ name, shape, offset: offset as number, type, count });
   }
   return parts;
 }
@@ -80,7 +82,7 @@ export function packColumns(
 }
 
 /** One part of every record, little-endian. */
-export function unpackColumn(records: Packed, part: Omit<FlatPart, 'name' | 'node'>): Uint8Array {
+export function unpackColumn(records: Packed, part: Omit<FlatPart, 'name' | 'shape'>): Uint8Array {
   const { size, order } = part.type;
   const column = new Uint8Array(records.length * part.count * size);
   if (column.length === records.bytes.length) kernels.reorder(records.bytes, column, size, order);
@@ -88,11 +90,6 @@ export function unpackColumn(records: Packed, part: Omit<FlatPart, 'name' | 'nod
   return column;
 }
 
-function strandOf({ offset, type, count }: Omit<FlatPart, 'name' | 'node'>, packed: Uint8Array): Strand {
+function strandOf({ offset, type, count }: Omit<FlatPart, 'name' | 'shape'>, packed: Uint8Array): Strand {
   return { offset, size: type.size, order: type.order, count, packed };
-}
-
-/** The counts of nested fixed arrays, outermost first. */
-export function shapeOf(node: Node): number[] {
-  return node.kind === 'array' && node.count.kind === 'fixed' ? [node.count.value, ...shapeOf(node.element)] : [];
 }

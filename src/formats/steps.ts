@@ -1,6 +1,6 @@
 import { STEP } from '../bytes/limits.js';
 import type { BufferWriter } from '../bytes/writer.js';
-import type { Steps } from '../layout/values.js';
+import type { Steps } from '../layout/index.js';
 import type { Output } from './types.js';
 
 /** Hands `bytes` to `write` a step at a time, and pauses while the output is full and more is to come. */

@@ -1,13 +1,20 @@
 import type { BufferWriter } from '../bytes/writer.js';
 import { kernels, longestText } from '../kernels/index.js';
 import type { Slot, Template } from '../kernels/types.js';
-import { countLeaves, type Leaf, leavesOf } from '../layout/leaves.js';
-import type { Node } from '../layout/tree.js';
-import type { Packed, Steps } from '../layout/values.js';
+import {
+  countLeaves,
+  type Leaf,
+  laneOf,
+  leavesOf,
+  type Packed,
+  type Shape,
+  type Steps,
+  strideOf,
+} from '../layout/index.js';
 import type { Output } from './types.js';
 
 /** The text around a record's values. */
-export interface Shape {
+export interface Surround {
   readonly before: readonly string[];
   readonly after: string;
 }
@@ -18,20 +25,23 @@ const MAX_LITERALS = 32 * 1024;
 /** The room reserved for the text of one slice of records. */
 const SLICE_TEXT = 192 * 1024;
 
-/** Undefined where the kernels cannot print the node: it must be small, fixed, and hold only plain numbers. */
-export function templateOf(node: Node, shape: (leaves: Leaf[]) => Shape, quoted: boolean): Template | undefined {
-  if (!node.size || node.size > MAX_STRIDE || countLeaves(node) > MAX_SLOTS) return undefined;
-  const leaves = leavesOf(node);
-  const lanes = leaves.flatMap(({ node: leaf }) =>
-    leaf.kind === 'scalar' && leaf.type.kind !== 'varint' && leaf.type.size <= 8 ? [leaf.type] : [],
-  );
+/** Undefined where the kernels cannot print the value: it must be small, fixed, and hold only plain numbers. */
+export function templateOf(
+  shape: Shape,
+  surround: (leaves: Leaf[]) => Surround,
+  quoted: boolean,
+): Template | undefined {
+  const stride = strideOf(shape.node);
+  if (stride === 0 || stride > MAX_STRIDE || countLeaves(shape) > MAX_SLOTS) return undefined;
+  const leaves = leavesOf(shape);
+  const lanes = leaves.flatMap((leaf) => laneOf(leaf.shape) ?? []);
   if (lanes.length === 0 || lanes.length < leaves.length) return undefined;
-  const { before, after } = shape(leaves);
+  const { before, after } = surround(leaves);
   if (before.join('').length + after.length > MAX_LITERALS) return undefined;
   const slots = lanes.map(
     (lane, index): Slot => ({ before: before[index], lane, offset: leaves[index].offset as number }),
   );
-  return { stride: node.size, slots, after, quoted };
+  return { stride, slots, after, quoted };
 }
 
 /** How many records to print between pauses. */

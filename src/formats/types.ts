@@ -1,6 +1,5 @@
 import type { BufferWriter } from '../bytes/writer.js';
-import type { Node } from '../layout/tree.js';
-import type { Batch, Steps } from '../layout/values.js';
+import type { Batch, Shape, Steps } from '../layout/index.js';
 
 /**
  * Reads a spelling from chunks that may be cut anywhere, and are at most one step long. It yields all that comes
@@ -66,8 +65,8 @@ export interface ByteSpelling extends Spelling {
 
 /** Both functions throw BAD_OPTION for a layout that the spelling cannot hold. */
 export interface ValueSpelling extends Spelling {
-  /** A Packed batch from it has `item` as its element. */
-  reader(item: Node, limits: Limits): Reader<Batch>;
-  /** A Packed batch given to it has `item` as its element. */
-  writer(item: Node, output: Output, limits: Limits): ValueWriter;
+  /** A Packed batch from it has `item.node` as its element. */
+  reader(item: Shape, limits: Limits): Reader<Batch>;
+  /** A Packed batch given to it has `item.node` as its element. */
+  writer(item: Shape, output: Output, limits: Limits): ValueWriter;
 }

@@ -1,6 +1,6 @@
 import { counted } from '../errors.js';
 import { parseFraming } from '../framing/syntax.js';
-import { parseLayout } from '../layout/syntax/index.js';
+import { parseLayout } from '../layout/index.js';
 import { type Candidate, Sample, type Search } from './evidence.js';
 import { lengthCandidates } from './lengths.js';
 import { markerCandidates } from './markers.js';

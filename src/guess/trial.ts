@@ -3,8 +3,7 @@ import { BytelaneError } from '../errors.js';
 import type { Framing } from '../framing/framing.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import type { Found } from '../jobs/items/source.js';
-import type { Node } from '../layout/tree.js';
-import { lengthOf } from '../layout/values.js';
+import { lengthOf, type Node } from '../layout/index.js';
 import type { Frames, Search } from './evidence.js';
 
 /** What `decode` makes of some bytes. */

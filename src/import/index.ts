@@ -1,5 +1,5 @@
 import { BytelaneError } from '../errors.js';
-import { parseLayout } from '../layout/syntax/index.js';
+import { parseLayout } from '../layout/index.js';
 import { checkLength, type Definition, type ImportOptions } from './definition.js';
 
 export type { Definition, ImportOptions };

@@ -5,7 +5,7 @@ import { raw } from '../formats/raw.js';
 import type { ByteSpelling, ByteWriter } from '../formats/types.js';
 import { type Fills, FrameEncoder } from '../framing/encoder.js';
 import { type Framing, LF } from '../framing/framing.js';
-import type { Steps } from '../layout/values.js';
+import type { Steps } from '../layout/index.js';
 import type { PieceOutput } from './output.js';
 
 const LINE_END = Uint8Array.of(LF);

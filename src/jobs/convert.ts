@@ -4,17 +4,23 @@ import { BYTE_SPELLINGS } from '../formats/index.js';
 import type { ByteSpelling } from '../formats/types.js';
 import type { Framing } from '../framing/syntax.js';
 import { passOn } from '../framing/wire.js';
-import { choiceOf, UnknownType } from '../layout/choice.js';
-import type { Rule } from '../layout/convert/numbers.js';
-import { parseLayout } from '../layout/syntax/index.js';
-import type { Node } from '../layout/tree.js';
-import { lengthOf, type Steps } from '../layout/values.js';
+import type { Order } from '../kernels/types.js';
+import {
+  choiceOf,
+  lengthOf,
+  type Node,
+  parseLayout,
+  type Rule,
+  type Steps,
+  settingsOf,
+  UnknownType,
+} from '../layout/index.js';
 import { ByteOutput } from './byte-output.js';
 import { ItemConverter } from './items/converter.js';
 import { ItemReader } from './items/reader.js';
-import type { Found } from './items/source.js';
-import { namesIn } from './items/writer.js';
-import { framingOption, layoutOption } from './layout-option.js';
+import { namesIn, Selection } from './items/selection.js';
+import { type Found, placeIn } from './items/source.js';
+import { formatOf, framingOption, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { PieceOutput } from './output.js';
@@ -51,18 +57,26 @@ function ruleOf(options: Options): Rule {
   return { scale, bias, min: Number(min), max: Number(max), bounds: [min, max], round, overflow };
 }
 
-function taker(output: ByteOutput, take: (found: Found) => Iterable<void>): ItemTaker {
-  return { take, flush: () => output.flush(), salvage: () => output.end(), end: () => output.end() };
+function taker(output: ByteOutput, selection: Selection, take: (found: Found) => Iterable<void>): ItemTaker {
+  return {
+    get satisfied(): boolean {
+      return selection.satisfied;
+    },
+    take,
+    flush: () => output.flush(),
+    salvage: () => output.end(),
+    end: () => output.end(),
+  };
 }
 
 /** Hands on each frame's payload, or where the framing is `kept`, the whole frame as it came. */
-function* copyFrames(found: Found, output: ByteOutput, kept?: Framing): Steps {
-  for (let index = 0; index < lengthOf(found.batch); index++) {
+function* copyFrames(found: Found, count: number, output: ByteOutput, kept?: Framing): Steps {
+  for (let index = 0; index < count; index++) {
     try {
       if (kept) passOn(output.writer, kept, found.bytes.subarray(...found.frameAt(index)));
       else output.putItem(found.payloads.subarray(...found.itemAt(index)));
     } catch (thrown) {
-      throw locate(thrown, { item: found.first + index, offset: found.origin + found.frameAt(index)[0] });
+      throw locate(thrown, placeIn(found, index));
     }
     if (output.full) yield* output.send();
   }
@@ -80,20 +94,26 @@ function bytesStage(
   if (unused) throw needsLayout(unused);
   if (framing?.kind === 'layout') throw needsLayout('framing=layout');
   const reading = { maxMessage, skip: options.skip, count: options.count, endsLines: true };
+  const item = parseLayout(framing || reframe ? 'bytes[]' : 'u8');
+  const selection = new Selection(item, { limit: options.limit });
+  const wanted = ({ batch }: Found): number =>
+    [...selection.of(batch)].reduce((sum, chosen) => sum + (chosen ? lengthOf(chosen.batch) : 0), 0);
   if (!framing && !reframe) {
     if (options.intoOrder) throw needsLayout('intoOrder');
     const output = open(undefined);
     return new ReadingStage(
-      new ItemReader(parseLayout('u8'), undefined, reading),
-      taker(output, ({ bytes }) => output.pass(bytes, (options.from ?? 'raw') !== 'raw')),
+      new ItemReader(item, undefined, reading),
+      taker(output, selection, (found) =>
+        output.pass(found.bytes.subarray(0, wanted(found)), (options.from ?? 'raw') !== 'raw'),
+      ),
     );
   }
   const keepsFrames = options.reframe === undefined && options.intoOrder === undefined && framing?.kind !== 'message';
   const output = open(keepsFrames ? undefined : reframe);
-  const reader = new ItemReader(parseLayout('bytes[]'), framing, reading);
+  const reader = new ItemReader(item, framing, reading);
   return new ReadingStage(
     reader,
-    taker(output, (found) => copyFrames(found, output, keepsFrames ? framing : undefined)),
+    taker(output, selection, (found) => copyFrames(found, wanted(found), output, keepsFrames ? framing : undefined)),
   );
 }
 
@@ -107,12 +127,41 @@ function intoOption(options: Options & { layout: string }, item: Node, context: 
   }
 }
 
+/** How the input is read and the output written. What neither an option nor `into` sets is as the input has it. */
+function sidesOf(
+  options: Options,
+  context: RunContext,
+): { item?: Node; into?: Node; framing?: Framing; reframe?: Framing; skip?: number } {
+  const { layout, order, intoOrder = order, skip } = options;
+  const reframing = options.reframe ?? options.framing;
+  if (layout === undefined) {
+    return {
+      framing: framingOption(options.framing, order, context),
+      reframe: framingOption(reframing, intoOrder, context),
+      skip,
+    };
+  }
+  const item = layoutOption({ ...options, layout }, context);
+  const inherited = settingsOf(item);
+  const intoWith = (given?: Order): Node =>
+    intoOption({ ...options, layout: options.into ?? layout, order: given }, item, context);
+  const alone = intoWith(intoOrder);
+  const own = settingsOf(alone);
+  const outputOrder = intoOrder ?? own.order ?? inherited.order;
+  const into = outputOrder === (intoOrder ?? own.order) ? alone : intoWith(outputOrder);
+  const output = formatOf(
+    into,
+    { order: outputOrder, framing: reframing ?? (own.framing ? undefined : inherited.framing) },
+    context,
+  );
+  return { ...formatOf(item, options, context), into, reframe: output.framing };
+}
+
 type Opener = (framing: Framing | undefined) => ByteOutput;
 
 export function convertRoad(options: Options, context: RunContext): Road<Uint8Array> {
-  const { from = 'raw', to = 'raw', layout, order, intoOrder = order, skip, count, fields, where } = options;
-  const framing = framingOption(options.framing, order, context);
-  const reframe = framingOption(options.reframe ?? options.framing, intoOrder, context);
+  const { from = 'raw', to = 'raw', count, fields, where, limit } = options;
+  const { item, into, framing, reframe, skip } = sidesOf(options, context);
   const spelling: ByteSpelling = BYTE_SPELLINGS[to];
   const road: Road<Uint8Array> = {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
@@ -121,21 +170,20 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
     reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
     stage: (pieces: PieceOutput, { maxMessage }) => {
       const open: Opener = (outputFraming) => new ByteOutput(pieces, spelling, outputFraming);
-      if (layout === undefined) return bytesStage(options, framing, reframe, open, maxMessage);
-      const item = layoutOption({ ...options, layout }, context);
-      const into = intoOption({ ...options, layout: options.into ?? layout, order: intoOrder }, item, context);
+      if (!item || !into) return bytesStage(options, framing, reframe, open, maxMessage);
+      const selection = new Selection(item, { where, limit });
       const output = open(reframe);
       const converter = new ItemConverter(item, into, output, {
         rule: ruleOf(options),
         fields: fields === undefined ? undefined : namesIn(fields),
-        where,
+        selection,
         maxMessage,
         keepsFraming: options.reframe === undefined,
       });
-      const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepNaN: true, endsLines: true });
+      const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepsStored: true, endsLines: true });
       return new ReadingStage(
         reader,
-        taker(output, (found) => converter.convert(found)),
+        taker(output, selection, (found) => converter.convert(found)),
       );
     },
   };

@@ -1,7 +1,9 @@
 import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
 import { ItemReader } from './items/reader.js';
+import { Selection } from './items/selection.js';
+import { placeIn } from './items/source.js';
 import { ItemWriter } from './items/writer.js';
-import { framingOption, layoutOption } from './layout-option.js';
+import { formatOf, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';
@@ -9,9 +11,8 @@ import { ReadingStage } from './reading-stage.js';
 import type { RunContext } from './run.js';
 
 export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): Road<Uint8Array> {
-  const { from = 'raw', to = 'json', skip, count } = options;
-  const item = layoutOption(options, context);
-  const framing = framingOption(options.framing, options.order, context);
+  const { from = 'raw', to = 'json', count } = options;
+  const { item, framing, skip, unroll } = formatOf(layoutOption(options, context), options, context);
   const spelling = VALUE_SPELLINGS[to];
   const road: Road<Uint8Array> = {
     from: { name: from, isText: BYTE_SPELLINGS[from].isText },
@@ -19,14 +20,25 @@ export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): 
     skips: framing?.resync ? 'bytes' : undefined,
     reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
     stage: (output, limits) => {
-      const writer = new ItemWriter(item, options, spelling, output, limits);
-      const reader = new ItemReader(item, framing, { maxMessage: limits.maxMessage, skip, count, endsLines: true });
+      const { branch, where, limit, pick } = options;
+      const selection = new Selection(item, { branch, unroll, where, limit, pick }, !framing);
+      const writer = new ItemWriter(selection, spelling, output, limits);
+      const { streaming } = selection;
+      const reader = new ItemReader(item, framing, {
+        maxMessage: limits.maxMessage,
+        skip,
+        count,
+        endsLines: true,
+        streaming,
+      });
       return new ReadingStage(reader, {
         get held(): number {
           return writer.held;
         },
-        // Writing text finds no faults, and is most of the work.
-        take: ({ batch }) => (output.discards && spelling.isText ? [] : writer.write(batch)),
+        get satisfied(): boolean {
+          return writer.satisfied;
+        },
+        take: (found) => writer.write(found.batch, (index) => placeIn(found, index)),
         flush: () => writer.flush(),
         end: () => writer.end(),
       });

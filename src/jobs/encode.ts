@@ -1,22 +1,21 @@
 import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
-import { type Batch, lengthOf, Packed } from '../layout/values.js';
+import { type Batch, lengthOf, Packed, shapeOf } from '../layout/index.js';
 import { ByteOutput } from './byte-output.js';
 import { ItemEncoder } from './items/encoder.js';
-import { framingOption, layoutOption } from './layout-option.js';
+import { formatOf, layoutOption } from './layout-option.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';
 import type { RunContext } from './run.js';
 
 export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): Road<Batch> {
   const { from = 'json', to = 'raw', overflow = 'error' } = options;
-  const item = layoutOption(options, context);
-  const framing = framingOption(options.framing, options.order, context);
+  const { item, framing } = formatOf(layoutOption(options, context), options, context);
   const spelling = BYTE_SPELLINGS[to];
   return {
     from: { name: from, isText: VALUE_SPELLINGS[from].isText },
     to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
     skips: from === 'csv' ? 'rows' : undefined,
-    reader: (limits) => VALUE_SPELLINGS[from].reader(item, limits),
+    reader: (limits) => VALUE_SPELLINGS[from].reader(shapeOf(item), limits),
     stage: (output, { maxMessage }) => {
       const bytes = new ByteOutput(output, spelling, framing);
       const encoder = new ItemEncoder(item, bytes, { overflow, limit: maxMessage });

@@ -7,6 +7,7 @@ export const SUBSCRIBE_OPTIONS = {
     type: ['json', 'ndjson', 'csv', 'list', 'arrow', 'raw'],
     description: 'How the items are written (default: ndjson; for a plain WebSocket, json)',
   },
+  branch: JOB_OPTIONS.decode.branch,
   pick: JOB_OPTIONS.decode.pick,
   where: JOB_OPTIONS.decode.where,
 } as const satisfies Declarations;

@@ -1,11 +1,17 @@
 import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
-import { choiceOf } from '../layout/choice.js';
-import { withoutIncludes } from '../layout/syntax/c/index.js';
-import { parseLayout } from '../layout/syntax/index.js';
-import { checkRequestLength } from '../layout/syntax/limits.js';
-import type { Node } from '../layout/tree.js';
+import {
+  checkRequestLength,
+  choiceOf,
+  isRow,
+  memberNamed,
+  type Node,
+  parseLayout,
+  preambleOf,
+  shapeOf,
+  withoutIncludes,
+} from '../layout/index.js';
 import type { OptionsOf } from './declare.js';
 import type { LAYOUT_OPTIONS } from './options.js';
 import { limitsOf } from './pipeline.js';
@@ -35,6 +41,37 @@ export function standaloneLayout(options: OptionsOf<typeof LAYOUT_OPTIONS>, cont
   const { layout } = options;
   if (!layout.startsWith('@')) return layout;
   return withoutIncludes(layoutText(layout, context), { ...options, includes: context.includesOf?.(layout) });
+}
+
+/** How bytes are read or written: the options that were given, and for the rest, the layout's `set` lines. */
+export interface Format {
+  readonly item: Node;
+  readonly framing: Framing | undefined;
+  readonly order: Order | undefined;
+  readonly skip: number | undefined;
+  readonly unroll: string | undefined;
+}
+
+export interface FormatOptions {
+  readonly framing?: string;
+  readonly order?: Order;
+  readonly skip?: number;
+  readonly unroll?: string;
+}
+
+export function formatOf(item: Node, options: FormatOptions, context: RunContext): Format {
+  const { settings, spots } = preambleOf(item);
+  const { order = settings.order, skip = settings.skip } = options;
+  const shape = shapeOf(item);
+  const isOff = options.unroll === 'none' && !(isRow(shape) && memberNamed(shape, 'none'));
+  try {
+    const framing = framingOption(options.framing ?? settings.framing, order, context);
+    return { item, framing, order, skip, unroll: isOff ? undefined : (options.unroll ?? settings.unroll) };
+  } catch (error) {
+    if (options.framing !== undefined || !(error instanceof BytelaneError)) throw error;
+    const { line, column } = spots.framing ?? {};
+    throw new BytelaneError('BAD_LAYOUT', `set framing: ${error.detail}`, { line, column });
+  }
 }
 
 export function framingOption(

@@ -1,5 +1,5 @@
 import { checkOptions } from '../bytes/arguments.js';
-import { type Decoded, Layout } from '../layout/library/layout.js';
+import { type Decoded, embeddedText, Layout } from '../layout/index.js';
 import { type OptionsOf, readOptions } from './declare.js';
 import { layoutOption } from './layout-option.js';
 import { LAYOUT_OPTIONS } from './options.js';
@@ -14,5 +14,6 @@ export function layout<Text extends string>(text: Text, options?: LayoutOptions)
 export function layout<Item extends object>(text: string, options?: LayoutOptions): Layout<Item[]>;
 export function layout(text: string, options: LayoutOptions = {}): Layout<unknown> {
   checkOptions('layout()', options, OPTION_NAMES);
-  return new Layout(layoutOption(readOptions('layout()', LAYOUT_OPTIONS, { ...options, layout: text }), {}));
+  const given = readOptions('layout()', LAYOUT_OPTIONS, { ...options, layout: text });
+  return new Layout(layoutOption(given, {}), embeddedText(text, given));
 }

@@ -1,4 +1,4 @@
-import { ABIS } from '../layout/syntax/c/options.js';
+import { ABIS } from '../layout/index.js';
 import type { Declarations, OptionsOf } from './declare.js';
 
 const ORDERS = ['be', 'le', 'cdab', 'badc'] as const;
@@ -41,6 +41,7 @@ const SELECTION = {
   skip: { type: 'integer', description: 'Bytes to drop from the start, such as a file header' },
   count: { type: 'integer', description: 'Stop after this many items and ignore the rest' },
   where: { type: 'text', description: 'Keep the items that pass every test, such as temp>20,flags&0x0c==4' },
+  limit: { type: 'integer', description: 'Stop after this many items of output; fewer is no fault' },
 } as const satisfies Declarations;
 
 const OVERFLOW = {
@@ -55,6 +56,11 @@ export const JOB_OPTIONS = {
     ...LAYOUT_OPTIONS,
     ...FRAMING,
     ...SELECTION,
+    branch: {
+      type: 'text',
+      description: 'Keep the items whose switch took the branch with this label, as typed columns',
+    },
+    unroll: { type: 'text', description: 'Make the elements of the array at this path the items, or none' },
     pick: { type: 'text', description: 'Keep these top-level fields, in this order, such as id,temp' },
     ...BYTES_FROM,
     to: { type: VALUE_SPELLINGS, description: 'How the values are written (default: json)' },

@@ -6,6 +6,8 @@ import type { RunStats } from './run.js';
 /** What takes the items that a job reads. */
 export interface ItemTaker {
   readonly held?: number;
+  /** It wants no more items. */
+  readonly satisfied?: boolean;
   take(found: Found): Iterable<void>;
   flush(): Iterable<void>;
   end(): Iterable<void>;
@@ -31,7 +33,7 @@ export class ReadingStage implements Stage<Uint8Array> {
   }
 
   get satisfied(): boolean {
-    return this.#reader.satisfied;
+    return this.#reader.satisfied || this.#taker.satisfied === true;
   }
 
   accept(chunk: Uint8Array): Iterable<void> {
@@ -51,16 +53,18 @@ export class ReadingStage implements Stage<Uint8Array> {
   }
 
   *end(): Generator<void> {
-    yield* this.#handOn(this.#reader.end());
+    if (!this.#taker.satisfied) yield* this.#handOn(this.#reader.end());
     yield* this.#taker.end();
   }
 
   *#handOn(batches: Iterable<Found | undefined>): Generator<void> {
     let isFirst = true;
+    if (this.#taker.satisfied) return;
     for (const found of batches) {
       if (!isFirst || !found) yield;
       isFirst = false;
       if (found) yield* this.#taker.take(found);
+      if (this.#taker.satisfied) return;
     }
   }
 }

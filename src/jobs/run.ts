@@ -1,6 +1,5 @@
 import type { BufferPool } from '../bytes/pool.js';
-import type { TypeChoice } from '../layout/choice.js';
-import type { Includes } from '../layout/syntax/c/options.js';
+import type { Includes, TypeChoice } from '../layout/index.js';
 
 /** A piece of a job's output. Its bytes may be pooled: call `release` once, after the last use of them. */
 export interface Piece {

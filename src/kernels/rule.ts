@@ -19,7 +19,7 @@ export function roundInteger(value: number, round: Rounding): number {
 }
 
 /** Whether the rule leaves every value as it is. */
-function isNeutral(rule: CastRule): boolean {
+export function isNeutral(rule: CastRule): boolean {
   return rule.scale === 1 && rule.bias === 0 && rule.min === -Infinity && rule.max === Infinity;
 }
 

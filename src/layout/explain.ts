@@ -1,7 +1,9 @@
 import { extendPath } from '../bytes/fault.js';
 import { spanOf } from './build.js';
 import { choiceOf, type TypeChoice } from './choice.js';
-import { type Node, PADDING, type StructNode, type TextNode } from './tree.js';
+import { shapeOf, typeName } from './describe.js';
+import { unitOf } from './shape.js';
+import { innerOf, type Node, PADDING, unwrapped } from './tree.js';
 
 /** Where a field lies. `null` stands for what depends on the data. */
 export interface ExplainedField {
@@ -11,6 +13,9 @@ export interface ExplainedField {
   readonly offset: number | null;
   /** For a bit field, the bytes that it touches. */
   readonly size: number | null;
+  readonly unit?: string;
+  /** It is present only where this holds. */
+  readonly condition?: string;
 }
 
 /** `type` and `types` are there where the layout's text has several types. */
@@ -19,72 +24,57 @@ export interface Explanation extends Partial<TypeChoice> {
   readonly fields: readonly ExplainedField[];
 }
 
-function bracket(count: TextNode['count']): string {
-  switch (count.kind) {
-    case 'fixed':
-      return `[${count.value}]`;
-    case 'prefix':
-      return `[${count.node.type.name}]`;
-    case 'field': {
-      const { field, times, plus } = count;
-      const shifted = plus === 0 ? '' : ` ${plus < 0 ? '-' : '+'} ${Math.abs(plus)}`;
-      return `[${field.name}${times === 1 ? '' : ` * ${times}`}${shifted}]`;
-    }
-    case 'rest':
-      return '[]';
-    case 'nul':
-      return '';
+interface Position {
+  readonly path: string;
+  /** In bits, from the start of the item. */
+  readonly start: number | null;
+  /** The bits in one place of the node's measure. */
+  readonly width: 1 | 8;
+  readonly condition?: string;
+}
+
+function moved(start: number | null, by: number | null, width: number): number | null {
+  return start === null || by === null ? null : start + by * width;
+}
+
+function describe(node: Node, position: Position): ExplainedField[] {
+  const { path, start, width, condition } = position;
+  if (node.kind === 'struct') {
+    return node.fields.flatMap((field, index) => {
+      if (field.name === PADDING) return [];
+      return describe(field.node, {
+        path: extendPath(path, node.tuple ? index : field.name),
+        start: moved(start, node.offsets[index], width),
+        width,
+        condition: field.condition?.text ?? condition,
+      });
+    });
   }
-}
-
-/** `outer` holds the brackets of the arrays around the node, which come before its own. */
-function spell(node: Node, outer: string): string {
-  switch (node.kind) {
-    case 'array':
-      return spell(node.element, outer + bracket(node.count));
-    case 'scalar':
-      return node.type.name + outer;
-    case 'bits':
-      return node.type === 'bool' ? 'bool' : `${node.type === 'int' ? 'i' : 'u'}${node.width}`;
-    case 'enum':
-      return spell(node.base, outer);
-    case 'text': {
-      const suffix = (node.count.kind === 'nul' ? 'z' : '') + (node.encoding === 'utf16' ? node.order : '');
-      return node.encoding + suffix + outer + bracket(node.count);
-    }
-    case 'bytes':
-      return `bytes${outer}${bracket(node.count)}`;
-    case 'uuid':
-      return (node.mixed ? 'guid' : 'uuid') + outer;
-    case 'switch':
-      return `switch(${node.selector.name})${outer}`;
-    default:
-      return node.kind + outer;
+  if (unwrapped(node).kind === 'struct') {
+    const prefix = node.kind === 'region' && node.count.kind === 'prefix' ? node.count.node.size : 0;
+    const inner = node.kind === 'stream' ? 1 : node.kind === 'shifted' ? 8 : width;
+    return describe(innerOf(node) as Node, { ...position, start: moved(start, prefix, 8), width: inner });
   }
-}
-
-/** A short name, such as `f32be`, `u8[3]` or `struct[n]`. An enum is named by its integer. */
-export function typeName(node: Node): string {
-  return spell(node, '');
-}
-
-function describe(node: Node, path: string, offset: number | null): ExplainedField[] {
-  if (node.kind === 'struct') return describeFields(node, path, offset);
-  return [{ path, type: typeName(node), offset, size: node.size === null ? null : spanOf(node) }];
-}
-
-function describeFields(struct: StructNode, path: string, start: number | null): ExplainedField[] {
-  return struct.fields.flatMap(({ name, node }, index) => {
-    if (name === PADDING) return [];
-    const within = struct.offsets[index];
-    const offset = start === null || within === null ? null : start + within;
-    return describe(node, extendPath(path, struct.tuple ? index : name), offset);
-  });
+  const shift = start === null ? 0 : start % 8;
+  const isKnown = node.size !== null && (width === 8 || start !== null);
+  const size = !isKnown ? null : node.size === 0 && !node.run ? 0 : Math.ceil((shift + spanOf(node) * width) / 8);
+  const unit = unitOf(shapeOf(node));
+  const offset = start === null ? null : Math.floor(start / 8);
+  return [
+    {
+      path: path || 'value',
+      type: typeName(node),
+      offset,
+      size,
+      ...(unit && { unit }),
+      ...(condition && { condition }),
+    },
+  ];
 }
 
 /** Where the fields lie. Nested structs are flattened, an array is one entry, and padding is left out. */
 export function explain(node: Node): Explanation {
   const choice = choiceOf(node);
-  const fields = describe(node, node.kind === 'struct' ? '' : 'value', 0);
+  const fields = describe(node, { path: '', start: 0, width: 8 });
   return { size: node.size, fields, ...(choice && choice.types.length > 1 ? choice : {}) };
 }

@@ -1,58 +1,48 @@
 import { extendPath, type Step } from '../bytes/fault.js';
 import { memoized } from '../kernels/lanes.js';
-import { type Field, type Node, namedFields, PADDING } from './tree.js';
+import type { Shape } from './shape.js';
 
-/** What is left when structs and fixed arrays are taken apart. */
+/** What is left when records and fixed lists are taken apart. */
 export interface Leaf {
   readonly path: string;
   readonly steps: readonly Step[];
-  readonly node: Node;
-  /** Null where it depends on the data. */
+  readonly shape: Shape;
+  /** Null unless the whole is plain. */
   readonly offset: number | null;
-  /** The field that it is, unless it is an element or the whole. */
-  readonly field?: Field;
+  /** `encode` can do without it, as it is or lies in a constant, a derived field or a member of a union. */
+  readonly isSpare: boolean;
 }
 
-/** A fixed array may be huge, so ask this before `leavesOf`. An empty struct or array counts as 1, for its work. */
-export const countLeaves: (node: Node) => number = memoized((node: Node): number => {
-  if (node.kind === 'struct')
+/** A fixed list may be huge, so ask this before `leavesOf`. An empty record or list counts as 1, for its work. */
+export const countLeaves: (shape: Shape) => number = memoized((shape: Shape): number => {
+  if (shape.kind === 'record')
     return Math.max(
       1,
-      namedFields(node).reduce((sum, field) => sum + countLeaves(field.node), 0),
+      shape.members.reduce((sum, member) => sum + countLeaves(member.shape), 0),
     );
-  return node.kind === 'array' && node.count.kind === 'fixed'
-    ? Math.max(1, node.count.value * countLeaves(node.element))
-    : 1;
+  return shape.kind === 'list' && shape.length !== null ? Math.max(1, shape.length * countLeaves(shape.element)) : 1;
 });
 
-function* partsOf({ path, steps, node, offset }: Leaf): Generator<Leaf> {
-  const part = (step: Step, inner: Node, within: number | null, field?: Field): Leaf => ({
-    path: extendPath(path, step),
-    steps: [...steps, step],
-    node: inner,
-    offset: offset === null || within === null ? null : offset + within,
-    field,
-  });
-  if (node.kind === 'struct') {
-    let slot = 0;
-    for (const [index, field] of node.fields.entries()) {
-      if (field.name !== PADDING) yield part(node.tuple ? slot++ : field.name, field.node, node.offsets[index], field);
+/** In order. A fixed list of more than `widest` values stays whole. */
+export function leavesOf(whole: Shape, widest: number = Number.POSITIVE_INFINITY): Leaf[] {
+  const descend = (leaf: Leaf): Leaf[] => {
+    const { path, steps, shape, offset, isSpare } = leaf;
+    const part = (step: Step, inner: Shape, within: number | null, spare = false): Leaf[] =>
+      descend({
+        path: extendPath(path, step),
+        steps: [...steps, step],
+        shape: inner,
+        offset: offset === null || within === null ? null : offset + within,
+        isSpare: isSpare || spare,
+      });
+    if (shape.kind === 'record') {
+      return shape.members.flatMap((each) => part(each.key, each.shape, each.offset, each.isDerived || each.isShared));
     }
-  } else if (node.kind === 'array' && node.count.kind === 'fixed') {
-    const { size } = node.element;
-    for (let index = 0; index < node.count.value; index++) {
-      yield part(index, node.element, index === 0 ? 0 : size === null ? null : index * size);
-    }
-  }
-}
-
-function descend(leaf: Leaf): Leaf[] {
-  const { node } = leaf;
-  const hasParts = node.kind === 'struct' || (node.kind === 'array' && node.count.kind === 'fixed');
-  return hasParts ? [...partsOf(leaf)].flatMap(descend) : [leaf];
-}
-
-/** In order. Padding is left out. */
-export function leavesOf(node: Node, path = ''): Leaf[] {
-  return descend({ path, steps: [], node, offset: 0 });
+    if (shape.kind !== 'list' || shape.length === null || countLeaves(shape) > widest) return [leaf];
+    const { element } = shape;
+    return Array.from({ length: shape.length }, (_, index) =>
+      part(index, element, index * element.node.minSize),
+    ).flat();
+  };
+  return descend({ path: '', steps: [], shape: whole, offset: whole.node.isPlain ? 0 : null, isSpare: false });
 }

@@ -1,23 +1,41 @@
-import type { Key } from './references.js';
-import type { Field } from './tree.js';
+import { Fault, within } from '../bytes/fault.js';
+import type { Surroundings, Variant } from './expr/evaluate.js';
+import type { CheckNode } from './tree.js';
 
 /** Returned in place of a value when work stops part-way. Calling again takes it up at the same place. */
 export const SUSPENDED: unique symbol = Symbol('suspended');
 
 /** Values handled between pauses. */
 const FUEL = 16_384;
+const MAX_LATE_CHECKS = 1024;
+
+/** A checksum whose range goes on past its own field, and so has to wait. */
+export interface LateCheck {
+  readonly node: CheckNode;
+  /** The offset at which its range ends. */
+  readonly end: number;
+  /** Throws where the range has not all been passed. */
+  settle(): void;
+}
 
 /**
  * How far the reading or writing of one item has come. On the way out of a suspension each container pushes its state,
  * and on the way back in it pops it, so an item that arrives in a thousand pieces is still read once.
  */
-export class Progress {
-  /** The index of the next byte. */
+export abstract class Progress implements Surroundings {
+  /** The index of the next byte; within a stream of bits, of the next bit. */
   at = 0;
-  /** Alignment counts from here. */
+  /** Alignment counts from here, and so do the places in a reader's saved state. */
   itemStart = 0;
-  /** The values of fields that counts and switches refer to. */
-  keys: Map<Field, Key> = new Map();
+  /** The input offset of the byte at index 0. */
+  origin = 0;
+  /** Places to a byte: 1, or within a stream of bits, 8. */
+  unit = 1;
+  /** The values that expressions use. A type that holds itself gives each of its instances a copy. */
+  scope: Variant[] = [];
+  /** How many such instances are open. */
+  depth = 0;
+  protected lateChecks: LateCheck[] = [];
   readonly #fuel: number;
   #left: number;
   readonly #states: unknown[] = [];
@@ -28,10 +46,24 @@ export class Progress {
     this.#left = this.#fuel;
   }
 
+  /** Of the byte at `at`. */
+  get offset(): number {
+    return this.offsetOf(this.at);
+  }
+
+  offsetOf(place: number): number {
+    return this.origin + (this.unit === 1 ? place : Math.floor(place / 8));
+  }
+
+  abstract remaining(): number | null;
+
   beginItem(at: number): void {
     this.at = at;
     this.itemStart = at;
+    this.unit = 1;
+    this.depth = 0;
     if (this.#states.length > 0) this.#states.length = 0;
+    if (this.lateChecks.length > 0) this.lateChecks = [];
   }
 
   /** Called before each array element or item, with its weight. */
@@ -39,6 +71,11 @@ export class Progress {
     const isSpent = this.#left <= 0;
     this.#left = isSpent ? this.#fuel : this.#left - weight;
     return isSpent;
+  }
+
+  /** Counts work that could not pause, so that the next pause comes sooner. */
+  spend(weight: number): void {
+    this.#left -= weight;
   }
 
   suspend(state: unknown): typeof SUSPENDED {
@@ -49,6 +86,26 @@ export class Progress {
   /** The state that this container suspended with, if it did. */
   resume<State>(): State | undefined {
     return this.#states.length > 0 ? (this.#states.pop() as State) : undefined;
+  }
+
+  postpone(check: LateCheck): void {
+    if (this.lateChecks.push(check) <= MAX_LATE_CHECKS) return;
+    throw new Fault('TOO_LARGE', `is one of over ${MAX_LATE_CHECKS} checksums that wait for later bytes; shorten to`);
+  }
+
+  /** At the end of a struct, settles its checks that lie within it. At the end of the item, without `start`, all. */
+  settleChecks(start?: CheckNode['start']): void {
+    if (this.lateChecks.length === 0) return;
+    const waiting = this.lateChecks;
+    this.lateChecks = [];
+    for (const check of waiting) {
+      try {
+        if (!start || (check.node.start === start && check.end <= this.offset)) check.settle();
+        else this.lateChecks.push(check);
+      } catch (thrown) {
+        throw within(thrown, check.node.field);
+      }
+    }
   }
 
   /** The next index that is a multiple of `align` from the item's start. */

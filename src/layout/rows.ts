@@ -38,10 +38,13 @@ function literal(names: readonly string[], valueAt: (index: number) => string): 
   return `{${names.map((name, index) => `${key(name)}:${valueAt(index)}`)}}`;
 }
 
+/** Leaves out the fields that are absent. */
 export function plainRowMaker(names: readonly string[]): RowMaker {
   return (values) => {
     const row: Row = {};
-    for (let index = 0; index < names.length; index++) setField(row, names[index], values[index]);
+    for (let index = 0; index < names.length; index++) {
+      if (values[index] !== undefined) setField(row, names[index], values[index]);
+    }
     return row;
   };
 }

@@ -1,6 +1,7 @@
 import type { FixedType, TypedArray } from '../bytes/scalars.js';
 import type { Place } from '../errors.js';
-import type { Key } from './references.js';
+import type { Key } from './expr/tree.js';
+import type { Shape } from './shape.js';
 import type { Node } from './tree.js';
 
 /** What the library decodes to. Integers wider than 53 bits are bigints, and `bytes` are a Uint8Array. */
@@ -10,7 +11,7 @@ export interface Row {
   [field: string]: Value;
 }
 
-/** Valid values of one fixed-size node, end to end and still in bytes. The bulk path works on these. */
+/** Valid values of one plain node, end to end and still in bytes. The bulk path works on these. */
 export class Packed {
   readonly element: Node;
   readonly bytes: Uint8Array;
@@ -35,16 +36,17 @@ export class Listing implements Iterable<unknown> {
   readonly length: number;
   /** Writes all the elements' bytes at once, and says whether every one of them fitted its type. */
   readonly fill: ((target: Uint8Array) => boolean) | undefined;
-  readonly #iterate: () => Iterator<unknown>;
+  /** The elements from that index on. */
+  readonly from: (index: number) => Iterator<unknown>;
 
-  constructor(length: number, iterate: () => Iterator<unknown>, fill?: (target: Uint8Array) => boolean) {
+  constructor(length: number, from: (index: number) => Iterator<unknown>, fill?: (target: Uint8Array) => boolean) {
     this.fill = fill;
     this.length = length;
-    this.#iterate = iterate;
+    this.from = from;
   }
 
   [Symbol.iterator](): Iterator<unknown> {
-    return this.#iterate();
+    return this.from(0);
   }
 }
 
@@ -59,21 +61,38 @@ export class NaNBits {
   }
 }
 
+/** A scaled or coded number on its way through `convert`, with what was stored, which its value may not tell. */
+export class Stored {
+  readonly value: unknown;
+  readonly stored: unknown;
+
+  constructor(value: unknown, stored: unknown) {
+    this.value = value;
+    this.stored = stored;
+  }
+}
+
+/** The value alone, without what `convert` keeps beside it. */
+export function bareValue(value: unknown): unknown {
+  if (value instanceof Stored) return value.value;
+  return value instanceof NaNBits ? Number.NaN : value;
+}
+
 /** The value of a `switch` within a job, with the branch that it came from and the selector's value. */
 export class Chosen {
-  readonly node: Node;
-  readonly key: Key | undefined;
+  readonly shape: Shape;
+  readonly key: Key | null;
   readonly value: unknown;
 
-  constructor(node: Node, key: Key | undefined, value: unknown) {
-    this.node = node;
+  constructor(shape: Shape, key: Key | null, value: unknown) {
+    this.shape = shape;
     this.key = key;
     this.value = value;
   }
 }
 
 /**
- * Items one by one. Decoded for a job, they are Values, except that an array of fixed-size elements (the `values` of
+ * Items one by one. Decoded for a job, they are Values, except that an array of plain elements (the `values` of
  * an `any` too) is Packed, another very long array is a Listing, and a `switch` is Chosen. On their way to be
  * encoded they are anything that a user gave.
  */

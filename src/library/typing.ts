@@ -1,7 +1,6 @@
 import type { TypedArray } from '../bytes/scalars.js';
 import type { ArrayOf } from '../bytes/type-names.js';
-import type { Columns } from '../layout/library/tables.js';
-import type { Row, Value } from '../layout/values.js';
+import type { Columns, Row, Value } from '../layout/index.js';
 import type { ColumnsOf } from './infer/columns.js';
 import type { InputOf, ItemOf, ListedOf, Parse, Parsed, UnrollOf, UsesLaterSyntax } from './infer/index.js';
 import type { Flat } from './infer/values.js';

@@ -8,7 +8,7 @@ import { listProtocols, protocolText } from '../jobs/protocols.js';
 import type { Run } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
-import { explain } from '../layout/explain.js';
+import { explain } from '../layout/index.js';
 import { addFeeds } from './feeds/index.js';
 import { acceptedSpelling } from './http/accept.js';
 import { Body } from './http/body.js';

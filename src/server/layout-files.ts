@@ -2,8 +2,7 @@ import { readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
-import type { Includes, Inclusion } from '../layout/syntax/c/options.js';
-import { MAX_TEXT } from '../layout/syntax/limits.js';
+import { type Includes, type Inclusion, MAX_TEXT } from '../layout/index.js';
 
 /** The longest layout, in UTF-16 and with its mark; the parser applies the exact limit. */
 export const LARGEST_FILE = 2 * MAX_TEXT + 2;

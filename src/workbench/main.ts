@@ -1,5 +1,5 @@
 import { BytelaneError } from '../errors.js';
-import { choiceOf } from '../layout/choice.js';
+import { choiceOf } from '../layout/index.js';
 import { byId, el, showText } from './dom.js';
 import { Decoding } from './model/decoding.js';
 import { EXAMPLES } from './model/examples.js';

@@ -45,7 +45,7 @@ test.each([
   ['[1,"é\n"]', 1, 4],
   ['[1,"abc', 1, 4],
   ['[1,\n2', 2, 2],
-  ['['.repeat(400), 1, 302],
+  ['['.repeat(2500), 1, 2402],
 ])('%j is bad text at line %i, column %i', (text, line, column) => {
   expect(fault('encode', { layout: 'u8' }, text)).toMatchObject({ code: 'BAD_TEXT', line, column });
 });

@@ -28,8 +28,8 @@ describe('where', () => {
 
   test.each([
     ['nme==1', 'did you mean name'],
-    ['id=1', 'is not a test'],
-    ['', 'is not a test'],
+    ['id=1', 'an operator such as =='],
+    ['', 'expected a number'],
     ['t&1==1', 'no integer'],
     ['pos>1', 'has parts'],
     ['pos.v[2]>1', 'past the 2 elements'],

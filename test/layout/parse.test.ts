@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { explain } from '../../src/layout/explain.js';
-import { parseLayout } from '../../src/layout/syntax/index.js';
+import { explain, parseLayout } from '../../src/layout/index.js';
 
 const refusal = (mentions: string, code = 'BAD_LAYOUT') =>
   expect.objectContaining({ code, message: expect.stringContaining(mentions) });

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BytelaneError } from '../../src/errors.js';
-import { explain } from '../../src/layout/explain.js';
-import { parseLayout } from '../../src/layout/syntax/index.js';
+import { explain, parseLayout } from '../../src/layout/index.js';
 import { rolled } from '../generators/dice.js';
 import { makeLayoutText } from '../generators/layout-text.js';
 

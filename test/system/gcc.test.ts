@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { layout } from '../../src/index.js';
-import { parseLayout } from '../../src/layout/syntax/index.js';
+import { parseLayout } from '../../src/layout/index.js';
 import { HeaderMaker } from '../generators/c-structs.js';
 import { rolled } from '../generators/dice.js';
 import { plain } from '../generators/plain.js';

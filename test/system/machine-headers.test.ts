@@ -4,8 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { BytelaneError } from '../../src/errors.js';
-import { explain } from '../../src/layout/explain.js';
-import { parseLayout } from '../../src/layout/syntax/index.js';
+import { explain, parseLayout } from '../../src/layout/index.js';
 import { LayoutFiles } from '../../src/server/layout-files.js';
 import { type CompiledType, compiledTypes } from '../support/dwarf.js';
 

@@ -6,7 +6,7 @@ import { EXAMPLES } from '../../src/workbench/model/examples.js';
 import { paint } from '../../src/workbench/model/paint.js';
 import { pointsOf, seriesOf } from '../../src/workbench/model/series.js';
 import { decodeOptions } from '../../src/workbench/model/settings.js';
-import { partOf, preview } from '../../src/workbench/model/values.js';
+import { partAt, preview } from '../../src/workbench/model/values.js';
 import { makeStream, mutateBytes } from '../arbitraries.js';
 import { bytesOf } from '../framing/reference.js';
 import { rolled } from '../generators/dice.js';
@@ -26,7 +26,7 @@ function decoded(bytes, options) {
   return decoding;
 }
 
-const cellsOf = (decoding, item) => decoding.columns.map(({ steps }) => preview(partOf(decoding.valueOf(item), steps)));
+const cellsOf = (decoding, item) => decoding.columns.map(({ steps }) => preview(partAt(decoding.valueOf(item), steps)));
 
 it.each([
   { layout: 'bytes[u32]', skip: '3' },
@@ -121,7 +121,7 @@ it('shows, selects and plots all of any stream, sound or damaged', () => {
         for (let offset = 0; offset < Math.min(input.length, 60); offset++) {
           const { item, column, span } = decoding.selectByte(offset);
           if (!span || item === decoding.items.count) continue;
-          expect(preview(partOf(decoding.valueOf(item), stepsOf(span.path)))).not.toContain('undefined');
+          expect(preview(partAt(decoding.valueOf(item), stepsOf(span.path)))).not.toContain('undefined');
           expect(decoding.selectCell(item, column).offset).toBeLessThanOrEqual(offset);
           expect(cellsOf(decoding, item)[column]).toBeTruthy();
         }

@@ -4,23 +4,39 @@ import { STEP } from '../../bytes/limits.js';
 import type { FixedType, TypedArray } from '../../bytes/scalars.js';
 import { BufferWriter } from '../../bytes/writer.js';
 import { BytelaneError } from '../../errors.js';
-import { columnOf } from '../../layout/columns.js';
-import { isBool, isNumeric, type NumericNode } from '../../layout/leaf-values.js';
-import { elementsOf, jobReader, readEach } from '../../layout/read/index.js';
-import { type ArrayNode, type Node, namedFields, type StructNode } from '../../layout/tree.js';
-import { Packed, type Steps } from '../../layout/values.js';
+import {
+  columnOf,
+  elementsOf,
+  epochTicks,
+  getField,
+  isBool,
+  jobReader,
+  type ListShape,
+  type Node,
+  type NumberShape,
+  Packed,
+  type RecordShape,
+  readEach,
+  type Shape,
+  type Steps,
+  type Time,
+  timeText,
+  unitOf,
+} from '../../layout/index.js';
 import { writeJson } from '../json/write.js';
 import { cellType, elementsAt } from '../parts.js';
 import { scratchOutput } from '../steps.js';
-import { EXTENSION_KEY, JSON_EXTENSION, NAMES_KEY, TYPE_KEY } from './keys.js';
+import { EXTENSION_KEY, JSON_EXTENSION, NAMES_KEY, TYPE_KEY, UNIT_KEY } from './keys.js';
 
 type ArrowBatch = arrow.Batch<unknown>;
 
-/** Collects the values of one node as an Arrow column. */
+/** Collects the values of one shape as an Arrow column. */
 export interface Builder {
   readonly type: arrow.DataType;
+  /** Of the records that `addAll` takes where they are a list's elements. */
+  readonly node?: Node;
   readonly metadata?: Map<string, string>;
-  /** Takes a job value. One that may be long is added by the steps returned. */
+  /** Takes a job value, or where the shape may be null, null or undefined. One that may be long is added by the steps returned. */
   add(value: unknown): Steps | undefined;
   /** Takes the value at `offset` of every record. */
   addAll(records: Packed, offset: number): Steps | undefined;
@@ -75,7 +91,8 @@ function* addEach(builder: Builder, values: Iterable<unknown>): Steps {
 
 /** Adds a batch of items, or the elements of one array. */
 export function* addList(builder: Builder, list: Packed | Iterable<unknown>): Steps {
-  if (!(list instanceof Packed) || list.length < FEW) return yield* addEach(builder, elementsOf(list));
+  if (!(list instanceof Packed) || list.length < FEW || list.element !== builder.node)
+    return yield* addEach(builder, elementsOf(list));
   const count = Math.ceil(STEP / (list.element.minSize || 1));
   for (let start = 0; start < list.length; start += count) {
     if (start > 0) yield;
@@ -83,41 +100,86 @@ export function* addList(builder: Builder, list: Packed | Iterable<unknown>): St
   }
 }
 
-function numberBuilder(node: NumericNode, { kind, size, name }: FixedType): Builder {
+function isNull(value: unknown): boolean {
+  return value === null || value === undefined;
+}
+
+function numberBuilder(shape: NumberShape, { kind, size, name }: FixedType): Builder {
   const cells = new Cells();
   const method = name.replace('le', '') as 'f64';
-  const names = node.kind === 'enum' ? node.names : undefined;
+  const { names } = shape;
   const type =
     kind === 'float' ? (size === 4 ? arrow.float32() : arrow.float64()) : arrow.int((size * 8) as 8, kind === 'int');
   const listed = names && JSON.stringify([...names].map(([label, number]) => [label, String(number)]));
   return {
     type,
     metadata: listed ? new Map([[NAMES_KEY, listed]]) : undefined,
-    add: (value) => void cells.writer[method]((typeof value === 'string' ? names?.get(value) : value) as number),
-    addAll: (records, offset) => void cells.writer.bytes(bytesOf(columnOf(records, node, offset) as TypedArray)),
+    add: (value) => void cells.writer[method]((typeof value === 'string' ? names?.get(value) : (value ?? 0)) as number),
+    addAll: (records, offset) => void cells.writer.bytes(bytesOf(columnOf(records, shape, offset) as TypedArray)),
     take: (length) => batchOf(type, length, { values: cells.take() }),
   };
 }
 
-function boolBuilder(node: Node): Builder {
+function timeBuilder(shape: NumberShape, time: Time): Builder {
+  const cells = new Cells();
+  const type = arrow.timestamp((time.decimals / 3) as 0, 'UTC');
+  const epoch = epochTicks(time);
+  const put = (count: number | bigint): undefined => {
+    const ticks = BigInt(count) + epoch;
+    if (BigInt.asIntN(64, ticks) === ticks) return void cells.writer.i64(ticks);
+    throw new BytelaneError(
+      'OUT_OF_RANGE',
+      `the time ${timeText(count, time)} is beyond Arrow's timestamps; use json or csv`,
+    );
+  };
+  return {
+    type,
+    add: (value) => put(isNull(value) ? -epoch : (shape.keyOf(value) as number)),
+    addAll: (records, offset) => void (columnOf(records, shape, offset) as Float64Array).forEach(put),
+    take: (length) => batchOf(type, length, { values: cells.take() }),
+  };
+}
+
+/** Notes which values are null. */
+function nullableBuilder(shape: Shape, inner: Builder): Builder {
+  const flags = new Cells();
+  const builder: Builder = {
+    ...inner,
+    add(value) {
+      flags.writer.bool(!isNull(value));
+      return inner.add(value);
+    },
+    addAll: (records, offset) => addEach(builder, readEach(records, jobReader(shape.node), offset)),
+    take(length) {
+      const valid = flags.take();
+      const nullCount = length - valid.reduce((sum, flag) => sum + flag, 0);
+      const { type, values, offsets, children } = inner.take(length);
+      return batchOf(type, length, { values, offsets, children, nullCount, validity: bitmapOf(valid) });
+    },
+  };
+  return builder;
+}
+
+function bitmapOf(flags: Uint8Array): Uint8Array {
+  const bits = new Uint8Array(Math.ceil(flags.length / 8));
+  for (let index = 0; index < flags.length; index++) bits[index >> 3] |= flags[index] << (index & 7);
+  return bits;
+}
+
+function boolBuilder(shape: Shape): Builder {
   const cells = new Cells();
   const type = arrow.bool();
   return {
     type,
-    add: (value) => void cells.writer.bool(value as boolean),
-    addAll: (records, offset) => void cells.writer.bytes(columnOf(records, node, offset) as Uint8Array),
-    take(length) {
-      const flags = cells.take();
-      const values = new Uint8Array(Math.ceil(length / 8));
-      for (let index = 0; index < length; index++) values[index >> 3] |= flags[index] << (index & 7);
-      return batchOf(type, length, { values });
-    },
+    add: (value) => void cells.writer.bool(value === true),
+    addAll: (records, offset) => void cells.writer.bytes(columnOf(records, shape, offset) as Uint8Array),
+    take: (length) => batchOf(type, length, { values: bitmapOf(cells.take()) }),
   };
 }
 
 /** Text or bytes: `write` puts a value after those before it. */
 function stringBuilder(
-  node: Node,
+  shape: Shape,
   type: arrow.DataType,
   write: (value: unknown, writer: BufferWriter) => Steps | undefined,
   metadata?: [string, string],
@@ -132,19 +194,19 @@ function stringBuilder(
     type,
     metadata: metadata && new Map([metadata]),
     add(value) {
-      const steps = write(value, cells.writer);
+      const steps = isNull(value) ? undefined : write(value, cells.writer);
       return steps ? finish(steps) : void offsets.writer.i32(cells.writer.length);
     },
-    addAll: (records, offset) => addEach(builder, readEach(records, jobReader(node), offset)),
+    addAll: (records, offset) => addEach(builder, readEach(records, jobReader(shape.node), offset)),
     take: (length) => batchOf(type, length, { offsets: offsets.take(), values: cells.take() }),
   };
   return builder;
 }
 
-function* writeJsonCell(node: Node, value: unknown, writer: BufferWriter): Steps {
+function* writeJsonCell(shape: Shape, value: unknown, writer: BufferWriter): Steps {
   let pauseAt = writer.length + STEP;
   const output = scratchOutput(writer, () => writer.length >= pauseAt);
-  for (const pause of writeJson(node, value, output)) {
+  for (const pause of writeJson(shape, value, output)) {
     if (writer.length > LONGEST_JSON) {
       throw new BytelaneError('TOO_LARGE', 'the JSON of a switch or any is too long for an Arrow cell; use to=json');
     }
@@ -153,24 +215,25 @@ function* writeJsonCell(node: Node, value: unknown, writer: BufferWriter): Steps
   }
 }
 
-function listBuilder(node: ArrayNode): Builder {
-  const child = builderOf(node.element);
+function listBuilder(shape: ListShape): Builder {
+  const child = builderOf(shape.element);
   const offsets = new Offsets();
-  const count = node.count.kind === 'fixed' ? node.count.value : 0;
+  const count = shape.length ?? 0;
   // Not every reader takes a fixed-size list of nothing.
   const type = count > 0 ? arrow.fixedSizeList(fieldOf('item', child), count) : arrow.list(fieldOf('item', child));
   let total = 0;
   return {
     type,
     add(value) {
-      total += (value as Packed).length;
+      const list = (value ?? new Array(count)) as Packed;
+      total += list.length;
       if (count === 0) offsets.writer.i32(total);
-      return addList(child, value as Packed);
+      return addList(child, list);
     },
     addAll(records, offset) {
       total += records.length * count;
       if (count === 0) offsets.writer.zeros(records.length * 4);
-      return addList(child, elementsAt(records, node, count, offset));
+      return addList(child, elementsAt(records, shape, count, offset));
     },
     take(length) {
       const children = [child.take(total)];
@@ -180,19 +243,18 @@ function listBuilder(node: ArrayNode): Builder {
   };
 }
 
-function structBuilder(node: StructNode): Builder {
-  const members = namedFields(node).map((field, index) => ({
-    key: node.tuple ? index : field.name,
-    name: field.name,
-    offset: node.offsets[node.fields.indexOf(field)] as number,
-    builder: builderOf(field.node),
+function structBuilder(record: RecordShape): Builder {
+  const members = record.members.map(({ name, shape, offset }) => ({
+    name,
+    offset: offset as number,
+    builder: builderOf(shape),
   }));
   const type = arrow.struct(members.map(({ name, builder }) => fieldOf(name, builder)));
   return {
     type,
     *add(value) {
-      for (const { key, builder } of members) {
-        const steps = builder.add((value as Record<string | number, unknown>)[key]);
+      for (const { name, builder } of members) {
+        const steps = builder.add(value && getField(value, name));
         if (steps) yield* steps;
       }
     },
@@ -207,19 +269,39 @@ export function fieldOf(name: string, { type, metadata }: Builder): arrow.Field 
   return arrow.field(name, type, true, metadata);
 }
 
-export function builderOf(node: Node): Builder {
-  if (node.kind === 'struct') return structBuilder(node);
-  if (node.kind === 'array') return listBuilder(node);
-  if (node.kind === 'switch' || node.kind === 'any') {
-    const write = (value: unknown, writer: BufferWriter): Steps => writeJsonCell(node, value, writer);
-    return stringBuilder(node, arrow.utf8(), write, [EXTENSION_KEY, JSON_EXTENSION]);
+function numbersOf(shape: NumberShape): Builder {
+  if (isBool(shape)) return boolBuilder(shape);
+  if (shape.time) return timeBuilder(shape, shape.time);
+  const type = cellType({ ...shape, nullable: false });
+  if (type) return numberBuilder(shape, type);
+  const write = (value: unknown, writer: BufferWriter): undefined => void writer.text(String(value));
+  return stringBuilder(shape, arrow.utf8(), write, shape.names ? undefined : [TYPE_KEY, 'bigint']);
+}
+
+function valuesOf(shape: Shape): Builder {
+  switch (shape.kind) {
+    case 'record':
+      return structBuilder(shape);
+    case 'list':
+      return listBuilder(shape);
+    case 'number':
+      return numbersOf(shape);
+    case 'text':
+      return stringBuilder(shape, arrow.utf8(), (value, writer) => void writer.text(value as string));
+    case 'bytes':
+      return stringBuilder(shape, arrow.binary(), (value, writer) => void writer.bytes(value as Uint8Array));
+    default:
+      return stringBuilder(shape, arrow.utf8(), (value, writer) => writeJsonCell(shape, value, writer), [
+        EXTENSION_KEY,
+        JSON_EXTENSION,
+      ]);
   }
-  if (node.kind === 'bytes') {
-    return stringBuilder(node, arrow.binary(), (value, writer) => void writer.bytes(value as Uint8Array));
-  }
-  if (isBool(node)) return boolBuilder(node);
-  const type = isNumeric(node) && cellType(node);
-  if (isNumeric(node) && type) return numberBuilder(node, type);
-  const metadata: [string, string] | undefined = node.kind === 'scalar' ? [TYPE_KEY, 'bigint'] : undefined;
-  return stringBuilder(node, arrow.utf8(), (value, writer) => void writer.text(String(value)), metadata);
+}
+
+/** `shape` is as `inTable` gives it. */
+export function builderOf(shape: Shape): Builder {
+  const values = valuesOf(shape);
+  const unit = unitOf(shape);
+  const metadata = unit ? new Map([...(values.metadata ?? []), [UNIT_KEY, unit]]) : values.metadata;
+  return { ...(shape.nullable ? nullableBuilder(shape, values) : values), node: shape.node, metadata };
 }

@@ -4,7 +4,7 @@ import { type FixedType, fixedType } from '../../bytes/scalars.js';
 import { readText } from '../../bytes/text.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
-import { setField } from '../../layout/rows.js';
+import { setField, timeText } from '../../layout/index.js';
 import { parseJson } from '../json/read.js';
 import { BatchBody } from './body.js';
 import { badArrow, damagedBatch, type FlatTable } from './flatbuffer.js';
@@ -123,9 +123,14 @@ export class RecordBatch {
       case 'float':
       case 'date':
       case 'time':
-      case 'timestamp':
       case 'duration':
         return this.#numbers(details, length);
+      case 'timestamp': {
+        const counts = this.#numbers(details, length);
+        const time = { decimals: details.scale, epochDay: 0 };
+        // The layout may count in another unit, or from another day.
+        return wanted.leaf === 'time' ? { length, at: (index) => timeText(counts.at(index) as bigint, time) } : counts;
+      }
       case 'decimal': {
         const { at } = this.#numbers(details, length);
         return { length, at: (index) => `${at(index)}e${-details.scale}` };

@@ -9,3 +9,4 @@ export const NAMES_KEY = 'bytelane:names';
 export const TYPE_KEY = 'bytelane:type';
 export const EXTENSION_KEY = 'ARROW:extension:name';
 export const JSON_EXTENSION = 'arrow.json';
+export const UNIT_KEY = 'unit';

@@ -1,8 +1,7 @@
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, locate, quote } from '../../errors.js';
-import type { Node } from '../../layout/tree.js';
-import type { Batch } from '../../layout/values.js';
-import { type FlatPart, flatParts, packColumns, shapeOf } from '../parts.js';
+import { type Batch, dimensionsOf, type Shape } from '../../layout/index.js';
+import { type FlatPart, flatParts, packColumns } from '../parts.js';
 import type { Reader } from '../types.js';
 import { type ArrowColumn, RecordBatch, type Surroundings } from './columns.js';
 import { badArrow } from './flatbuffer.js';
@@ -48,7 +47,7 @@ class Dictionary implements ArrowColumn {
 }
 
 export class ArrowReader implements Reader<Batch>, Surroundings {
-  readonly #item: Node;
+  readonly #item: Shape;
   readonly #wanted: Wanted;
   readonly #parts: readonly FlatPart[] | undefined;
   readonly #limit: number;
@@ -65,7 +64,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   #spent = 0;
   #items = 0;
 
-  constructor(item: Node, limit: number) {
+  constructor(item: Shape, limit: number) {
     this.#item = item;
     this.#wanted = wantedBy(item);
     this.#parts = flatParts(item);
@@ -181,7 +180,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
       flatBytes(part.name === undefined ? value : value ? undefined : columns.get(part.name), part),
     );
     if (flat?.every((bytes) => bytes !== undefined)) return yield* this.#packed(flat, batch.length);
-    const isTuple = !value && this.#item.kind === 'struct' && this.#item.tuple;
+    const isTuple = !value && this.#item.kind === 'record' && this.#item.tuple;
     const tuple = isTuple ? [...(this.#wanted.fields?.keys() ?? [])] : undefined;
     yield* this.#loose(value ?? batch.rows(columns, batch.length), batch.length, tuple);
   }
@@ -211,12 +210,14 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   /** Columns that have just the item's types need no look at their values. */
   *#packed(columns: readonly Uint8Array[], length: number): Generator<Batch> {
     const parts = this.#parts as readonly FlatPart[];
-    const step = Math.ceil(STEP / this.#item.minSize);
+    const step = Math.ceil(STEP / this.#item.node.minSize);
     for (let start = 0; start < length; start += step) {
       const end = Math.min(length, start + step);
-      const slices = parts.map(({ node }, at) => columns[at].subarray(start * node.minSize, end * node.minSize));
+      const slices = parts.map(({ shape: { node } }, at) =>
+        columns[at].subarray(start * node.minSize, end * node.minSize),
+      );
       this.#items += end - start;
-      yield packColumns(this.#item, parts, slices, end - start);
+      yield packColumns(this.#item.node, parts, slices, end - start);
     }
   }
 
@@ -245,8 +246,8 @@ function valueColumn(columns: ReadonlyMap<string, ArrowColumn>, { fields }: Arro
   throw new BytelaneError('BAD_VALUE', `${what}; name the column in the layout, as in {x: f32}`);
 }
 
-function flatBytes(column: ArrowColumn | undefined, { type, node }: FlatPart): Uint8Array | undefined {
+function flatBytes(column: ArrowColumn | undefined, { type, shape }: FlatPart): Uint8Array | undefined {
   const flat = column?.flat;
   const same = flat?.type.kind === type.kind && flat.type.size === type.size;
-  return same && String(flat.shape) === String(shapeOf(node)) ? flat.bytes : undefined;
+  return same && String(flat.shape) === String(dimensionsOf(shape)) ? flat.bytes : undefined;
 }

@@ -31,7 +31,7 @@ export interface TypeDetails {
   /** Of a number in bytes, of a fixed-size list or binary in elements, and of a union in buffers. */
   readonly size: number;
   readonly kind: 'int' | 'uint' | 'float';
-  /** Of a decimal: the digits after its point. */
+  /** Of a decimal, or a timestamp in seconds: the digits after its point. */
   readonly scale: number;
 }
 
@@ -106,6 +106,8 @@ function detailsOf(type: ArrowField['type'], table: FlatTable | undefined): Type
       return sized(table.integer(0, 2, 1) === 0 ? 4 : 8, [4, 8]);
     case 'time':
       return sized(table.integer(1, 4, 32) / 8, [4, 8]);
+    case 'timestamp':
+      return sized(8, [8], 'int', 3 * (table.integer(0, 2) & 3));
     case 'union':
       return sized(table.integer(0, 2) + 1, [1, 2]);
     case 'fixedBinary':

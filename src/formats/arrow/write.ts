@@ -2,8 +2,7 @@ import { Column, Endianness, type Field, type Schema, Table, tableToIPC, Version
 import { Gather } from '../../bytes/gather.js';
 import { BytelaneError } from '../../errors.js';
 import { viewOf } from '../../kernels/lanes.js';
-import { type Node, namedFields } from '../../layout/tree.js';
-import { type Batch, Packed, type Steps } from '../../layout/values.js';
+import { type Batch, inTable, Packed, type Shape, type Steps } from '../../layout/index.js';
 import { inSteps } from '../steps.js';
 import type { Output, ValueWriter } from '../types.js';
 import { addList, type Builder, builderOf, fieldOf } from './builders.js';
@@ -20,11 +19,11 @@ export class ArrowWriter implements ValueWriter {
   readonly #schema: Schema;
   readonly #schemaMessage: Uint8Array[];
 
-  constructor(item: Node, output: Output) {
+  constructor(item: Shape, output: Output) {
     this.#output = output;
-    this.#builder = builderOf(item);
-    this.#hasColumns = item.kind === 'struct' && namedFields(item).length > 0;
-    const shape = !this.#hasColumns ? 'value' : item.kind === 'struct' && item.tuple ? 'tuple' : undefined;
+    this.#builder = builderOf(inTable(item));
+    this.#hasColumns = item.kind === 'record' && item.members.length > 0;
+    const shape = !this.#hasColumns ? 'value' : item.kind === 'record' && item.tuple ? 'tuple' : undefined;
     const { children } = this.#builder.type as { children: Field[] };
     this.#schema = {
       version: Version.V5,
@@ -92,7 +91,7 @@ export class FeatherWriter extends ArrowWriter {
   readonly #limit: number;
   readonly #footer = new Footer(this.schemaMessage);
 
-  constructor(item: Node, output: Output, limit: number) {
+  constructor(item: Shape, output: Output, limit: number) {
     super(item, output);
     this.#output = output;
     this.#limit = limit;

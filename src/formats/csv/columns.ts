@@ -1,8 +1,15 @@
 import { BytelaneError } from '../../errors.js';
-import { typeName } from '../../layout/explain.js';
-import { countLeaves, type Leaf, leavesOf } from '../../layout/leaves.js';
-import { type Field, type Node, namedFields, PADDING, type StructNode } from '../../layout/tree.js';
-import { isFloatNode } from '../cells.js';
+import {
+  countLeaves,
+  inTable,
+  isFractional,
+  isLeaf,
+  isRow,
+  type Leaf,
+  leavesOf,
+  type Shape,
+  typeName,
+} from '../../layout/index.js';
 
 /** Four times what a spreadsheet opens. */
 const MAX_COLUMNS = 65_536;
@@ -17,60 +24,29 @@ export interface CsvColumn extends Leaf {
 }
 
 /** Throws BAD_OPTION for an item that makes no table. */
-export function csvColumns(item: Node): CsvColumn[] {
-  const prefix = item.kind === 'struct' && !item.tuple ? '' : 'value';
-  const leaves = countLeaves(item) <= MAX_COLUMNS ? leavesOf(item) : undefined;
+export function csvColumns(item: Shape): CsvColumn[] {
+  const prefix = isRow(item) ? '' : 'value';
+  const leaves = countLeaves(item) <= MAX_COLUMNS ? leavesOf(inTable(item)) : undefined;
   if (!leaves || leaves.reduce((length, { path }) => length + path.length, 0) > LONGEST_HEADER) {
     const advice = 'make the item one element of its long array, or use json, arrow or npy';
     throw new BytelaneError('BAD_OPTION', `this layout has too many values for the columns of a CSV row; ${advice}`);
   }
   if (leaves.length === 0) {
-    throw new BytelaneError('BAD_OPTION', `${typeName(item)} has no value to put in a CSV column; use json`);
+    throw new BytelaneError('BAD_OPTION', `${typeName(item.node)} has no value to put in a CSV column; use json`);
   }
-  const optional = optionalLeaves(item, false);
-  return leaves.map((leaf, index) => ({
+  return leaves.map((leaf) => ({
     ...leaf,
     name: prefix + leaf.path,
-    emptyIsNaN: isFloatNode(leaf.node) && !optional[index],
+    emptyIsNaN: isFractional(leaf.shape) && !leaf.isSpare && !leaf.shape.nullable,
   }));
 }
 
-/** For each leaf, whether it is a constant, or lies in a field that shares its bytes with another. */
-function optionalLeaves(node: Node, isOptional: boolean): boolean[] {
-  if (node.kind === 'array' && node.count.kind === 'fixed') {
-    return new Array(node.count.value)
-      .fill(node.count.value > 0 ? optionalLeaves(node.element, isOptional) : [])
-      .flat();
-  }
-  if (node.kind !== 'struct') return [isOptional];
-  const shared = overlappingFields(node);
-  return namedFields(node).flatMap((field) =>
-    optionalLeaves(field.node, isOptional || field.constant !== undefined || shared.has(field)),
-  );
-}
-
-function overlappingFields({ fields, offsets }: StructNode): Set<Field> {
-  const spans = fields
-    .flatMap((field, index) =>
-      offsets[index] === null || field.name === PADDING ? [] : { field, start: offsets[index] },
-    )
-    .sort((left, right) => left.start - right.start);
-  const shared = new Set<Field>();
-  let reach = 0;
-  for (const [index, { field, start }] of spans.entries()) {
-    const end = start + field.node.minSize;
-    if (start < reach || spans[index + 1]?.start < end) shared.add(field);
-    reach = Math.max(reach, end);
-  }
-  return shared;
-}
-
-/** Whether its cell holds JSON. Structs and fixed arrays never have a cell. */
-export function isJsonCell(node: Node): boolean {
-  return node.kind === 'array' || node.kind === 'switch' || node.kind === 'any';
+/** Whether its cell holds JSON. Records and fixed lists never have a cell. */
+export function isJsonCell(shape: Shape): boolean {
+  return !isLeaf(shape);
 }
 
 /** Whether an empty cell is a value of it. */
-export function mayBeEmpty({ node }: Leaf): boolean {
-  return node.kind === 'text' || node.kind === 'bytes';
+export function mayBeEmpty({ shape }: Leaf): boolean {
+  return (shape.kind === 'text' && !shape.isUuid) || shape.kind === 'bytes' || shape.nullable;
 }

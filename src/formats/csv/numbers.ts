@@ -1,7 +1,7 @@
 import { Fault, shown } from '../../bytes/fault.js';
 import type { RowFormat } from '../../kernels/types.js';
-import type { Node } from '../../layout/tree.js';
-import { isFloatNode, typedValue } from '../cells.js';
+import { isFractional, type NumberShape } from '../../layout/index.js';
+import { typedValue } from '../cells.js';
 
 const MARKED = /^[+\u2212-]?\d*([.,])\d*(?:e[+\u2212-]?\d+)?$/i;
 const GROUPED = /^[+\u2212-]?\d{1,3}(?:[.,'’\s]\d{2,3}){1,20}(?:[.,]\d*)?$/;
@@ -33,10 +33,11 @@ export class NumberReader {
   }
 
   /** What is no number at all is returned as it is, for the encoder to refuse. Throws a Fault. */
-  read(text: string, node: Node, line: number): unknown {
-    const value = typedValue(text, node);
+  read(text: string, shape: NumberShape, line: number): unknown {
+    const value = typedValue(text, shape);
     if (value !== undefined && typeof value !== 'string') return value;
-    const isFloat = isFloatNode(node);
+    if (value === text && (shape.time || shape.names?.has(text))) return value;
+    const isFloat = isFractional(shape);
     if (isFloat && value !== undefined && !this.#takesCommas) return value;
     if (!isFloat) refuseShortened(text);
     const mark = MARKED.exec(text)?.[1];
@@ -51,7 +52,7 @@ export class NumberReader {
       throw ambiguous(text, `whose "${mark}" could mark decimals or thousands; write the integer without it`);
     }
     if (this.#takesCommas) this.#note(mark, { text, line });
-    return typedValue(text.replace(',', '.'), node) ?? text;
+    return typedValue(text.replace(',', '.'), shape) ?? text;
   }
 
   #note(mark: string, sighting: Sighting): void {

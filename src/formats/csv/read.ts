@@ -1,6 +1,5 @@
 import { locate } from '../../errors.js';
-import type { Node } from '../../layout/tree.js';
-import type { Batch } from '../../layout/values.js';
+import type { Batch, Shape } from '../../layout/index.js';
 import { LF, type Scanner, stringOf, TextReader } from '../text-reader.js';
 import type { Reader } from '../types.js';
 import { type CsvColumn, csvColumns } from './columns.js';
@@ -15,7 +14,7 @@ const MAX_PATIENCE = 16_384;
 /** Its `finish` ends the last row, and keeps the header for a message that may follow. */
 class CsvScanner implements Scanner<Batch> {
   blankRows = 0;
-  readonly #item: Node;
+  readonly #item: Shape;
   readonly #columns: readonly CsvColumn[];
   readonly #cutter: RowCutter;
   readonly #limit: number;
@@ -31,7 +30,7 @@ class CsvScanner implements Scanner<Batch> {
   /** The header, while nothing has followed it, not even a line end. */
   #lone: RawRow | undefined;
 
-  constructor(item: Node, limit: number) {
+  constructor(item: Shape, limit: number) {
     this.#item = item;
     this.#columns = csvColumns(item);
     this.#limit = limit;
@@ -146,7 +145,7 @@ export class CsvReader implements Reader<Batch> {
   readonly #scanner: CsvScanner;
   #text: TextReader<Batch>;
 
-  constructor(item: Node, limit: number) {
+  constructor(item: Shape, limit: number) {
     this.#scanner = new CsvScanner(item, limit);
     this.#text = new TextReader(this.#scanner);
   }

@@ -1,8 +1,7 @@
 import { STEP } from '../../bytes/limits.js';
 import { kernels } from '../../kernels/index.js';
 import type { RowFormat } from '../../kernels/types.js';
-import type { Node } from '../../layout/tree.js';
-import { Packed } from '../../layout/values.js';
+import { Packed, type Shape } from '../../layout/index.js';
 import { parsingTemplate } from '../json/template.js';
 import type { NumberReader } from './numbers.js';
 
@@ -23,7 +22,7 @@ export type RecordReader = (text: Uint8Array) => RecordRun | undefined;
  * cell of each of them, in rows of `width` cells.
  */
 export function recordReader(
-  item: Node,
+  item: Shape,
   positions: readonly (number | undefined)[],
   width: number,
   delimiter: string,
@@ -37,7 +36,7 @@ export function recordReader(
   return (text) => {
     const { records, consumed } = kernels.parseRows({ stride, cells, delimiter, ...numbers.settled }, text, scratch);
     return records > 0
-      ? { records: new Packed(item, scratch.slice(0, records * stride), records), consumed }
+      ? { records: new Packed(item.node, scratch.slice(0, records * stride), records), consumed }
       : undefined;
   };
 }

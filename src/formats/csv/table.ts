@@ -1,8 +1,6 @@
 import { Fault } from '../../bytes/fault.js';
 import { BytelaneError, type Place, quote } from '../../errors.js';
-import { isNumeric } from '../../layout/leaf-values.js';
-import { setField } from '../../layout/rows.js';
-import { type Node, namedFields } from '../../layout/tree.js';
+import { isRow, type ListShape, type RecordShape, type Shape, setField } from '../../layout/index.js';
 import { typedValue } from '../cells.js';
 import { parseJson } from '../json/read.js';
 import { badText } from '../text-reader.js';
@@ -32,7 +30,7 @@ export class Table {
   /** Whether a row just like the header could be one. */
   readonly #headerIsItem: boolean;
 
-  constructor(item: Node, columns: readonly CsvColumn[], header: RawRow, delimiter: string) {
+  constructor(item: Shape, columns: readonly CsvColumn[], header: RawRow, delimiter: string) {
     this.#columns = columns;
     this.#delimiter = delimiter;
     this.#header = cellsOf(header, delimiter);
@@ -46,9 +44,10 @@ export class Table {
     this.#takesQuotedBlank = this.#header.length === 1 ? this.#blankHasValues : given.every(mayBeEmpty);
     this.#headerIsItem = columns.every((column, index) => {
       const title = this.#header[this.#positions[index] ?? -1]?.text.trim();
-      if (title === undefined || mayBeEmpty(column)) return true;
-      if (isJsonCell(column.node)) return /^(?:\d+|true|false)$/.test(title);
-      return isNumeric(column.node) && typedValue(title, column.node) !== undefined;
+      if (title === undefined || column.shape.kind === 'bytes' || (column.shape.kind === 'text' && mayBeEmpty(column)))
+        return true;
+      if (isJsonCell(column.shape)) return /^(?:\d+|true|false)$/.test(title);
+      return column.shape.kind === 'number' && typedValue(title, column.shape) !== undefined;
     });
   }
 
@@ -96,7 +95,8 @@ export class Table {
         throw new BytelaneError(thrown.code, `line ${place.line}: ${column.name} ${thrown.message}`, place);
       }
     });
-    return this.#assemble(values) ?? {};
+    const item = this.#assemble(values);
+    return item === undefined ? {} : item;
   }
 
   /** Of the cell that holds the value at `path`, or else of the row. */
@@ -112,17 +112,22 @@ export class Table {
     };
   }
 
-  #valueOf({ node, emptyIsNaN }: CsvColumn, cell: Cell, title: Cell, line: number): unknown {
-    if (node.kind === 'text') {
-      const text = cell.quoted ? cell.text : trimmedLike(cell.text, title.text);
-      return text.startsWith("'") ? text.slice(1) : text;
-    }
+  #valueOf({ shape, emptyIsNaN, isSpare }: CsvColumn, cell: Cell, title: Cell, line: number): unknown {
+    const isString = (shape.kind === 'text' && !shape.isUuid) || shape.kind === 'bytes';
     const text = cell.text.trim();
+    if (text === '' && shape.nullable && !(isString && cell.quoted)) return isSpare ? undefined : null;
+    if (isString && shape.kind === 'text')
+      return unguarded(cell.quoted ? cell.text : trimmedLike(cell.text, title.text));
     if (text === '' && emptyIsNaN) return Number.NaN;
-    if (text === '' && (node.kind !== 'bytes' || node.size)) return undefined;
-    if (isNumeric(node)) return this.#numbers.read(text, node, line);
-    return isJsonCell(node) ? jsonIn(text) : text;
+    if (text === '' && (shape.kind !== 'bytes' || shape.length)) return undefined;
+    if (shape.kind !== 'number') return isJsonCell(shape) ? jsonIn(text) : text;
+    return shape.names?.has(unguarded(cell.text)) ? unguarded(cell.text) : this.#numbers.read(text, shape, line);
   }
+}
+
+/** Without the quote that keeps a spreadsheet from running it. */
+function unguarded(text: string): string {
+  return text.startsWith("'") ? text.slice(1) : text;
 }
 
 /** Spaces around bare text are part of it, unless its column's name has them too, as in `id, name`. */
@@ -144,16 +149,15 @@ function isWithin(path: string, outer: string): boolean {
   return path.startsWith(outer) && (outer === '' || /^(?:$|[.[])/.test(path.slice(outer.length)));
 }
 
-/** Puts the values of a node's leaves together. A part that has none of its values is left out. */
-function assembler(node: Node, leaves: { next: number }): Assemble {
-  const isFixedArray = node.kind === 'array' && node.count.kind === 'fixed';
-  if (node.kind !== 'struct' && !isFixedArray) {
+/** Puts the values of a shape's leaves together. A part that has none of its values is left out. */
+function assembler(shape: Shape, leaves: { next: number }): Assemble {
+  if (shape.kind !== 'record' && (shape.kind !== 'list' || shape.length === null)) {
     const index = leaves.next++;
     return (values) => values[index];
   }
   const first = leaves.next;
-  const names = node.kind === 'struct' && !node.tuple ? namedFields(node).map(({ name }) => name) : undefined;
-  const parts = partsOf(node).map((part) => assembler(part, leaves));
+  const names = isRow(shape) ? shape.members.map(({ name }) => name) : undefined;
+  const parts = partsOf(shape).map((part) => assembler(part, leaves));
   const end = leaves.next;
   return (values) => {
     let given = first;
@@ -169,7 +173,8 @@ function assembler(node: Node, leaves: { next: number }): Assemble {
   };
 }
 
-function partsOf(node: Node): Node[] {
-  if (node.kind === 'struct') return namedFields(node).map((field) => field.node);
-  return node.kind === 'array' && node.count.kind === 'fixed' ? new Array(node.count.value).fill(node.element) : [];
+function partsOf(shape: RecordShape | ListShape): Shape[] {
+  return shape.kind === 'record'
+    ? shape.members.map((member) => member.shape)
+    : new Array(shape.length as number).fill(shape.element);
 }

@@ -1,11 +1,7 @@
-import type { Step } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { BufferWriter } from '../../bytes/writer.js';
 import type { Template } from '../../kernels/types.js';
-import { isNumeric } from '../../layout/leaf-values.js';
-import { elementsOf } from '../../layout/read/index.js';
-import { type Node, namedFields } from '../../layout/tree.js';
-import type { Batch, Steps } from '../../layout/values.js';
+import { type Batch, elementsOf, getField, type Shape, type Steps } from '../../layout/index.js';
 import { numberText, writeLines } from '../cells.js';
 import { hex } from '../hex/index.js';
 import { writeJson } from '../json/write.js';
@@ -34,7 +30,7 @@ export class CsvWriter implements ValueWriter {
   readonly #hex: ByteWriter;
   readonly #json = new BufferWriter();
 
-  constructor(item: Node, output: Output) {
+  constructor(item: Shape, output: Output) {
     this.#flatten = flattener(item);
     this.#output = output;
     this.#columns = csvColumns(item);
@@ -55,20 +51,31 @@ export class CsvWriter implements ValueWriter {
   *#writeRow(item: unknown): Steps {
     const values: unknown[] = [];
     this.#flatten(item, values);
+    // A row of nothing but nulls would read as a blank one.
+    if (this.#quotesEmpty && values.every((value) => value === null || value === undefined)) {
+      const marked = Math.max(
+        0,
+        this.#columns.findIndex(({ shape }) => shape.kind !== 'text' && shape.kind !== 'bytes'),
+      );
+      return void this.#output.writer.text(`${values.map((_, index) => (index === marked ? '""' : ''))}\n`);
+    }
     for (let index = 0; index < values.length; index++) {
-      const steps = this.#writeCell(this.#columns[index].node, values[index]);
+      const steps = this.#writeCell(this.#columns[index].shape, values[index]);
       if (steps) yield* steps;
       this.#output.writer.u8(index === values.length - 1 ? LF : COMMA);
       if (this.#output.full && index < values.length - 1) yield;
     }
   }
 
-  #writeCell(node: Node, value: unknown): Steps | undefined {
+  #writeCell(shape: Shape, value: unknown): Steps | undefined {
     const { writer } = this.#output;
-    if (isNumeric(node)) return void writer.text(numberText(value, node));
-    if (isJsonCell(node)) return this.#writeJson(node, value);
-    if ((value as string).length === 0) return void writer.text(this.#quotesEmpty ? '""' : '');
-    if (node.kind === 'bytes') return this.#hex.write(value as Uint8Array);
+    if (value === null || value === undefined) return undefined;
+    if (shape.kind === 'number' && (typeof value !== 'string' || shape.time))
+      return void writer.text(numberText(value, shape));
+    if (isJsonCell(shape)) return this.#writeJson(shape, value);
+    // Where a cell may be null, the quotes tell empty text from that.
+    if ((value as string).length === 0) return void writer.text(this.#quotesEmpty || shape.nullable ? '""' : '');
+    if (shape.kind === 'bytes') return this.#hex.write(value as Uint8Array);
     const text = NEEDS_GUARD.test(value as string) ? `'${value}` : (value as string);
     if (text.length <= STEP && !NEEDS_QUOTES.test(text)) return void writer.text(text);
     return this.#writeQuoted(new TextEncoder().encode(text));
@@ -81,7 +88,7 @@ export class CsvWriter implements ValueWriter {
   }
 
   /** The JSON passes through a writer of its own, a step at a time, to have its quotes doubled. */
-  *#writeJson(node: Node, value: unknown): Steps {
+  *#writeJson(shape: Shape, value: unknown): Steps {
     const writer = this.#json;
     const take = (): Uint8Array => {
       const text = writer.bytes().subarray(0, writer.position);
@@ -95,7 +102,7 @@ export class CsvWriter implements ValueWriter {
       this.#writeEscaped(text);
     };
     for (const pause of writeJson(
-      node,
+      shape,
       value,
       scratchOutput(writer, () => writer.position >= STEP),
     )) {
@@ -121,19 +128,16 @@ export class CsvWriter implements ValueWriter {
 }
 
 /** Makes the function that lists a job value's leaves. */
-function flattener(node: Node): Flatten {
-  if (node.kind === 'struct') {
-    const members = namedFields(node).map(({ name, node: part }, index) => ({
-      key: node.tuple ? index : name,
-      flatten: flattener(part),
-    }));
+function flattener(shape: Shape): Flatten {
+  if (shape.kind === 'record') {
+    const members = shape.members.map(({ name, shape: part }) => ({ name, flatten: flattener(part) }));
     return (row, values) => {
-      for (const { key, flatten } of members) flatten((row as Record<Step, unknown>)[key], values);
+      for (const { name, flatten } of members) flatten(row && getField(row, name), values);
     };
   }
-  if (node.kind !== 'array' || node.count.kind !== 'fixed') return (value, values) => void values.push(value);
-  const flatten = flattener(node.element);
+  if (shape.kind !== 'list' || shape.length === null) return (value, values) => void values.push(value);
+  const flatten = flattener(shape.element);
   return (list, values) => {
-    for (const element of elementsOf(list)) flatten(element, values);
+    for (const element of elementsOf(list ?? new Array(shape.length))) flatten(element, values);
   };
 }

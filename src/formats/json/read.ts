@@ -1,11 +1,7 @@
 import { shown } from '../../bytes/fault.js';
 import { MAX_MESSAGE } from '../../bytes/limits.js';
 import { BytelaneError, quote } from '../../errors.js';
-import { memoized } from '../../kernels/lanes.js';
-import { setField } from '../../layout/rows.js';
-import type { Node, StructNode } from '../../layout/tree.js';
-import type { Batch, Loose } from '../../layout/values.js';
-import { isFloatNode } from '../cells.js';
+import { type Batch, isFractional, type Loose, memberNamed, type Shape, setField } from '../../layout/index.js';
 import { badText, type Scanner, TextCursor } from '../text-reader.js';
 import { ListBuilder, RecordParser } from './records.js';
 import type { Separator } from './template.js';
@@ -16,15 +12,15 @@ type Expected = 'list' | 'value' | 'first value' | 'key' | 'first key' | 'colon'
 /** An array or object that is open. */
 interface Container {
   /** What the layout has in its place, where that is known. */
-  readonly node: Node | undefined;
+  readonly shape: Shape | undefined;
   readonly value: ListBuilder | object;
   key: string;
   /** What the item cost when this was opened. */
   readonly cost: number;
 }
 
-/** `any` has up to 255 dimensions, within 32 levels of layout. */
-const MAX_DEPTH = 300;
+/** `any` has up to 255 dimensions, within 32 levels of layout, in each of 64 types that hold themselves. */
+const MAX_DEPTH = 2400;
 /** About what a value takes on the heap, in bytes. */
 const COST = { atom: 16, string: 32, container: 64 };
 const EMPTY: Uint8Array = new Uint8Array(0);
@@ -39,11 +35,9 @@ const WANTED: Readonly<Record<Exclude<Expected, 'comma'>, string>> = {
   nothing: 'nothing more after the array; for one item a line, use from=ndjson',
 };
 
-const fieldNodes = memoized((node: StructNode) => new Map(node.fields.map((field) => [field.name, field.node])));
-
 /** Reads JSON or NDJSON into items, with exact numbers. Runs of plain records go to the kernel. */
 export class JsonScanner implements Scanner<Batch> {
-  readonly #item: Node | undefined;
+  readonly #item: Shape | undefined;
   readonly #isArray: boolean;
   readonly #maxMessage: number;
   readonly #tokens: Tokens;
@@ -56,7 +50,7 @@ export class JsonScanner implements Scanner<Batch> {
   /** The memory that the item being read takes. */
   #cost = 0;
 
-  constructor(item: Node | undefined, separator: Separator, maxMessage: number) {
+  constructor(item: Shape | undefined, separator: Separator, maxMessage: number) {
     this.#item = item;
     this.#isArray = separator === ',';
     this.#maxMessage = maxMessage;
@@ -155,17 +149,17 @@ export class JsonScanner implements Scanner<Batch> {
     if (token !== '[' && token !== '{') throw this.#unexpected(token);
     if (this.#open.length === MAX_DEPTH)
       throw this.#tokens.fault(`the JSON is nested more than ${MAX_DEPTH} deep; no layout is`);
-    const node = parent ? nodeWithin(parent) : this.#item;
-    const container = token === '{' ? {} : new ListBuilder(node?.kind === 'array' ? node.element : undefined);
+    const shape = parent ? shapeWithin(parent) : this.#item;
+    const container = token === '{' ? {} : new ListBuilder(shape?.kind === 'list' ? shape.element : undefined);
     this.#charge(COST.container);
-    this.#open.push({ node, value: container, key: '', cost: this.#cost });
+    this.#open.push({ shape, value: container, key: '', cost: this.#cost });
     this.#expected = token === '[' ? 'first value' : 'first key';
   }
 
   /** JavaScript, pandas and polars all write NaN as null. */
   #nullIn(parent: Container | undefined): number | null {
-    const node = parent ? nodeWithin(parent) : this.#item;
-    return node && isFloatNode(node) ? Number.NaN : null;
+    const shape = parent ? shapeWithin(parent) : this.#item;
+    return shape && isFractional(shape) && !shape.nullable ? Number.NaN : null;
   }
 
   #close(): void {
@@ -220,9 +214,10 @@ export class JsonScanner implements Scanner<Batch> {
   }
 }
 
-function nodeWithin({ node, key }: Container): Node | undefined {
-  if (node?.kind === 'array') return node.element;
-  return node?.kind === 'struct' ? fieldNodes(node).get(key) : undefined;
+function shapeWithin({ shape, key }: Container): Shape | undefined {
+  const inner =
+    shape?.kind === 'list' ? shape.element : shape?.kind === 'record' ? memberNamed(shape, key)?.shape : undefined;
+  return inner?.kind === 'repeat' ? inner.target : inner;
 }
 
 /** One JSON value, with exact numbers, for the encoder. */

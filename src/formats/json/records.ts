@@ -4,10 +4,7 @@ import { BytelaneError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
 import { memoized } from '../../kernels/lanes.js';
 import type { Template } from '../../kernels/types.js';
-import { unpack } from '../../layout/read/index.js';
-import type { Node } from '../../layout/tree.js';
-import { Packed } from '../../layout/values.js';
-import { encodeItem } from '../../layout/write/index.js';
+import { encodeItem, Packed, type Shape, strideOf, unpack } from '../../layout/index.js';
 import { parsingTemplate, type Separator } from './template.js';
 import type { Tokens } from './tokens.js';
 
@@ -16,16 +13,19 @@ const scratch = new Uint8Array(4 * STEP);
 const MIN_PACKED = 32;
 const MAX_PATIENCE = 256;
 
-const templatesOf = memoized((node: Node) => ({ ',': parsingTemplate(node, ','), '\n': parsingTemplate(node, '\n') }));
+const templatesOf = memoized((shape: Shape) => ({
+  ',': parsingTemplate(shape, ','),
+  '\n': parsingTemplate(shape, '\n'),
+}));
 
 /** Lets the kernel read runs of records. Where the text is not as it expects, it is tried less and less often. */
 export class RecordParser {
-  readonly #element: Node;
+  readonly #element: Shape;
   readonly #template: Template | undefined;
   #patience = 0;
   #waited = 0;
 
-  constructor(element: Node, separator: Separator) {
+  constructor(element: Shape, separator: Separator) {
     this.#element = element;
     this.#template = templatesOf(element)[separator];
   }
@@ -40,19 +40,19 @@ export class RecordParser {
     this.#waited = 0;
     this.#patience = records > 0 ? 0 : Math.min(2 * this.#patience + 1, MAX_PATIENCE);
     tokens.at += consumed;
-    return records > 0 ? new Packed(this.#element, scratch.slice(0, records * stride), records) : undefined;
+    return records > 0 ? new Packed(this.#element.node, scratch.slice(0, records * stride), records) : undefined;
   }
 }
 
-/** An array within an item. A long one of fixed-size elements is kept as their bytes, not as a value each. */
+/** An array within an item. A long one of plain elements is kept as their bytes, not as a value each. */
 export class ListBuilder {
-  #element: Node | undefined;
+  #element: Shape | undefined;
   #values: unknown[] = [];
   #packed: BufferWriter | undefined;
   #parser: RecordParser | undefined;
 
-  constructor(element: Node | undefined) {
-    this.#element = element?.size ? element : undefined;
+  constructor(element: Shape | undefined) {
+    this.#element = element && strideOf(element.node) ? element : undefined;
   }
 
   get packedBytes(): number {
@@ -71,7 +71,7 @@ export class ListBuilder {
     const element = this.#element;
     if (!element || (!this.#packed && this.#values.length < MIN_PACKED)) return;
     try {
-      const encoded = this.#values.map((each) => encodeItem(element, each, STEP));
+      const encoded = this.#values.map((each) => encodeItem(element.node, each, STEP));
       this.#packed ??= new BufferWriter();
       this.#parser ??= new RecordParser(element, ',');
       for (const bytes of encoded) this.#packed.bytes(bytes);
@@ -91,6 +91,6 @@ export class ListBuilder {
 
   #take(): Packed | undefined {
     if (!this.#element || !this.#packed) return undefined;
-    return new Packed(this.#element, this.#packed.bytes(), this.#packed.length / this.#element.minSize);
+    return new Packed(this.#element.node, this.#packed.bytes(), this.#packed.length / this.#element.node.minSize);
   }
 }

@@ -2,12 +2,20 @@ import { putHex } from '../../bytes/hex.js';
 import { STEP } from '../../bytes/limits.js';
 import { putUtf8 } from '../../bytes/text.js';
 import { BufferWriter } from '../../bytes/writer.js';
-import { floatText, isFloat } from '../../kernels/floats.js';
+import { floatText } from '../../kernels/floats.js';
 import { memoized } from '../../kernels/lanes.js';
 import type { Template } from '../../kernels/types.js';
-import { elementsOf } from '../../layout/read/index.js';
-import { type Node, namedFields, type StructNode } from '../../layout/tree.js';
-import { type Batch, type Chosen, Packed, type Steps } from '../../layout/values.js';
+import {
+  type Batch,
+  type Chosen,
+  elementsOf,
+  isFractional,
+  Packed,
+  type RecordShape,
+  type Shape,
+  type Steps,
+  shapeOf,
+} from '../../layout/index.js';
 import { putRecords, sliceLength, writeRecords } from '../template.js';
 import type { Output, ValueWriter } from '../types.js';
 import { printingTemplate, type Separator } from './template.js';
@@ -19,11 +27,11 @@ function put({ writer }: Output, text: string): void {
   writer.advance(putUtf8(text, writer.reserve(3 * text.length), writer.position) - writer.position);
 }
 
-function leafText(node: Node, value: unknown): string {
+function leafText(shape: Shape, value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'bigint') return `"${value}"`;
-  if (node.kind !== 'scalar' || !isFloat(node.type)) return String(value);
-  const text = floatText(value as number, node.type);
+  if (!isFractional(shape)) return String(value);
+  const text = floatText(value as number, shape.type);
   return Number.isFinite(value) ? text : `"${text}"`;
 }
 
@@ -57,8 +65,8 @@ function putJoined(template: Template, records: Packed, { writer }: Output): voi
   writer.advance(-1);
 }
 
-function* writeList(element: Node, list: unknown, output: Output): Steps {
-  const template = list instanceof Packed ? printingTemplate(element, ',') : undefined;
+function* writeList(element: Shape, list: unknown, output: Output): Steps {
+  const template = list instanceof Packed && list.element === element.node ? printingTemplate(element, ',') : undefined;
   let opening = '[';
   if (template && list instanceof Packed) {
     const length = sliceLength(template);
@@ -79,74 +87,81 @@ function* writeList(element: Node, list: unknown, output: Output): Steps {
   put(output, opening === '[' ? '[]' : ']');
 }
 
-const membersOf = memoized((node: StructNode) =>
-  namedFields(node).map(({ name, node: inner }, index) => {
-    const key = node.tuple ? '' : `${JSON.stringify(name)}:`;
-    return { name, inner, before: (index > 0 ? ',' : node.tuple ? '[' : '{') + key };
-  }),
+const membersOf = memoized(({ members, tuple }: RecordShape) =>
+  members.map(({ name, shape, isOptional }) => ({
+    name,
+    shape,
+    isOptional,
+    key: tuple ? '' : `${JSON.stringify(name)}:`,
+  })),
 );
 
-function* writeStruct(node: StructNode, row: Record<string, unknown>, output: Output): Steps {
-  const members = membersOf(node);
-  for (const { name, inner, before } of members) {
-    put(output, before);
-    const steps = writeOrDefer(inner, row[name], output);
+function* writeRecord(record: RecordShape, row: Record<string, unknown>, output: Output): Steps {
+  const brackets = record.tuple ? '[]' : '{}';
+  let before = brackets[0];
+  for (const { name, shape, isOptional, key } of membersOf(record)) {
+    if (isOptional && !Object.hasOwn(row, name)) continue;
+    put(output, before + key);
+    before = ',';
+    const steps = writeOrDefer(shape, row[name], output);
     if (steps) yield* steps;
     if (output.full) yield;
   }
-  const brackets = node.tuple ? '[]' : '{}';
-  put(output, members.length > 0 ? brackets[1] : brackets);
+  put(output, before === ',' ? brackets[1] : brackets);
 }
 
 function* writeAny(value: unknown, output: Output): Steps {
   const { type, shape, values } = value as { type: string; shape: number[]; values: Packed };
   put(output, `{"type":"${type}","shape":[${shape}],"values":`);
-  yield* writeList(values.element, values, output);
+  yield* writeList(shapeOf(values.element), values, output);
   put(output, '}');
 }
 
 /** Writes a short value at once. For anything that may be long, gives the steps that write it. */
-function writeOrDefer(node: Node, value: unknown, output: Output): Steps | undefined {
-  switch (node.kind) {
-    case 'struct':
-      return writeStruct(node, value as Record<string, unknown>, output);
-    case 'array':
-      return writeList(node.element, value, output);
-    case 'switch':
-      return writeOrDefer((value as Chosen).node, (value as Chosen).value, output);
+function writeOrDefer(shape: Shape, value: unknown, output: Output): Steps | undefined {
+  if (value === null) return void put(output, 'null');
+  switch (shape.kind) {
+    case 'record':
+      return writeRecord(shape, value as Record<string, unknown>, output);
+    case 'list':
+      return writeList(shape.element, value, output);
+    case 'choice':
+      return writeOrDefer((value as Chosen).shape, (value as Chosen).value, output);
+    case 'repeat':
+      return writeOrDefer(shape.target as Shape, value, output);
     case 'any':
       return writeAny(value, output);
     case 'bytes':
       return writeHex(value as Uint8Array, output);
     default:
       if (typeof value === 'string' && value.length > LONG) return writeLongText(value, output);
-      put(output, leafText(node, value));
+      put(output, leafText(shape, value));
       return undefined;
   }
 }
 
-export function* writeJson(node: Node, value: unknown, output: Output): Steps {
-  yield* writeOrDefer(node, value, output) ?? [];
+export function* writeJson(shape: Shape, value: unknown, output: Output): Steps {
+  yield* writeOrDefer(shape, value, output) ?? [];
 }
 
 const utf8 = new TextDecoder();
 
 /** A job value as JSON. */
-export function jsonText(node: Node, value: unknown): string {
+export function jsonText(shape: Shape, value: unknown): string {
   const writer = new BufferWriter();
-  Array.from(writeJson(node, value, { writer, full: false, messages: false, cut: () => undefined }));
+  Array.from(writeJson(shape, value, { writer, full: false, messages: false, cut: () => undefined }));
   return utf8.decode(writer.bytes());
 }
 
 /** One array of items; where there are messages, one array in each. With line ends, one item a line instead. */
 export class JsonWriter implements ValueWriter {
-  readonly #item: Node;
+  readonly #item: Shape;
   readonly #output: Output;
   readonly #isArray: boolean;
   readonly #template: Template | undefined;
   #isOpen = false;
 
-  constructor(item: Node, output: Output, separator: Separator) {
+  constructor(item: Shape, output: Output, separator: Separator) {
     this.#item = item;
     this.#output = output;
     this.#isArray = separator === ',';

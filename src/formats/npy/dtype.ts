@@ -1,12 +1,20 @@
 import { type FixedType, fixedType } from '../../bytes/scalars.js';
 import { BytelaneError, quote } from '../../errors.js';
-import { arrayNode, bytesNode, enumNode, scalarNode, structNode } from '../../layout/build.js';
-import { columnType } from '../../layout/columns.js';
-import { typeName } from '../../layout/explain.js';
-import { isBool, isNumeric } from '../../layout/leaf-values.js';
-import { flattened } from '../../layout/parts.js';
-import { type Field, type Node, namedFields, PADDING } from '../../layout/tree.js';
-import { cellType, shapeOf } from '../parts.js';
+import {
+  arrayNode,
+  bytesNode,
+  columnType,
+  dimensionsOf,
+  type Field,
+  flattened,
+  type Node,
+  PADDING,
+  type Shape,
+  scalarNode,
+  structNode,
+  typeName,
+} from '../../layout/index.js';
+import { cellType } from '../parts.js';
 import { badNpy, type Literal } from './literal.js';
 
 const TYPE_STRING = /^([<>|=]?)([a-zA-Z])(\d{1,9})(?:\[\w+\])?$/;
@@ -28,18 +36,21 @@ const SIZES: Readonly<Record<string, readonly number[]>> = {
 };
 const MAX_RANK = 32;
 
-/** The node as a file holds it: little-endian, without padding, and in types that NumPy has. Throws BAD_OPTION. */
-export function storedNode(node: Node): Node {
-  if (node.kind === 'struct' && namedFields(node).length > 0 && node.size !== null) {
-    const fields = namedFields(node).map(({ name, node: part }) => ({ name, node: storedNode(part) }));
-    return structNode(fields, { tuple: node.tuple });
+/** The value as a file holds it: little-endian, without padding, and in types that NumPy has. Throws BAD_OPTION. */
+export function storedNode(shape: Shape): Node {
+  if (shape.kind === 'record' && shape.members.length > 0) {
+    return structNode(
+      shape.members.map((member) => ({ name: member.name, node: storedNode(member.shape) })),
+      { tuple: shape.tuple },
+    );
   }
-  if (node.kind === 'array' && node.count.kind === 'fixed') return arrayNode(storedNode(node.element), node.count);
-  if (isBool(node)) return scalarNode(fixedType('bool', 1, 'le'));
-  if (node.kind === 'scalar' && node.type.kind === 'float') return scalarNode(fixedType('float', node.type.size, 'le'));
-  const type = isNumeric(node) && node.size !== null && cellType(node);
-  if (type) return node.kind === 'enum' ? enumNode(scalarNode(type), node.names) : scalarNode(type);
-  const what = `npy holds only fixed-size layouts of numbers up to 64 bits, which ${typeName(node)} is not`;
+  if (shape.kind === 'list' && shape.length !== null) return withShape(storedNode(shape.element), [shape.length]);
+  const type = shape.kind === 'number' && shape.node.size !== null && cellType(shape);
+  if (type) {
+    const { kind, size } = shape.type;
+    return scalarNode(!shape.nullable && (kind === 'bool' || kind === 'float') ? fixedType(kind, size, 'le') : type);
+  }
+  const what = `npy holds only fixed-size layouts of numbers up to 64 bits, which ${typeName(shape.node)} is not`;
   throw new BytelaneError('BAD_OPTION', `${what}; use arrow, or a layout such as f32 or f32[3]`);
 }
 
@@ -48,12 +59,12 @@ export function shapeText(shape: readonly number[]): string {
 }
 
 /** The `descr` of a stored node's innermost elements. */
-export function describe(stored: Node): string {
+export function describe(stored: Shape): string {
   const { element } = flattened(stored);
-  if (element.kind === 'struct') {
-    const fields = element.fields.map(({ name, node }) => {
-      const shape = node.kind === 'array' ? `, ${shapeText(shapeOf(node))}` : '';
-      return `('${element.tuple ? 'f' : ''}${name}', ${describe(node)}${shape})`;
+  if (element.kind === 'record') {
+    const fields = element.members.map(({ name, shape: part }) => {
+      const shape = part.kind === 'list' ? `, ${shapeText(dimensionsOf(part))}` : '';
+      return `('${element.tuple ? 'f' : ''}${name}', ${describe(part)}${shape})`;
     });
     return `[${fields.join(', ')}]`;
   }
@@ -76,28 +87,28 @@ export function withShape(element: Node, shape: readonly number[]): Node {
  * A `descr` as a node that reads as the `wanted` one does. Fields that it lacks become padding, whatever their type;
  * those of a Python format are matched by position.
  */
-export function readDescr(descr: Literal | undefined, wanted: Node | undefined, path: string): Node {
+export function readDescr(descr: Literal | undefined, wanted: Shape | undefined, path: string): Node {
   if (typeof descr === 'string') return readTypeString(descr, wanted !== undefined, path);
   if (!Array.isArray(descr)) throw badNpy('its header has no descr');
-  const struct = wanted?.kind === 'struct' ? wanted : undefined;
-  const unmatched = new Map(struct && namedFields(struct).map((field) => [field.name, field]));
+  const struct = wanted?.kind === 'record' ? wanted : undefined;
+  const unmatched = new Map(struct?.members.map((field) => [field.name, field]));
   let position = 0;
   const fields = descr.map((entry): Field => {
     const [title, type, shape = []] = Array.isArray(entry) ? entry : [];
     const label = Array.isArray(title) ? title[1] : title;
     if (typeof label !== 'string') throw badNpy('a field in its header has no name');
     const name = struct?.tuple && label !== '' ? String(position++) : label;
-    const match = unmatched.get(name)?.node;
+    const match = unmatched.get(name)?.shape;
     unmatched.delete(name);
     const counts = readShape(shape);
     const inner = path === '' ? name : `${path}.${name}`;
-    if (match && String(counts) !== String(shapeOf(match))) throw wrongShape(inner, counts, match);
+    if (match && String(counts) !== String(dimensionsOf(match))) throw wrongShape(inner, counts, match);
     const node = withShape(readDescr(type, match && flattened(match).element, inner), counts);
     return { name: match ? name : PADDING, node: match ? node : bytesNode({ kind: 'fixed', value: node.minSize }) };
   });
   if (wanted && !struct)
-    throw mismatch(`${path || 'the array'} is structured, but the layout has ${typeName(wanted)}`, path);
-  return structNode(fields, { tuple: struct?.tuple });
+    throw mismatch(`${path || 'the array'} is structured, but the layout has ${typeName(wanted.node)}`, path);
+  return structNode(fields, { tuple: struct?.tuple ?? false });
 }
 
 function readTypeString(text: string, isWanted: boolean, path: string): Node {
@@ -110,8 +121,8 @@ function readTypeString(text: string, isWanted: boolean, path: string): Node {
   throw new BytelaneError('BAD_TEXT', `${what}; convert it to integers, floats or bools with astype or view`);
 }
 
-function wrongShape(path: string, shape: readonly number[], wanted: Node): BytelaneError {
-  return mismatch(`${path} has the shape ${shapeText(shape)}, but the layout has ${typeName(wanted)}`, path);
+function wrongShape(path: string, shape: readonly number[], wanted: Shape): BytelaneError {
+  return mismatch(`${path} has the shape ${shapeText(shape)}, but the layout has ${typeName(wanted.node)}`, path);
 }
 
 function mismatch(what: string, path: string): BytelaneError {

@@ -3,12 +3,18 @@ import { STEP } from '../../bytes/limits.js';
 import { readText } from '../../bytes/text.js';
 import { BytelaneError, counted } from '../../errors.js';
 import { viewOf } from '../../kernels/lanes.js';
-import { typeName } from '../../layout/explain.js';
-import { flattened } from '../../layout/parts.js';
-import { elementsOf } from '../../layout/read/index.js';
-import type { Node } from '../../layout/tree.js';
-import { type Batch, Packed } from '../../layout/values.js';
-import { type FlatPart, flatParts, packColumns, shapeOf, unpackColumn } from '../parts.js';
+import {
+  type Batch,
+  dimensionsOf,
+  elementsOf,
+  flattened,
+  type Node,
+  Packed,
+  type Shape,
+  shapeOf,
+  typeName,
+} from '../../layout/index.js';
+import { type FlatPart, flatParts, packColumns, unpackColumn } from '../parts.js';
 import type { Reader } from '../types.js';
 import { readDescr, readShape, shapeText, withShape } from './dtype.js';
 import { badNpy, parseLiteral } from './literal.js';
@@ -32,7 +38,7 @@ interface Contents {
 }
 
 export class NpyReader implements Reader<Batch> {
-  readonly #item: Node;
+  readonly #item: Shape;
   readonly #parts: readonly FlatPart[] | undefined;
   readonly #limit: number;
   readonly #gathered = new Gather();
@@ -40,7 +46,7 @@ export class NpyReader implements Reader<Batch> {
   #contents: Contents | undefined;
   #rowsRead = 0;
 
-  constructor(item: Node, limit: number) {
+  constructor(item: Shape, limit: number) {
     this.#item = item;
     this.#parts = flatParts(item);
     this.#limit = limit;
@@ -110,17 +116,17 @@ export class NpyReader implements Reader<Batch> {
 
   /** The shape is the item's with the number of items before it, or without for a single item. */
   #contentsOf(element: Node, shape: readonly number[], fortran: boolean): Contents {
-    const wanted = shapeOf(this.#item);
+    const wanted = dimensionsOf(this.#item);
     const isSingle = String(shape) === String(wanted);
     if (!isSingle && (shape.length === 0 || String(shape.slice(1)) !== String(wanted))) {
-      const own = flattened(this.#item).element;
+      const own = flattened(this.#item).element.node;
       const named = [own, element].find(({ kind }) => kind !== 'struct');
       const fitting = shape.slice(1).reduce((text, count) => `${text}[${count}]`, named ? typeName(named) : '{…}');
-      const what = `the .npy input has the shape ${shapeText(shape)}, but the item is ${typeName(this.#item)}`;
+      const what = `the .npy input has the shape ${shapeText(shape)}, but the item is ${typeName(this.#item.node)}`;
       throw new BytelaneError('BAD_VALUE', `${what}; use ${fitting}, or reshape the array`);
     }
     const row = withShape(element, wanted);
-    const byName = new Map(flatParts(row)?.map((part) => [part.name, part]));
+    const byName = new Map(flatParts(shapeOf(row))?.map((part) => [part.name, part]));
     const sameParts = this.#parts?.map(({ name, type }) => {
       const part = byName.get(name);
       return part?.type.kind === type.kind && part.type.size === type.size ? part : undefined;
@@ -136,7 +142,7 @@ export class NpyReader implements Reader<Batch> {
   *#readRows(bytes: Uint8Array, { row, fortranShape, sameParts }: Contents): Generator<Batch> {
     const size = row.minSize;
     const step = Math.ceil(STEP / size) * size;
-    const nextInOrder = fortranShape && transposer(bytes, fortranShape, flattened(row).element.minSize);
+    const nextInOrder = fortranShape && transposer(bytes, fortranShape, flattened(shapeOf(row)).element.node.minSize);
     for (let start = 0; start < bytes.length; start += step) {
       const length = Math.min(step, bytes.length - start);
       const rows = new Packed(row, nextInOrder?.(length) ?? bytes.subarray(start, start + length), length / size);
@@ -144,7 +150,7 @@ export class NpyReader implements Reader<Batch> {
       if (!sameParts || !this.#parts) yield { items: [...elementsOf(rows)] };
       else
         yield packColumns(
-          this.#item,
+          this.#item.node,
           this.#parts,
           sameParts.map((part) => unpackColumn(rows, part)),
           rows.length,

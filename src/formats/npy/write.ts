@@ -4,11 +4,24 @@ import { STEP } from '../../bytes/limits.js';
 import type { TypedArray } from '../../bytes/scalars.js';
 import { BytelaneError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
-import { columnOf } from '../../layout/columns.js';
-import { type Node, namedFields } from '../../layout/tree.js';
-import { type Batch, Packed, type Row, type Steps } from '../../layout/values.js';
-import { encodeItem } from '../../layout/write/index.js';
-import { elementsAt, plainStrand, shapeOf, unpackColumn } from '../parts.js';
+import {
+  type Batch,
+  cellOf,
+  columnOf,
+  dimensionsOf,
+  elementsOf,
+  encodeItem,
+  getField,
+  inTable,
+  laneOf,
+  type Node,
+  type NumberShape,
+  Packed,
+  type Shape,
+  type Steps,
+  shapeOf,
+} from '../../layout/index.js';
+import { elementsAt, plainStrand, unpackColumn } from '../parts.js';
 import { inSteps } from '../steps.js';
 import type { Output, ValueWriter } from '../types.js';
 import { describe, shapeText, storedNode } from './dtype.js';
@@ -18,6 +31,7 @@ const HEADER_ALIGN = 64;
 
 /** Holds all items, since the header starts with their number. */
 export class NpyWriter implements ValueWriter {
+  readonly #item: Shape;
   readonly #stored: Node;
   readonly #output: Output;
   readonly #limit: number;
@@ -26,8 +40,9 @@ export class NpyWriter implements ValueWriter {
   readonly #data = new Gather(true);
   #count = 0;
 
-  constructor(item: Node, output: Output, limit: number) {
-    this.#stored = storedNode(item);
+  constructor(item: Shape, output: Output, limit: number) {
+    this.#item = inTable(item);
+    this.#stored = storedNode(this.#item);
     this.#output = output;
     this.#limit = limit;
   }
@@ -42,16 +57,16 @@ export class NpyWriter implements ValueWriter {
       const what = `npy is written whole, and these items take more than the limit of ${this.#limit} bytes`;
       throw new BytelaneError('TOO_LARGE', `${what}; use to=arrow, which streams`);
     }
-    if (batch instanceof Packed) this.#data.add(storedBytes(batch, batch.element, this.#stored, 0));
-    else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, this.#storedPart(item)));
+    if (batch instanceof Packed) this.#data.add(storedBytes(batch, this.#item, this.#stored, 0));
+    else for (const item of batch.items) this.#data.add(encodeItem(this.#stored, cellsOf(this.#item, item)));
     if (this.#data.length >= STEP) this.#blocks.push(this.#data.take());
     yield;
   }
 
   *end(): Steps {
     const output = this.#output;
-    const shape = shapeText([this.#count, ...shapeOf(this.#stored)]);
-    const text = `{'descr': ${describe(this.#stored)}, 'fortran_order': False, 'shape': ${shape}, }`;
+    const shape = shapeText([this.#count, ...dimensionsOf(this.#item)]);
+    const text = `{'descr': ${describe(shapeOf(this.#stored))}, 'fortran_order': False, 'shape': ${shape}, }`;
     const header = new TextEncoder().encode(text);
     // Version 2 allows a longer header, and version 3 one in UTF-8.
     const version = header.length > text.length ? 3 : header.length + HEADER_ALIGN > 0xffff ? 2 : 1;
@@ -64,26 +79,27 @@ export class NpyWriter implements ValueWriter {
       yield* inSteps(block, output, (part) => output.writer.bytes(part));
     }
   }
-
-  /** After `pick`, an item still has its other fields, which the encoder would refuse. */
-  #storedPart(item: unknown): unknown {
-    const stored = this.#stored;
-    if (stored.kind !== 'struct' || stored.tuple) return item;
-    return Object.fromEntries(stored.fields.map(({ name }) => [name, (item as Row)[name]]));
-  }
 }
 
-/** The `node` at `offset` of every record, as `stored` has it, end to end. */
-function storedBytes(records: Packed, node: Node, stored: Node, offset: number): Uint8Array {
+/** A job value as nothing but the numbers of its columns. */
+function cellsOf(shape: Shape, value: unknown): unknown {
+  if (shape.kind === 'list')
+    return Array.from(elementsOf(value ?? new Array(shape.length)), (each) => cellsOf(shape.element, each));
+  if (shape.kind !== 'record') return cellOf(shape as NumberShape, value);
+  const cells = shape.members.map(({ name, shape: part }) => [name, cellsOf(part, value && getField(value, name))]);
+  return shape.tuple ? cells.map(([, cell]) => cell) : Object.fromEntries(cells);
+}
+
+/** The value at `offset` of every record, as `stored` has it, end to end. */
+function storedBytes(records: Packed, shape: Shape, stored: Node, offset: number): Uint8Array {
   if (stored.minSize === 0) return new Uint8Array(0);
-  if (node.kind === 'array' && stored.kind === 'array') {
-    return storedBytes(elementsAt(records, node, shapeOf(node)[0], offset), node.element, stored.element, 0);
+  if (shape.kind === 'list' && stored.kind === 'array') {
+    return storedBytes(elementsAt(records, shape, shape.length as number, offset), shape.element, stored.element, 0);
   }
-  if (node.kind === 'struct' && stored.kind === 'struct') {
-    const strands = namedFields(node).flatMap((field, index) => {
+  if (shape.kind === 'record' && stored.kind === 'struct') {
+    const strands = shape.members.flatMap((member, index) => {
       const part = stored.fields[index].node;
-      const start = offset + (node.offsets[node.fields.indexOf(field)] as number);
-      const packed = storedBytes(records, field.node, part, start);
+      const packed = storedBytes(records, member.shape, part, offset + (member.offset as number));
       return part.minSize === 0 ? [] : [plainStrand(stored.offsets[index] as number, part.minSize, packed)];
     });
     const bytes = new Uint8Array(records.length * stored.minSize);
@@ -91,7 +107,7 @@ function storedBytes(records: Packed, node: Node, stored: Node, offset: number):
     return bytes;
   }
   // A column would widen an f16, which NumPy has.
-  if (node.kind === 'scalar' && node.type.kind === 'float')
-    return unpackColumn(records, { offset, type: node.type, count: 1 });
-  return bytesOf(columnOf(records, node, offset) as TypedArray);
+  const lane = laneOf(shape);
+  if (lane?.kind === 'float') return unpackColumn(records, { offset, type: lane, count: 1 });
+  return bytesOf(columnOf(records, shape, offset) as TypedArray);
 }

@@ -2,25 +2,34 @@ import type { Fault } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, type Place } from '../../errors.js';
 import type { Fills } from '../../framing/encoder.js';
-import { type Conversion, conversionOf, soleField } from '../../layout/convert/index.js';
-import type { Rule } from '../../layout/convert/numbers.js';
-import { type Move, recast } from '../../layout/convert/recast.js';
-import { Cursor } from '../../layout/read/cursor.js';
-import { elementsOf } from '../../layout/read/index.js';
-import { mapOf } from '../../layout/read/spans.js';
-import { type Field, type Node, namedFields } from '../../layout/tree.js';
-import { type Batch, Packed, type Steps } from '../../layout/values.js';
-import { compileWhere, selected } from '../../layout/where.js';
-import { extentsOf } from '../../layout/write/claims.js';
-import { filledBy, isFilledAt } from '../../layout/write/omitted.js';
+import {
+  type Conversion,
+  Cursor,
+  conversionOf,
+  elementsOf,
+  extentsOf,
+  type Field,
+  filledBy,
+  isFilledAt,
+  type Move,
+  mapOf,
+  type Node,
+  namedFields,
+  Packed,
+  type Rule,
+  recast,
+  type Steps,
+  soleField,
+} from '../../layout/index.js';
 import type { ByteOutput } from '../byte-output.js';
 import { ItemEncoder, type Values } from './encoder.js';
-import type { Found } from './source.js';
+import type { Selected, Selection } from './selection.js';
+import { type Found, placeIn } from './source.js';
 
 export interface ConverterOptions {
   readonly rule: Rule;
   readonly fields: readonly string[] | undefined;
-  readonly where: string | undefined;
+  readonly selection: Selection;
   readonly maxMessage: number;
   /** The output has the input's framing, because no other was asked for. */
   readonly keepsFraming: boolean;
@@ -51,13 +60,13 @@ export class ItemConverter {
   readonly #from: Node;
   readonly #into: Node;
   readonly #conversion: Conversion;
-  readonly #keep: ((batch: Batch) => number[]) | undefined;
+  readonly #selection: Selection;
   readonly #output: ByteOutput;
   readonly #encoder: ItemEncoder;
   readonly #moves: readonly Move[] | undefined;
 
   constructor(from: Node, into: Node, output: ByteOutput, options: ConverterOptions) {
-    const { rule, fields, where, maxMessage } = options;
+    const { rule, fields, selection, maxMessage } = options;
     if (options.keepsFraming) checkHeaderIsKept(from, into, output.fills);
     const filled = filledBy(into, output.fills);
     const isFilled = (field: Field): boolean => {
@@ -67,15 +76,19 @@ export class ItemConverter {
     this.#from = from;
     this.#into = into;
     this.#conversion = conversionOf(from, into, { rule, fields, isFilled });
-    this.#keep = where === undefined ? undefined : compileWhere(from, where);
+    this.#selection = selection;
     this.#output = output;
     this.#encoder = new ItemEncoder(into, output, { overflow: rule.overflow, limit: maxMessage, recounts: true });
     this.#moves = into.size && into.size <= Math.min(4 * STEP, maxMessage) ? this.#conversion.moves : undefined;
   }
 
   *convert(found: Found): Steps {
-    const kept = this.#keep?.(found.batch);
-    const batch = kept ? selected(found.batch, kept) : found.batch;
+    for (const chosen of this.#selection.of(found.batch, (index) => placeIn(found, index))) {
+      if (chosen) yield* this.#write(found, chosen);
+    }
+  }
+
+  *#write(found: Found, { batch, indexes: kept }: Selected): Steps {
     const placesFrom =
       (first: number): Values['placeOf'] =>
       (index, fault) =>
@@ -87,7 +100,7 @@ export class ItemConverter {
     }
     const done = this.#moves ? yield* this.#recast(this.#moves, batch, placesFrom) : 0;
     if (done === batch.length) return;
-    const values = elementsOf(batch.slice(done, batch.length), new Cursor({ keepNaN: true }));
+    const values = elementsOf(batch.slice(done, batch.length), 0, new Cursor({ keepsStored: true }));
     yield* this.#encoder.encode({ values, map, placeOf: placesFrom(done) });
   }
 
@@ -113,13 +126,12 @@ export class ItemConverter {
   }
 
   #placeOf(found: Found, index: number, fault: Fault | undefined): Place & { item: number } {
-    const item = found.first + index;
-    if (!fault) return { item, offset: found.origin + found.frameAt(index)[0] };
+    if (!fault) return placeIn(found, index);
     // The path is the output's. Where just one side wraps its value in a struct, the input's differs by that step.
     const [source, target] = [soleField(this.#from), soleField(this.#into)];
     const inner = target && this.#from.kind !== 'struct' ? fault.steps.slice(1) : fault.steps;
     const steps = source && this.#into.kind !== 'struct' ? [source.name, ...inner] : inner;
     const start = mapOf(this.#from, found.payloads, ...found.itemAt(index)).startOf(steps);
-    return { item, offset: found.offsetsAt(index)(start) };
+    return { item: found.first + index, offset: found.offsetsAt(index)(start) };
   }
 }

@@ -1,13 +1,17 @@
 import { Fault, reported } from '../../bytes/fault.js';
 import { locate, type Place } from '../../errors.js';
-import { weightOf } from '../../layout/parts.js';
-import { SUSPENDED } from '../../layout/progress.js';
-import { checkUnframed } from '../../layout/read/item.js';
-import type { Node } from '../../layout/tree.js';
-import type { Packed, Steps } from '../../layout/values.js';
-import { writerOf } from '../../layout/write/index.js';
-import { filledBy } from '../../layout/write/omitted.js';
-import { Sink, type SinkOptions, type Write } from '../../layout/write/sink.js';
+import {
+  checkUnframed,
+  filledBy,
+  type Node,
+  type Packed,
+  Sink,
+  type SinkOptions,
+  type Steps,
+  SUSPENDED,
+  type Write,
+  writerOf,
+} from '../../layout/index.js';
 import type { ByteOutput } from '../byte-output.js';
 
 /** Values to encode, and how to say where one of them came from. */
@@ -34,7 +38,7 @@ export class ItemEncoder {
   constructor(item: Node, output: ByteOutput, options: SinkOptions) {
     if (!output.isFramed) checkUnframed(item);
     this.#write = writerOf(item);
-    this.#weight = weightOf(item);
+    this.#weight = item.weight;
     this.#sink = new Sink({
       ...options,
       pauses: true,

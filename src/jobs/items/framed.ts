@@ -5,9 +5,7 @@ import type { Outcome } from '../../framing/kinds/layout.js';
 import type { FrameSplitter } from '../../framing/splitter.js';
 import { parseFraming } from '../../framing/syntax.js';
 import { offsetsOf } from '../../framing/wire.js';
-import { falliblePart, weightOf } from '../../layout/parts.js';
-import type { Node } from '../../layout/tree.js';
-import { packedFrom } from '../../layout/values.js';
+import { falliblePart, type Node, packedFrom, strideOf } from '../../layout/index.js';
 import { ItemProbe } from './probe.js';
 import { type Found, type ItemSource, LOOSE_WEIGHT, type SourceOptions } from './source.js';
 
@@ -48,17 +46,17 @@ export class FramedItems implements ItemSource {
   readonly #probe: ItemProbe;
   readonly #splitter: FrameSplitter;
 
-  constructor(item: Node, given: Framing | undefined, { origin, count, keepNaN, maxMessage }: SourceOptions) {
+  constructor(item: Node, given: Framing | undefined, { origin, count, keepsStored, maxMessage }: SourceOptions) {
     const framing = given ?? unframed(maxMessage);
     const { kind, max, strip, trim } = framing;
     this.#item = item;
     this.#framing = framing;
     this.#countsFrames = given !== undefined;
-    this.#stride = item.size && item.size <= STEP ? item.size : -1;
+    this.#stride = strideOf(item) > 0 && item.minSize <= STEP ? item.minSize : -1;
     this.#isAlwaysSound = this.#stride > 0 && !falliblePart(item);
-    this.#weight = weightOf(item);
+    this.#weight = item.weight;
     this.#count = count;
-    this.#probe = new ItemProbe(item, keepNaN, kind === 'layout' ? max - (strip ?? 0) - trim : undefined);
+    this.#probe = new ItemProbe(item, keepsStored, kind === 'layout' ? max - (strip ?? 0) - trim : undefined);
     this.#splitter = splitterFor(framing, { origin, pausing: true }, this.#probe);
   }
 

@@ -1,9 +1,7 @@
 import { Fault } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { memoized } from '../../kernels/lanes.js';
-import { Cursor, type Read } from '../../layout/read/cursor.js';
-import { jobReader } from '../../layout/read/index.js';
-import type { Node } from '../../layout/tree.js';
+import { Cursor, jobReader, type Node, type Read } from '../../layout/index.js';
 
 const UNTRIED = 0;
 const POSSIBLE = 1;

@@ -2,11 +2,7 @@ import { Fault, reported } from '../../bytes/fault.js';
 import type { BytelaneError } from '../../errors.js';
 import type { ItemMeasure, Outcome } from '../../framing/kinds/layout.js';
 import type { Locator } from '../../framing/stuffing/types.js';
-import { SUSPENDED } from '../../layout/progress.js';
-import { Cursor, type Read } from '../../layout/read/cursor.js';
-import { jobReader } from '../../layout/read/index.js';
-import { leftover } from '../../layout/read/item.js';
-import type { Node } from '../../layout/tree.js';
+import { Cursor, jobReader, leftover, type Node, type Read, SUSPENDED } from '../../layout/index.js';
 import { openingsOf } from './openings.js';
 
 /** A fault within a frame that had stuffing is placed by its payload's indexes, until this moves it to the wire. */
@@ -34,10 +30,10 @@ export class ItemProbe implements ItemMeasure {
   #offsetOf: Locator | undefined;
   #isSuspended = false;
 
-  constructor(item: Node, keepNaN: boolean | undefined, limit: number | undefined) {
+  constructor(item: Node, keepsStored: boolean | undefined, limit: number | undefined) {
     this.#item = item;
     this.#read = jobReader(item);
-    this.#cursor = new Cursor({ keepNaN, limit, pauses: true });
+    this.#cursor = new Cursor({ keepsStored, limit, pauses: true });
   }
 
   /** The weight of the arrays and text in `value`. */

@@ -1,30 +1,33 @@
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, counted } from '../../errors.js';
 import { type Framing, linesNeedText } from '../../framing/syntax.js';
-import { checkUnframed } from '../../layout/read/item.js';
-import type { Node } from '../../layout/tree.js';
+import { checkUnframed, type Node, strideOf } from '../../layout/index.js';
 import type { RunStats } from '../run.js';
 import { FramedItems } from './framed.js';
 import type { Found, ItemSource, SourceOptions } from './source.js';
 import { UnframedRecords } from './unframed.js';
+import { UnrolledItems } from './unrolled.js';
 
 export interface ItemOptions {
   readonly maxMessage: number;
   readonly skip?: number;
   readonly count?: number;
-  /** Gives a NaN as NaNBits. */
-  readonly keepNaN?: boolean;
+  /** For `convert`: keeps what was stored, where the value may not tell. */
+  readonly keepsStored?: boolean;
   /** The caller ends a message after each line of text, where the framing asks for that. */
   readonly endsLines?: boolean;
+  /** A Selection's `streaming`, to read in place of the item. */
+  readonly streaming?: Node;
 }
 
-function sourceFor(item: Node, framing: Framing | undefined, options: SourceOptions): ItemSource {
+function sourceFor(item: Node, framing: Framing | undefined, options: SourceOptions, streaming?: Node): ItemSource {
   if (!framing || framing.kind === 'layout') checkUnframed(item);
-  if (framing?.kind === 'layout' && item.open) {
+  if (framing?.kind === 'layout' && item.needsEnd) {
     const advice = 'give that part a count or a size, or use a framing that says where frames end';
-    throw new BytelaneError('BAD_LAYOUT', `under framing=layout, the layout cannot take all the rest; ${advice}`);
+    throw new BytelaneError('BAD_LAYOUT', `under framing=layout, the layout cannot use [] or remaining(); ${advice}`);
   }
-  const isRecord = !framing && item.size && item.size <= Math.min(STEP, options.maxMessage);
+  if (streaming) return new UnrolledItems(streaming, options);
+  const isRecord = !framing && strideOf(item) > 0 && item.minSize <= Math.min(STEP, options.maxMessage);
   return isRecord ? new UnframedRecords(item, options) : new FramedItems(item, framing, options);
 }
 
@@ -42,11 +45,11 @@ export class ItemReader {
   constructor(
     item: Node,
     framing: Framing | undefined,
-    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepNaN, endsLines }: ItemOptions,
+    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepsStored, endsLines, streaming }: ItemOptions,
   ) {
     if (framing?.lines && !endsLines) throw linesNeedText();
-    const options = { maxMessage, keepNaN, origin: skip, count };
-    this.#source = sourceFor(item, framing, options);
+    const options = { maxMessage, keepsStored, origin: skip, count };
+    this.#source = sourceFor(item, framing, options, streaming);
     this.#skip = skip;
     this.#count = count;
   }

@@ -1,8 +1,6 @@
 import { STEP } from '../../bytes/limits.js';
 import type { Locator } from '../../framing/stuffing/types.js';
-import { weightOf } from '../../layout/parts.js';
-import type { Node } from '../../layout/tree.js';
-import type { Batch } from '../../layout/values.js';
+import type { Batch, Node } from '../../layout/index.js';
 import type { RunStats } from '../run.js';
 
 /** Checked items, with the bytes that they came from. */
@@ -30,7 +28,7 @@ export interface SourceOptions {
   readonly origin: number;
   /** The most items to read. */
   readonly count: number;
-  readonly keepNaN?: boolean;
+  readonly keepsStored?: boolean;
 }
 
 export interface ItemSource {
@@ -41,10 +39,14 @@ export interface ItemSource {
   end(): Iterable<Found | undefined>;
 }
 
+export function placeIn(found: Found, index: number): { item: number; offset: number } {
+  return { item: found.first + index, offset: found.origin + found.frameAt(index)[0] };
+}
+
 /** A batch of values ends at this weight, so that it takes little memory and time. */
 export const LOOSE_WEIGHT = 8192;
 
 /** How many fixed-size items make a batch. */
 export function recordsInBatch(item: Node): number {
-  return Math.max(1, Math.floor(STEP / Math.max(item.minSize, weightOf(item))));
+  return Math.max(1, Math.floor(STEP / Math.max(item.minSize, item.weight)));
 }

@@ -1,11 +1,14 @@
 import { StreamWindow } from '../../framing/window.js';
-import { falliblePart } from '../../layout/parts.js';
-import { SUSPENDED } from '../../layout/progress.js';
-import { Cursor, type Read } from '../../layout/read/cursor.js';
-import { jobReader } from '../../layout/read/index.js';
-import { readItem } from '../../layout/read/item.js';
-import type { Node } from '../../layout/tree.js';
-import { Packed } from '../../layout/values.js';
+import {
+  Cursor,
+  falliblePart,
+  jobReader,
+  type Node,
+  Packed,
+  type Read,
+  readItem,
+  SUSPENDED,
+} from '../../layout/index.js';
 import { type Found, type ItemSource, recordsInBatch, type SourceOptions } from './source.js';
 
 /** Items of one size with nothing between them. A batch of them is a view of the input. */
@@ -18,13 +21,13 @@ export class UnframedRecords implements ItemSource {
   readonly #cursor: Cursor;
   readonly #window: StreamWindow;
 
-  constructor(item: Node, { origin, count, keepNaN }: SourceOptions) {
+  constructor(item: Node, { origin, count, keepsStored }: SourceOptions) {
     const fallible = falliblePart(item);
     this.#item = item;
     this.#stride = item.minSize;
     this.#check = fallible && jobReader(fallible);
     this.#count = count;
-    this.#cursor = new Cursor({ keepNaN });
+    this.#cursor = new Cursor({ keepsStored });
     this.#window = new StreamWindow(origin, false);
   }
 

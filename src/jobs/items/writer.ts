@@ -1,52 +1,30 @@
-import { BytelaneError, didYouMean, quote } from '../../errors.js';
+import type { Place } from '../../errors.js';
 import type { Limits, ValueSpelling, ValueWriter } from '../../formats/types.js';
-import { projection } from '../../layout/parts.js';
-import { type Node, namedFields } from '../../layout/tree.js';
-import { type Batch, lengthOf, Packed } from '../../layout/values.js';
-import { compileWhere, selected } from '../../layout/where.js';
+import type { Batch, Steps } from '../../layout/index.js';
 import type { PieceOutput } from '../output.js';
+import type { Selection } from './selection.js';
 
-export interface Selection {
-  readonly where?: string;
-  readonly pick?: string;
-}
-
-export function namesIn(list: string): string[] {
-  return list.split(',').map((name) => name.trim());
-}
-
-function picked(item: Node, pick: string): Node {
-  const refuse = (reason: string): never => {
-    throw new BytelaneError('BAD_OPTION', `pick ${reason}`);
-  };
-  if (item.kind !== 'struct' || item.tuple) return refuse('needs a layout with named fields; leave it out');
-  const all = namedFields(item);
-  const names = all.map(({ name }) => name);
-  const fields = namesIn(pick).map((name, index, asked) => {
-    if (asked.indexOf(name) < index) refuse(`names ${quote(name)} twice; name it once`);
-    const advice = (): string => didYouMean(name, names) || `; it has ${names.slice(0, 12).join(', ')}`;
-    return (
-      all[names.indexOf(name)] ?? refuse(`names ${quote(name)}, which is no top-level field of the layout${advice()}`)
-    );
-  });
-  return projection(item, fields);
-}
-
-/** The second half of `decode`: items through `where` and `pick` into a spelling. */
+/** The second half of `decode`: the chosen items into a spelling. */
 export class ItemWriter {
-  readonly #shown: Node;
-  readonly #keep: ((batch: Batch) => number[]) | undefined;
+  readonly #selection: Selection;
   readonly #writer: ValueWriter;
+  readonly #output: PieceOutput;
+  readonly #isText: boolean;
   #hasBegun = false;
 
-  constructor(item: Node, { where, pick }: Selection, spelling: ValueSpelling, output: PieceOutput, limits: Limits) {
-    this.#shown = pick === undefined ? item : picked(item, pick);
-    this.#keep = where === undefined ? undefined : compileWhere(item, where);
-    this.#writer = spelling.writer(this.#shown, output, limits);
+  constructor(selection: Selection, spelling: ValueSpelling, output: PieceOutput, limits: Limits) {
+    this.#selection = selection;
+    this.#writer = spelling.writer(selection.shape, output, limits);
+    this.#output = output;
+    this.#isText = spelling.isText;
   }
 
   get held(): number {
     return this.#writer.held ?? 0;
+  }
+
+  get satisfied(): boolean {
+    return this.#selection.satisfied;
   }
 
   /** Writes what precedes the first item, once. The other methods call it themselves. */
@@ -55,12 +33,15 @@ export class ItemWriter {
     this.#hasBegun = true;
   }
 
-  write(all: Batch): Iterable<void> {
-    const batch = this.#keep ? selected(all, this.#keep(all)) : all;
-    if (lengthOf(batch) === 0) return [];
-    this.begin();
-    const isProjected = batch instanceof Packed && batch.element !== this.#shown;
-    return this.#writer.write(isProjected ? new Packed(this.#shown, batch.bytes, batch.length) : batch);
+  *write(batch: Batch, placeOf?: (index: number) => Place): Steps {
+    for (const chosen of this.#selection.of(batch, placeOf)) {
+      if (!chosen) yield;
+      // Writing text finds no faults, and is most of the work.
+      else if (!(this.#output.discards && this.#isText)) {
+        this.begin();
+        yield* this.#writer.write(chosen.batch);
+      }
+    }
   }
 
   flush(): Iterable<void> {

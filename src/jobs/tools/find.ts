@@ -4,8 +4,7 @@ import { needleSearch, nonzeroSearch, type Search } from '../../bytes/tools/sear
 import { checkListLength, type ToolLimit } from '../../bytes/tools/sizes.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { parseJson } from '../../formats/json/read.js';
-import type { Node } from '../../layout/tree.js';
-import { encodeItem } from '../../layout/write/index.js';
+import { encodeItem, type Node, shapeOf } from '../../layout/index.js';
 import { type Declarations, type OptionsOf, readOptions } from '../declare.js';
 import { layoutOption } from '../layout-option.js';
 import { LAYOUT_OPTIONS } from '../options.js';
@@ -30,13 +29,14 @@ function refuse(detail: string): never {
 
 /** JSON, except that what could only be a string needs no quotes. */
 export function readValue(text: string, node: Node): unknown {
+  const { kind } = shapeOf(node);
   const isQuoted = text.trimStart().startsWith('"');
-  if (!isQuoted && ['text', 'bytes', 'uuid'].includes(node.kind)) return text;
+  if (!isQuoted && (kind === 'text' || kind === 'bytes')) return text;
   try {
     return parseJson(text);
   } catch (error) {
     if (!(error instanceof BytelaneError)) throw error;
-    if (!isQuoted && (node.kind === 'scalar' || node.kind === 'enum')) return text.trim();
+    if (!isQuoted && kind === 'number') return text.trim();
     return refuse(`value must be JSON, which ${quote(text)} is not: ${error.detail}`);
   }
 }

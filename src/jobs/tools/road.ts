@@ -5,9 +5,7 @@ import { BytelaneError } from '../../errors.js';
 import { BYTE_SPELLINGS } from '../../formats/index.js';
 import { json } from '../../formats/json/index.js';
 import type { Limits, Reader } from '../../formats/types.js';
-import { toBytes } from '../../layout/leaf-values.js';
-import { parseLayout } from '../../layout/syntax/index.js';
-import type { Batch, Loose, Steps } from '../../layout/values.js';
+import { type Batch, type Loose, parseLayout, type Steps, shapeOf, toBytes } from '../../layout/index.js';
 import type { ByteSpellingName } from '../options.js';
 import type { Road, Stage } from '../pipeline.js';
 
@@ -53,7 +51,7 @@ function entryOf(item: unknown, from: ByteSpellingName, limits: Limits): Uint8Ar
 
 /** The entries of a JSON array of byte strings. */
 function listReader(from: ByteSpellingName, limits: Limits): Reader<Uint8Array> {
-  const reader = json.reader(parseLayout('bytes[]'), limits);
+  const reader = json.reader(shapeOf(parseLayout('bytes[]')), limits);
   let item = 0;
   function* entries(batches: Iterable<Batch>): Generator<Uint8Array> {
     for (const { items, placeOf } of batches as Iterable<Loose>) {

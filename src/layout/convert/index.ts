@@ -1,28 +1,34 @@
 import { EXACT } from '../../bytes/arrays.js';
 import { extendPath, within } from '../../bytes/fault.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
-import { ANY_TYPES, anyElement } from '../any.js';
 import { arrayNode } from '../build.js';
-import { typeName } from '../explain.js';
-import { isBool, isNumeric, type NumericNode } from '../leaf-values.js';
+import { mayOverlap, sharesBits } from '../claims.js';
+import { Cursor } from '../cursor.js';
+import { shapeOf, typeName } from '../describe.js';
+import { chooserOf } from '../expr/labels.js';
+import type { Key } from '../expr/tree.js';
+import { ANY_TYPES, anyElement } from '../kinds/any-values.js';
+import { isDerived, isWorkedOut } from '../kinds/holders.js';
+import { givenFor } from '../kinds/struct-given.js';
 import type { List } from '../lists.js';
-import { Cursor } from '../read/cursor.js';
-import { elementsOf } from '../read/index.js';
-import { branchFor, isReferenced, type Key, keyOf, referencesOf } from '../references.js';
+import { elementsOf } from '../read.js';
 import { setField } from '../rows.js';
+import { isBool, type NumberShape } from '../shape.js';
 import {
   type AnyNode,
   type ArrayNode,
+  type Branch,
   type Field,
+  type Holder,
+  innerOf,
   type Node,
   namedFields,
   type StructNode,
   type SwitchNode,
+  unwrapped,
 } from '../tree.js';
 import { type Chosen, Listing, Packed } from '../values.js';
-import { mayOverlap, sharesBits } from '../write/claims.js';
-import { givenFor } from '../write/omitted.js';
-import { fixedTypeOf, numberMapper, type Rule } from './numbers.js';
+import { castTypes, numberMapper, type Rule } from './numbers.js';
 import { canMove, type Move, recast } from './recast.js';
 import { membersToConvert } from './unions.js';
 
@@ -53,6 +59,8 @@ interface Scope {
   readonly structural: boolean;
   /** Collects every path passed. */
   readonly seen: Set<string>;
+  /** The conversions between types that hold themselves, which are needed again within themselves. */
+  readonly repeats: Map<Node, Map<Node, { map?: Conversion['map'] }>>;
 }
 
 const MAX_MOVES = 256;
@@ -68,16 +76,21 @@ function enter(scope: Scope, name: string, structural: boolean): Scope {
   return { ...scope, path, structural, named: scope.named || !!scope.options.fields?.includes(path) };
 }
 
+/** Whether it is a count, a size or a selector, or part of a condition. */
+function steers({ bindings = [] }: Holder): boolean {
+  return bindings.some(({ variable, stepsLeft }) => variable.steers && stepsLeft === undefined);
+}
+
 function shifted(moves: readonly Move[], fromBy: number, intoBy: number): Move[] {
   return moves.map((move) => ({ ...move, fromOffset: move.fromOffset + fromBy, intoOffset: move.intoOffset + intoBy }));
 }
 
-function convertNumber(from: NumericNode, into: NumericNode, scope: Scope): Conversion {
+function convertNumber(from: NumberShape, into: NumberShape, scope: Scope): Conversion {
   const { rule: asked, fields } = scope.options;
-  const isMeasure = !scope.structural && from.kind !== 'enum' && into.kind !== 'enum' && !isBool(from);
+  const isMeasure = !scope.structural && !isBool(from) && [from, into].every(({ names, time }) => !names && !time);
   const applies = fields ? scope.named && (isMeasure || fields.includes(scope.path || 'value')) : isMeasure;
   const rule = applies ? asked : { ...EXACT, round: asked.round, overflow: asked.overflow };
-  const [fromType, intoType] = [fixedTypeOf(from), fixedTypeOf(into)];
+  const [fromType, intoType] = castTypes(from, into, rule) ?? [];
   const movable = fromType && intoType && canMove(fromType, intoType, rule);
   return {
     map: numberMapper(from, into, rule),
@@ -108,8 +121,8 @@ function convertArray(from: ArrayNode, into: ArrayNode, scope: Scope): Conversio
         moves && intoSize > 0 && list instanceof Packed
           ? (target: Uint8Array) => recast(moves, list, target) === list.length
           : undefined;
-      function* mapped(): Generator<unknown> {
-        for (const element of elementsOf(list, new Cursor({ keepNaN: true }))) yield map(element);
+      function* mapped(first: number): Generator<unknown> {
+        for (const element of elementsOf(list, first, new Cursor({ keepsStored: true }))) yield map(element);
       }
       return new Listing(list.length, mapped, fill);
     },
@@ -127,9 +140,11 @@ function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[]
   const [sources, targets] = [namedFields(from), namedFields(into)];
   const byPosition = from.tuple !== into.tuple && sources.length === targets.length;
   const byName = new Map(sources.map((field, index) => [byPosition ? targets[index].name : field.name, field]));
-  const paired = targets.filter((field) => field.constant === undefined && byName.has(field.name));
+  const paired = targets.filter(
+    (field) => field.constant === undefined && !isDerived(field.node) && byName.has(field.name),
+  );
   for (const field of targets) {
-    if (byName.has(field.name) || field.constant !== undefined || referencesOf(into).counts.has(field)) continue;
+    if (byName.has(field.name) || field.constant !== undefined || field.condition || isWorkedOut(field)) continue;
     if (scope.options.isFilled?.(field) || sharesBits(into, field, (other) => paired.includes(other))) continue;
     const advice = didYouMean(field.name, [...byName.keys()]) || '; fields go by name';
     refuse(scope, `into has the field ${field.name}, which layout lacks${advice}`);
@@ -145,13 +160,12 @@ function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[]
 function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], scope: Scope): Conversion {
   const offsetIn = (node: Node, field?: Field): number =>
     field ? ((node as StructNode).offsets[(node as StructNode).fields.indexOf(field)] ?? 0) : 0;
-  const isStructural = (node: Node, field?: Field): boolean =>
-    !!field && (field.constant !== undefined || isReferenced(field, node));
+  const isStructural = (field?: Field): boolean => !!field && (field.constant !== undefined || steers(field));
   const parts = pairings.map(({ source, target }) => {
     const inner = enter(
       scope,
       (source ?? (target as Field)).name,
-      isStructural(from, source) || isStructural(into, target) || !!(target && scope.options.isFilled?.(target)),
+      isStructural(source) || isStructural(target) || !!(target && scope.options.isFilled?.(target)),
     );
     return { source, target, ...convertNode(source?.node ?? from, target?.node ?? into, inner) };
   });
@@ -162,7 +176,8 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
     (!mayOverlap(struct) &&
       parts.length === namedFields(struct).length &&
       struct.fields.every(({ constant }) => constant === undefined));
-  const movable = from.size && into.size && leavesNothingOut && parts.every(({ moves }) => moves);
+  const movable =
+    from.size && into.size && from.isPlain && into.isPlain && leavesNothingOut && parts.every(({ moves }) => moves);
   const moves = movable
     ? parts.flatMap((part) => shifted(part.moves ?? [], offsetIn(from, part.source), offsetIn(into, part.target)))
     : undefined;
@@ -171,7 +186,8 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
       const row: object = struct?.tuple ? new Array(namedFields(struct).length) : {};
       for (const { source, target, map } of parts) {
         const given = source ? givenFor(from as StructNode, source, value as object) : value;
-        if (!target) return map(given);
+        if (!target) return given === undefined ? null : map(given);
+        if (given === undefined) continue;
         try {
           setField(row, target.name, map(given));
         } catch (thrown) {
@@ -186,17 +202,38 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
 
 /** A selector's value picks a branch on each side, so the default of one may meet several branches of the other. */
 function convertSwitch(from: SwitchNode, into: SwitchNode, scope: Scope): Conversion {
-  const mapFor = (key: Key | undefined): Conversion['map'] => {
-    const [source, target] = [branchFor(from, key), branchFor(into, key)];
+  const [chooseSource, chooseTarget] = [chooserOf(from.branches), chooserOf(into.branches)];
+  const maps = new Map<Branch | undefined, Map<Branch | undefined, Conversion['map']>>();
+  const mapFor = (key: Key | null): Conversion['map'] => {
+    const [source, target] = [chooseSource(key), chooseTarget(key)];
+    const known = maps.get(source) ?? new Map();
+    if (known.has(target)) return known.get(target);
+    const inner = {
+      ...scope,
+      structural: scope.structural || [source, target].some((branch) => branch && steers(branch)),
+    };
     // Where `into` lacks the branch, the encoder says so, if the data ever takes it.
-    return source && target ? convertNode(source, target, scope).map : () => null;
+    maps.set(
+      source,
+      known.set(target, source && target ? convertNode(source.node, target.node, inner).map : () => null),
+    );
+    return known.get(target);
   };
-  const keys = [from, into].flatMap((node) =>
-    node.branches.flatMap(({ match }) => (match === null ? [] : keyOf(node, match))),
-  );
-  const maps = new Map<Key | undefined, Conversion['map']>([...new Set(keys)].map((key) => [key, mapFor(key)]));
-  const otherwise = mapFor(undefined);
-  return { map: (value) => (maps.get((value as Chosen).key) ?? otherwise)((value as Chosen).value) };
+  // Finds what does not map before there is any data.
+  for (const { labels } of [...from.branches, ...into.branches]) for (const { low } of labels) mapFor(low);
+  mapFor(null);
+  return { map: (value) => mapFor((value as Chosen).key)((value as Chosen).value) };
+}
+
+function convertRepeat(from: Node, into: Node, scope: Scope): Conversion {
+  const [source, target] = [from, into].map((node) => (node.kind === 'named' ? (node.definition.node as Node) : node));
+  const known = scope.repeats.get(source) ?? new Map();
+  const entry = known.get(target) ?? {};
+  if (!known.has(target)) {
+    scope.repeats.set(source, known.set(target, entry));
+    entry.map = convertNode(source, target, scope).map;
+  }
+  return { map: (value) => entry.map(value) };
 }
 
 function convertAny(from: AnyNode, into: AnyNode, scope: Scope): Conversion {
@@ -223,7 +260,11 @@ function hasField(node: Node, { name }: Field): boolean {
 }
 
 function convertNode(from: Node, into: Node, scope: Scope): Conversion {
-  if (isNumeric(from) && isNumeric(into)) return convertNumber(from, into, scope);
+  const [given, wanted] = [shapeOf(from), shapeOf(into)];
+  if (given.kind === 'number' && wanted.kind === 'number') return convertNumber(given, wanted, scope);
+  if (from.kind === 'named' || into.kind === 'named') return convertRepeat(from, into, scope);
+  const [fromInner, intoInner] = [innerOf(from), innerOf(into)];
+  if (fromInner || intoInner) return { map: convertNode(fromInner ?? from, intoInner ?? into, scope).map };
   const [source, target] = [soleField(from), soleField(into)];
   if (source && (into.kind !== 'struct' || (source.node.kind === 'struct' && !hasField(into, source)))) {
     return convertPairings(from, into, [{ source, target: undefined }], scope);
@@ -236,7 +277,9 @@ function convertNode(from: Node, into: Node, scope: Scope): Conversion {
   if (from.kind === 'array' && into.kind === 'array') return convertArray(from, into, scope);
   if (from.kind === 'switch' && into.kind === 'switch') return convertSwitch(from, into, scope);
   if (from.kind === 'any' && into.kind === 'any') return convertAny(from, into, scope);
-  if (from.kind === into.kind) return { map: (value) => value };
+  const isText = (node: Node): boolean => shapeOf(node).kind === 'text' && node.kind !== 'uuid';
+  if (from.kind === into.kind ? from.kind !== 'computed' : isText(from) && isText(into))
+    return { map: (value) => value };
   if (from.kind === 'bytes' && into.kind === 'array') {
     const { map } = convertArray(BYTE_LIST, into, scope);
     return { map: (bytes) => map(new Packed(BYTE_LIST.element, bytes as Uint8Array, (bytes as Uint8Array).length)) };
@@ -252,9 +295,9 @@ function adviceFor(from: Node, into: Node): string {
 }
 
 export function conversionOf(from: Node, into: Node, options: ConversionOptions): Conversion {
-  const seen = new Set(from.kind === 'struct' ? [] : ['value']);
+  const seen = new Set(unwrapped(from).kind === 'struct' ? [] : ['value']);
   const named = seen.has('value') && !!options.fields?.includes('value');
-  const conversion = convertNode(from, into, { options, path: '', named, structural: false, seen });
+  const conversion = convertNode(from, into, { options, path: '', named, structural: false, seen, repeats: new Map() });
   for (const path of options.fields ?? []) {
     if (seen.has(path)) continue;
     const advice = didYouMean(path, [...seen]) || `; it has ${[...seen].slice(0, 12).join(', ')}`;

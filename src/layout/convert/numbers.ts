@@ -2,17 +2,55 @@ import { EXACT } from '../../bytes/arrays.js';
 import { Fault, Numeral } from '../../bytes/fault.js';
 import { type IntegerRange, outOfRange } from '../../bytes/numbers.js';
 import type { FixedType } from '../../bytes/scalars.js';
-import { applyRule, isReordering, roundInteger } from '../../kernels/rule.js';
+import { applyRule, isNeutral, isReordering, roundInteger } from '../../kernels/rule.js';
 import type { CastRule } from '../../kernels/types.js';
-import { isBool, type NumericNode, rangeOfNode } from '../leaf-values.js';
-import { NaNBits } from '../values.js';
+import { timeText } from '../mapping/time.js';
+import { isBool, isFractional, type NumberShape } from '../shape.js';
+import { type MappedNode, unwrapped } from '../tree.js';
+import { bareValue, NaNBits, Stored } from '../values.js';
 
 // The general twin of the cast kernels, for every width. Range checks are left to the encoder.
 
-/** The type of a number of whole bytes, an enum's included. */
-export function fixedTypeOf(node: NumericNode): FixedType | undefined {
-  const base = node.kind === 'enum' ? node.base : node;
+/** The type in which a number of whole bytes is stored. */
+function storedType({ node }: NumberShape): FixedType | undefined {
+  const base = node.kind === 'mapped' ? node.base : node;
   return base.kind === 'scalar' && base.type.kind !== 'varint' ? base.type : undefined;
+}
+
+/** Whether each stored number is the same value in both, in whatever order it lies. */
+function storesAlike(from: NumberShape, into: NumberShape): boolean {
+  const [one, other] = [from, into].map((shape) => {
+    const { base, coding, scale, time, none } = unwrapped(shape.node) as Partial<MappedNode>;
+    const stored =
+      base?.kind === 'scalar'
+        ? [base.type.kind, base.type.size ?? base.type.name]
+        : [base?.kind, base && 'type' in base && base.type, base?.run?.width ?? base?.size];
+    return (
+      base &&
+      [
+        stored,
+        base.kind === 'numeral' && base.notation,
+        coding,
+        scale?.times,
+        scale?.plus,
+        scale?.over,
+        time?.decimals,
+        time?.epochDay,
+        none,
+      ].join()
+    );
+  });
+  return one !== undefined && one === other;
+}
+
+/** The types between which the kernels could cast, where the stored numbers are all there is to it. */
+export function castTypes(from: NumberShape, into: NumberShape, rule: CastRule): [FixedType, FixedType] | undefined {
+  const isKept = storesAlike(from, into) && isNeutral(rule);
+  const isJustStored = ({ lane, time, node }: NumberShape): boolean => node.kind === 'scalar' || (!!lane && !time);
+  const [fromType, intoType] = [storedType(from), storedType(into)];
+  return fromType && intoType && (isKept || (isJustStored(from) && isJustStored(into)))
+    ? [fromType, intoType]
+    : undefined;
 }
 
 export interface Rule extends CastRule {
@@ -43,16 +81,23 @@ function intoInteger(value: number | bigint, range: IntegerRange, { round, overf
   return value < 0 ? range.min : range.max;
 }
 
-export function numberMapper(from: NumericNode, into: NumericNode, rule: Rule): (value: unknown) => unknown {
-  const [fromType, intoType] = [fixedTypeOf(from), fixedTypeOf(into)];
-  const keepsBits = fromType && intoType && isReordering(fromType, intoType, rule);
-  const range = rangeOfNode(into);
+export function numberMapper(from: NumberShape, into: NumberShape, rule: Rule): (value: unknown) => unknown {
+  const keepsStored = storesAlike(from, into) && isNeutral(rule);
+  const types = castTypes(from, into, rule);
+  const keepsBits = types && isReordering(...types, rule) && into.node.kind === 'scalar';
+  const { range } = into;
   const intoBool = isBool(into);
   const ruled = ruler(rule);
   return (given) => {
-    if (given instanceof NaNBits && keepsBits) return given;
-    const named = typeof given === 'string' && from.kind === 'enum' ? from.names.get(given) : given;
-    const value = typeof named === 'bigint' ? named : named instanceof NaNBits ? Number.NaN : Number(named);
+    if (given instanceof Stored && keepsStored) return given;
+    const stored = given instanceof Stored ? given.stored : given;
+    if (stored instanceof NaNBits && keepsBits) return stored;
+    const bare = bareValue(given);
+    if (bare === null) return isFractional(into) && !into.nullable ? Number.NaN : null;
+    const value =
+      typeof bare === 'string' ? (from.keyOf(bare) as number) : typeof bare === 'bigint' ? bare : Number(bare);
+    if (from.time && into.time && isNeutral(rule)) return timeText(value, from.time);
+    if (into.nullable && Number.isNaN(value)) return null;
     const result = ruled(value);
     if (intoBool) return Number(result) !== 0;
     if (range) return intoInteger(result, range, rule);

@@ -1,11 +1,12 @@
-import { isBool } from '../leaf-values.js';
+import { type Extent, extentsOf, mayOverlap } from '../claims.js';
+import { shapeOf } from '../describe.js';
+import { isBool } from '../shape.js';
 import type { Field, Node, StructNode } from '../tree.js';
-import { type Extent, extentsOf, mayOverlap } from '../write/claims.js';
 
 /** Whether a fixed-size node's value says all of its bits. Text ends at a NUL, 2 is true, and padding is no value. */
 function carriesEveryBit(node: Node): boolean {
   if (node.kind === 'array') return carriesEveryBit(node.element);
-  if (node.kind !== 'struct') return node.kind !== 'text' && !isBool(node);
+  if (node.kind !== 'struct') return node.isPlain && node.kind !== 'text' && !isBool(shapeOf(node));
   const reach = extentsOf(node)
     .filter(({ field }) => carriesEveryBit(field.node))
     .reduce((reached, { start, end }) => (start <= reached ? Math.max(reached, end) : reached), 0);

@@ -16,8 +16,8 @@ import type { CastRule, Overflow } from '../../kernels/types.js';
 import { scalarNode } from '../build.js';
 import { numberMapper } from '../convert/numbers.js';
 import { canMove, recast } from '../convert/recast.js';
-import { typeName } from '../explain.js';
-import { flattened } from '../parts.js';
+import { shapeOf, typeName } from '../describe.js';
+import { flattened, type NumberShape } from '../shape.js';
 import type { Node } from '../tree.js';
 import { Packed } from '../values.js';
 
@@ -45,9 +45,10 @@ function overlaps(source: Uint8Array, target: Uint8Array): boolean {
 export type ExactFill = (bytes: unknown, out: TypedArray) => boolean;
 
 export function exactFill(item: Node): ExactFill | undefined {
-  const { element } = flattened(item);
+  const element = flattened(shapeOf(item)).element.node;
   const { size } = item;
-  if (!size || element.kind !== 'scalar' || element.type.kind === 'varint' || !isNative(element.type)) return undefined;
+  if (!size || !item.isPlain || element.kind !== 'scalar' || element.type.kind === 'varint' || !isNative(element.type))
+    return undefined;
   const { order } = element.type;
   const Class = arrayClassOf(element.type) as TypedArrayClass;
   return (bytes, out) => {
@@ -66,7 +67,8 @@ export function decodeInto<Out extends TypedArray>(
   bias = 0,
   overflow: Overflow = 'error',
 ): Out {
-  const { element, count } = flattened(items.element);
+  const { element: shape, count } = flattened(shapeOf(items.element));
+  const element = shape.node;
   if (element.kind !== 'scalar' || element.type.kind === 'varint') {
     throw new BytelaneError('BAD_OPTION', `out takes fixed-size numbers, not ${typeName(items.element)}; leave it out`);
   }
@@ -88,7 +90,7 @@ export function decodeInto<Out extends TypedArray>(
   let index = canMove(from, into, rule) ? recast([move], new Packed(element, bytes, length), target) : 0;
   if (index === length) return filled;
   const [map, fitted, read, view] = [
-    numberMapper(element, scalarNode(into), rule),
+    numberMapper(shape as NumberShape, shapeOf(scalarNode(into)) as NumberShape, rule),
     fitterOf(into, overflow),
     laneReader(from),
     viewOf(bytes),

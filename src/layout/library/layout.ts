@@ -8,18 +8,20 @@ import { BytelaneError } from '../../errors.js';
 import { viewOf } from '../../kernels/lanes.js';
 import type { Overflow } from '../../kernels/types.js';
 import { structNode } from '../build.js';
-import { type Explanation, explain, typeName } from '../explain.js';
+import { Cursor } from '../cursor.js';
+import { shapeOf, typeName } from '../describe.js';
+import { type Explanation, explain } from '../explain.js';
+import { checkUnframed, readItem } from '../item.js';
+import { strideOf } from '../kinds/measure.js';
 import { isList } from '../lists.js';
-import { falliblePart, numberType } from '../parts.js';
-import { Cursor } from '../read/cursor.js';
-import { libraryReader } from '../read/index.js';
-import { checkUnframed, readItem } from '../read/item.js';
-import type { Node, StructNode } from '../tree.js';
+import { falliblePart, libraryReader } from '../read.js';
+import { inTable, isRow, type NumberShape, numberType, type RecordShape, type Shape } from '../shape.js';
+import { Sink } from '../sink.js';
+import type { Node } from '../tree.js';
 import { Packed, type Row, type Value } from '../values.js';
-import { writerOf } from '../write/index.js';
-import { Sink } from '../write/sink.js';
+import { writerOf } from '../write.js';
 import { decodeInto, type ExactFill, exactFill } from './decode-into.js';
-import { bytesFromColumns, bytesFromRows, isRecord, valuesOf } from './records.js';
+import { bytesFromColumns, bytesFromRows, valuesOf } from './records.js';
 import { type Cells, type Columns, cellsOf, tableFromRecords, tableFromRows } from './tables.js';
 
 export interface DecodeOptions {
@@ -58,20 +60,31 @@ const MIN_BULK = 32;
 export class Layout<Items = TypedArray | Value[]> {
   readonly #node: Node;
   /** The item as a struct, which is how it looks in columns. */
-  readonly #table: StructNode;
+  readonly #table: RecordShape;
+  readonly #shape: Shape;
+  readonly #text: string;
   readonly #fill: ExactFill | undefined;
 
   /** @internal */
-  constructor(node: Node) {
+  constructor(node: Node, text: string) {
     checkUnframed(node);
     this.#node = node;
     this.#fill = exactFill(node);
-    this.#table = isRecord(node) ? node : structNode([{ name: 'value', node }]);
+    this.#text = text;
+    this.#shape = shapeOf(node);
+    this.#table = inTable(
+      isRow(this.#shape) ? this.#shape : shapeOf(structNode([{ name: 'value', node }])),
+    ) as RecordShape;
   }
 
   /** Of one item in bytes; null where it depends on the data. */
   get size(): number | null {
     return this.#node.size;
+  }
+
+  /** The layout as a type for another layout's text, with its own order and ABI. */
+  toString(): string {
+    return this.#text;
   }
 
   /** Where the fields lie. */
@@ -90,14 +103,17 @@ export class Layout<Items = TypedArray | Value[]> {
     const bytes = asBytes(source);
     const node = this.#node;
     if (out !== undefined) {
-      if (node.size) return decodeInto(this.#records(bytes), out, scale, bias, overflow);
+      if (strideOf(node)) return decodeInto(this.#records(bytes), out, scale, bias, overflow);
       throw new BytelaneError('BAD_OPTION', `out takes fixed-size numbers, not ${typeName(node)}; leave it out`);
     }
     if (scale !== undefined || bias !== undefined || overflow !== undefined)
       throw new BytelaneError('BAD_OPTION', 'scale, bias and overflow need out, the array to fill');
-    const type = numberType(node);
-    if (type?.size) return arrayReader(type)(viewOf(bytes), 0, this.#records(bytes).length, copy);
-    if (node.size && bytes.length >= MIN_BULK * node.size) return valuesOf(this.#records(bytes), node, 0, copy);
+    const type = numberType(this.#shape);
+    const lane = type && (this.#shape as NumberShape).lane;
+    if (lane) return arrayReader(lane)(viewOf(bytes), 0, this.#records(bytes).length, copy);
+    const stride = strideOf(node);
+    if (!type && stride && bytes.length >= MIN_BULK * stride)
+      return valuesOf(this.#records(bytes), this.#shape, 0, copy);
     const items = this.#items(node, bytes, 0, copy);
     return type ? typedFrom(type, items as number[]) : items;
   }
@@ -107,12 +123,9 @@ export class Layout<Items = TypedArray | Value[]> {
   columns(source: ByteSource, options: DecodeOptions = {}): Columns {
     const { copy = false } = checkOptions('columns()', options, ['copy']);
     const bytes = asBytes(source);
-    if (this.#node.size) return tableFromRecords(this.#records(bytes), this.#table, 0, copy);
+    if (strideOf(this.#node)) return tableFromRecords(this.#records(bytes), this.#table, 0, copy);
     const items = this.#items(this.#node, bytes, 0, copy);
-    return tableFromRows(
-      this.#table,
-      (this.#table === this.#node ? items : items.map((value) => ({ value }))) as Row[],
-    );
+    return tableFromRows(this.#table, (isRow(this.#shape) ? items : items.map((value) => ({ value }))) as Row[]);
   }
 
   /** The bytes of a list of items, or of columns. */
@@ -128,7 +141,9 @@ export class Layout<Items = TypedArray | Value[]> {
       return bytes;
     }
     const bulk =
-      isRecord(node) && Array.isArray(list) && list.length >= MIN_BULK ? bytesFromRows(node, list) : undefined;
+      isRow(this.#shape) && Array.isArray(list) && list.length >= MIN_BULK
+        ? bytesFromRows(this.#shape, list)
+        : undefined;
     return bulk ?? this.#encodeEach({ length: list.length, at: (index) => list[index] }, overflow);
   }
 
@@ -143,7 +158,7 @@ export class Layout<Items = TypedArray | Value[]> {
       throw reported(thrown, 'the input');
     }
     const length = Math.max(0, cells.length);
-    const at = this.#table === this.#node ? cells.at : (index: number): unknown => (cells.at(index) as Row).value;
+    const at = isRow(this.#shape) ? cells.at : (index: number): unknown => (cells.at(index) as Row).value;
     const isFlat = Object.values(columns as object).every(ArrayBuffer.isView);
     return (
       (isFlat && bytesFromColumns(this.#table, columns as object, length)) || this.#encodeEach({ length, at }, overflow)

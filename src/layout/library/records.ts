@@ -3,20 +3,19 @@ import { type FixedType, isWide, type TypedArray } from '../../bytes/scalars.js'
 import { isFloat } from '../../kernels/floats.js';
 import { kernels } from '../../kernels/index.js';
 import { type LaneWriter, laneBounds, laneWriter, memoized, viewOf } from '../../kernels/lanes.js';
+import { mayOverlap } from '../claims.js';
 import { type Column, columnsOf, strandType } from '../columns.js';
-import { flattened, numberType } from '../parts.js';
-import { Cursor } from '../read/cursor.js';
-import { libraryReader, readEach } from '../read/index.js';
+import { Cursor } from '../cursor.js';
+import { libraryReader, readEach } from '../read.js';
 import { generated, getField, rowsMaker } from '../rows.js';
-import { type Field, type Node, namedFields, type StructNode } from '../tree.js';
+import { flattened, isRow, numberType, type RecordShape, type Shape } from '../shape.js';
 import type { Packed, Row, Value } from '../values.js';
-import { mayOverlap } from '../write/claims.js';
 
 // The library's bulk path: fixed-size records become columns in one pass of a kernel, and rows are made from those.
 
 export interface PlacedField {
   readonly name: string;
-  readonly node: Node;
+  readonly shape: Shape;
   readonly offset: number;
 }
 
@@ -28,52 +27,49 @@ interface Lane extends PlacedField {
 /** Says whether every row suited the layout. */
 type RowsWriter = (rows: readonly unknown[], view: DataView) => boolean;
 
-export function isRecord(node: Node): node is StructNode {
-  return node.kind === 'struct' && !node.tuple;
+/** The members of a plain record that starts at `start`. */
+export function placedFields({ members }: RecordShape, start = 0): PlacedField[] {
+  return members.map(({ name, shape, offset }) => ({ name, shape, offset: start + (offset ?? 0) }));
 }
 
-/** The named fields of a fixed-size struct that starts at `start`. */
-export function placedFields(node: StructNode, start = 0): PlacedField[] {
-  const offsetOf = (field: Field): number => start + (node.offsets[node.fields.indexOf(field)] ?? 0);
-  return namedFields(node).map((field) => ({ name: field.name, node: field.node, offset: offsetOf(field) }));
-}
-
-const rowsMakerOf = memoized((node: StructNode) => rowsMaker(namedFields(node).map(({ name }) => name)));
+const rowsMakerOf = memoized(({ members }: RecordShape) => rowsMaker(members.map(({ name }) => name)));
 
 /** The value of one part of each record. */
-export function valuesOf(packed: Packed, node: Node, offset: number, copy: boolean): Value[] {
-  if (!isRecord(node)) return [...readEach(packed, libraryReader(node), offset, new Cursor({ copy }))] as Value[];
-  const fields = placedFields(node, offset);
-  const numbers = fields.filter((field) => numberType(field.node));
+export function valuesOf(packed: Packed, shape: Shape, offset: number, copy: boolean): Value[] {
+  if (!isRow(shape)) return [...readEach(packed, libraryReader(shape.node), offset, new Cursor({ copy }))] as Value[];
+  const fields = placedFields(shape, offset);
+  const numbers = fields.filter((field) => numberType(field.shape) && strandType(field.shape));
   const gathered = columnsOf(packed, numbers);
   const columns = fields.map(
-    (field): Column => gathered[numbers.indexOf(field)] ?? valuesOf(packed, field.node, field.offset, copy),
+    (field): Column => gathered[numbers.indexOf(field)] ?? valuesOf(packed, field.shape, field.offset, copy),
   );
-  return rowsMakerOf(node)(columns, packed.length) as Row[];
+  return rowsMakerOf(shape)(columns, packed.length) as Row[];
 }
 
 /** Where every field is numbers that a typed array holds bit for bit, and none needs a check. */
-const lanesOf = memoized((node: StructNode): Lane[] | null => {
-  if (!node.size || mayOverlap(node) || node.fields.some(({ constant }) => constant !== undefined)) return null;
-  const lanes = placedFields(node).map((field) => ({
+const lanesOf = memoized((record: RecordShape): Lane[] | null => {
+  const { node } = record;
+  if (!node.size || !node.isPlain || node.kind !== 'struct') return null;
+  if (mayOverlap(node) || node.fields.some(({ constant }) => constant !== undefined)) return null;
+  const lanes = placedFields(record).map((field) => ({
     ...field,
-    type: strandType(field.node),
-    count: flattened(field.node).count,
+    type: strandType(field.shape),
+    count: flattened(field.shape).count,
   }));
   const isPlain = (lane: (typeof lanes)[number]): lane is Lane => !!lane.type && isNative(lane.type);
   return lanes.length > 0 && lanes.every(isPlain) ? lanes : null;
 });
 
 /** Undefined unless each column is the very typed array that `columns` gives. */
-export function bytesFromColumns(node: StructNode, given: object, length: number): Uint8Array | undefined {
-  const lanes = lanesOf(node);
+export function bytesFromColumns(record: RecordShape, given: object, length: number): Uint8Array | undefined {
+  const lanes = lanesOf(record);
   const columns = lanes?.map(({ name }) => getField(given, name));
   if (!lanes || !columns?.every((column, index) => holdsExactly(column, lanes[index].type))) return undefined;
-  const records = new Uint8Array(length * node.minSize);
+  const records = new Uint8Array(length * record.node.minSize);
   const strands = lanes.map(({ offset, type: { size, order }, count }, index) => {
     return { offset, size, order, count, packed: bytesOf((columns[index] as TypedArray).subarray(0, length * count)) };
   });
-  kernels.scatter(records, node.minSize, strands);
+  kernels.scatter(records, record.node.minSize, strands);
   return records;
 }
 
@@ -91,21 +87,21 @@ function suits(type: FixedType): string {
 }
 
 /** Code that writes one field of `row` into the record that starts at `at`. */
-function writing({ name, node, offset, type, count }: Lane, index: number): string {
+function writing({ name, shape, offset, type, count }: Lane, index: number): string {
   const put = (source: string, place: string): string =>
     `value = ${source}; if (!(${suits(type)})) return false; write${index}(view, ${place}, value);`;
   const field = `row[${JSON.stringify(name)}]`;
-  if (node.kind !== 'array') return put(field, `at + ${offset}`);
+  if (shape.kind !== 'list') return put(field, `at + ${offset}`);
   return `list = ${field};
     if (!(Array.isArray(list) || ArrayBuffer.isView(list)) || list.length !== ${count}) return false;
     for (let each = 0; each < ${count}; each++) { ${put('list[each]', `at + ${offset} + each * ${type.size}`)} }`;
 }
 
-const rowsWriterOf = memoized((node: StructNode): RowsWriter | null => {
-  const lanes = lanesOf(node);
-  if (!lanes || lanes.some((lane) => lane.node.kind === 'array' && lane.node.element.kind === 'array')) return null;
+const rowsWriterOf = memoized((record: RecordShape): RowsWriter | null => {
+  const lanes = lanesOf(record);
+  if (!lanes || lanes.some((lane) => lane.shape.kind === 'list' && lane.shape.element.kind === 'list')) return null;
   const body = `return (rows, view) => {
-    for (let index = 0, at = 0; index < rows.length; index++, at += ${node.minSize}) {
+    for (let index = 0, at = 0; index < rows.length; index++, at += ${record.node.minSize}) {
       const row = rows[index];
       if (typeof row !== 'object' || row === null) return false;
       let value, list, keys = 0;
@@ -123,9 +119,9 @@ const rowsWriterOf = memoized((node: StructNode): RowsWriter | null => {
 });
 
 /** Undefined where any row is unusual or wrong: the general encoder then takes them all, and words any error. */
-export function bytesFromRows(node: StructNode, rows: readonly unknown[]): Uint8Array | undefined {
-  const write = rowsWriterOf(node);
+export function bytesFromRows(record: RecordShape, rows: readonly unknown[]): Uint8Array | undefined {
+  const write = rowsWriterOf(record);
   if (!write) return undefined;
-  const records = new Uint8Array(rows.length * node.minSize);
+  const records = new Uint8Array(rows.length * record.node.minSize);
   return write(rows, viewOf(records)) ? records : undefined;
 }

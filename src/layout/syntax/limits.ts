@@ -1,4 +1,5 @@
-import type { Node } from '../tree.js';
+import { memoized } from '../../kernels/lanes.js';
+import { childrenOf, innerOf, type Node } from '../tree.js';
 import { fail, type Spot, spotAfter } from './source.js';
 
 export const MAX_TEXT = 4 * 1024 * 1024;
@@ -39,28 +40,21 @@ interface Extent {
 }
 
 // C types share nodes, so a short text can stand for a huge tree. Each node is measured only once.
-const extents = new WeakMap<Node, Extent>();
+const extentOf: (node: Node) => Extent = memoized((node: Node): Extent => {
+  const parts = childrenOf(node).map(extentOf);
+  const own = node.kind === 'struct' ? node.fields.length : 0;
+  const isLevel = node.kind === 'struct' || (parts.length > 0 && !innerOf(node));
+  return {
+    levels: Number(isLevel) + parts.reduce((most, { levels }) => Math.max(most, levels), 0),
+    fields: parts.reduce((sum, { fields }) => sum + fields, own),
+  };
+});
 
-function partsOf(node: Node): readonly { node: Node }[] | undefined {
-  if (node.kind === 'struct') return node.fields;
-  if (node.kind === 'switch') return node.branches;
-  return node.kind === 'array' ? [{ node: node.element }] : undefined;
-}
-
-/** Holds a struct, array or switch to the limits. Its parts must have passed through here before it. */
+/** Holds a node to the limits. */
 export function limited<Checked extends Node>(node: Checked, spot: Spot): Checked {
+  const { levels, fields } = extentOf(node);
   checkSize(node.minSize, spot);
-  const parts = partsOf(node);
-  if (!parts) return node;
-  let levels = 1;
-  let fields = node.kind === 'struct' ? parts.length : 0;
-  for (const part of parts) {
-    const extent = extents.get(part.node);
-    levels = Math.max(levels, 1 + (extent?.levels ?? 0));
-    fields += extent?.fields ?? 0;
-  }
   checkLevel(levels, spot);
   checkFieldCount(fields, spot);
-  extents.set(node, { levels, fields });
   return node;
 }

@@ -33,33 +33,31 @@ export function spotAfter(text: string, from: Spot = { line: 1, column: 1 }): Sp
   return { line: from.line + lines.length - 1, column };
 }
 
-function piecePattern(lineComment: RegExp): RegExp {
+function piecePattern(): RegExp {
   const pieces = [
     /(?<space>[\s\u200b]+)/u,
-    lineComment,
+    /\/\/[^\r\n]*/u,
     /\/\*[\s\S]*?\*\/|\\[ \t]*(?:\r\n?|\n)/u,
-    /(?<decimal>(?:\d+\.\d*|\.\d+)(?:[eE][+-]?\d+)?|\d+[eE][+-]\d+)/u,
+    // Not the 5. of 5..9, nor the .0 of a path.
+    /(?<decimal>(?<![\p{L}\p{N}_\]]\.)\d+\.(?!\.)\d*(?:[eE][+-]?\d+)?|(?<![\p{L}\p{N}_\]])\.\d+(?:[eE][+-]?\d+)?|\d+[eE][+-]\d+)/u,
     /(?<word>[\p{L}\p{N}_][\p{L}\p{M}\p{N}_]*)/u,
     /(?<quoted>"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*')/u,
-    /(?<mark>\/\*|<<|>>|[<>=!]=|&&|\|\||\+\+|--|.)/u,
+    // A quote that is never closed takes the rest of its line, or each later one would search that again.
+    /(?<mark>\/\*|<<|>>|[<>=!]=|&&|\|\||\.\.|["'][^\r\n]*|.)/u,
   ];
   return new RegExp(pieces.map(({ source }) => source).join('|'), 'gu');
 }
 
-/** In C, a backslash at the end of a comment makes the next line part of it. */
-const PIECES = {
-  native: piecePattern(/\/\/[^\r\n]*/u),
-  c: piecePattern(/\/\/(?:\\[ \t]*(?:\r\n?|\n)|[^\r\n])*/u),
-};
+const PIECES = piecePattern();
 
 const KINDS = ['word', 'decimal', 'quoted', 'mark'] as const;
 
-/** The tokens of our own syntax or of C, without white space and comments. The last is of the kind `end`. */
-export function tokenize(source: string, syntax: keyof typeof PIECES): Token[] {
+/** The tokens of our own syntax, without white space and comments. The last is of the kind `end`. */
+export function tokenize(source: string): Token[] {
   const tokens: Token[] = [];
   let spot = spotAfter('');
   let startsLine = true;
-  for (const { 0: text, groups = {} } of source.matchAll(PIECES[syntax])) {
+  for (const { 0: text, groups = {} } of source.matchAll(PIECES)) {
     if (text === '/*') fail(spot, 'this comment never ends; close it with */');
     const kind = KINDS.find((name) => groups[name] !== undefined);
     if (kind) {
@@ -75,7 +73,11 @@ export function tokenize(source: string, syntax: keyof typeof PIECES): Token[] {
 /** Steps through tokens, the last of which is of the kind `end`. */
 export class TokenCursor<Item extends Token = Token> {
   private readonly tokens: readonly Item[];
-  private index = 0;
+  /** The index of the next token. */
+  position = 0;
+  /** From this index on, there seem to be no more. */
+  stop: number = Number.POSITIVE_INFINITY;
+  #closers: Map<number, number> | undefined;
 
   constructor(tokens: readonly Item[]) {
     this.tokens = tokens;
@@ -86,13 +88,51 @@ export class TokenCursor<Item extends Token = Token> {
   }
 
   peek(ahead = 0): Item {
-    return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
+    const index = this.position + ahead;
+    const token = this.tokens[Math.min(index, this.stop, this.tokens.length - 1)];
+    return index < this.stop ? token : { ...token, kind: 'end', text: '', startsLine: true };
   }
 
   next(): Item {
     const token = this.peek();
-    this.index++;
+    this.position++;
     return token;
+  }
+
+  /** How far ahead the token lies that follows the bracket `ahead` and all within it; for any other token, the next. */
+  past(ahead: number): number {
+    if (!this.#closers) {
+      const open: number[] = [];
+      this.#closers = new Map();
+      for (const [index, { kind, text }] of this.tokens.entries()) {
+        if (kind === 'mark' && '([{'.includes(text)) open.push(index);
+        else if (kind === 'mark' && ')]}'.includes(text) && open.length > 0)
+          this.#closers.set(open.pop() as number, index);
+      }
+      for (const index of open) this.#closers.set(index, this.tokens.length);
+    }
+    const index = this.position + ahead;
+    return (this.#closers.get(index) ?? index) + 1 - this.position;
+  }
+
+  /** What has been read since that position, on one line. */
+  textFrom(start: number): string {
+    const spaced = ({ text, line, column }: Item, index: number, all: readonly Item[]): string => {
+      const before = all[index - 1];
+      return before && (before.line !== line || before.column + before.text.length < column) ? ` ${text}` : text;
+    };
+    return this.tokens.slice(start, this.position).map(spaced).join('');
+  }
+
+  /** Entries up to `closer`, parted by commas or line ends. The closer '' is the end of the layout. */
+  list(opener: Token, closer: string, readEntry: () => void): void {
+    while (!this.accept(closer)) {
+      if (this.done) fail(opener, `this ${shown(opener)} is never closed; add "${closer}"`);
+      readEntry();
+      if (!this.accept(',') && !this.sees(closer) && !this.peek().startsLine) {
+        this.refuse(closer ? `a comma, a line end or "${closer}"` : 'a comma or a line end');
+      }
+    }
   }
 
   sees(text: string, ahead = 0): boolean {
@@ -114,7 +154,10 @@ export class TokenCursor<Item extends Token = Token> {
 
   refuse(expected: string): never {
     const token = this.peek();
-    const advice = /^["'“”‘’]$/.test(token.text) ? '; text stands between two straight quotes on one line' : '';
+    const advice =
+      token.kind === 'mark' && /^["'“”‘’]/.test(token.text)
+        ? '; text stands between two straight quotes on one line'
+        : '';
     return fail(token, `expected ${expected}, but found ${shown(token)}${advice}`);
   }
 }

@@ -1,5 +1,4 @@
-import type { Columns } from '../../layout/library/tables.js';
-import type { Value } from '../../layout/values.js';
+import type { Columns, Value } from '../../layout/index.js';
 import type { Computed } from './computed.js';
 import type {
   IsComputed,

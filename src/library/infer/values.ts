@@ -1,4 +1,4 @@
-import type { Row, Value } from '../../layout/values.js';
+import type { Row, Value } from '../../layout/index.js';
 import type { Computed } from './computed.js';
 import type {
   ChoiceBase,

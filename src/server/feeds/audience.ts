@@ -1,7 +1,7 @@
 import { setImmediate as afterReads } from 'node:timers/promises';
 import { BytelaneError } from '../../errors.js';
 import type { FeedCounters } from '../../jobs/feed-options.js';
-import { lengthOf } from '../../layout/values.js';
+import { lengthOf } from '../../layout/index.js';
 import type { Service } from '../service.js';
 import { inTurns } from '../turns.js';
 import type { Definition } from './definition.js';

@@ -2,7 +2,7 @@ import type { FastifyBaseLogger } from 'fastify';
 import { BytelaneError } from '../../errors.js';
 import type { FeedCounters, FeedSummary } from '../../jobs/feed-options.js';
 import type { Found } from '../../jobs/items/source.js';
-import { lengthOf } from '../../layout/values.js';
+import { lengthOf } from '../../layout/index.js';
 import { Account } from '../budget.js';
 import type { Client } from '../clients.js';
 import type { Service } from '../service.js';

@@ -1,11 +1,11 @@
 import type { Framing } from '../../framing/syntax.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import { ItemReader } from '../../jobs/items/reader.js';
-import { framingOption, layoutOption } from '../../jobs/layout-option.js';
+import { formatOf, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
 import { limitsOf } from '../../jobs/pipeline.js';
 import type { RunContext } from '../../jobs/run.js';
-import type { Node } from '../../layout/tree.js';
+import type { Node } from '../../layout/index.js';
 import { refuse } from './setting.js';
 import type { Source } from './sources/types.js';
 
@@ -15,23 +15,28 @@ export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...LAYOUT_O
 export interface Format {
   readonly item: Node;
   readonly framing: Framing | undefined;
+  /** The array whose elements are the items that subscribers get. */
+  readonly unroll?: string;
   /** A reader for one input: a connection, a message or a body. `skip` replaces the format's own. */
   reader(skip?: number): ItemReader;
 }
 
 export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: number }, context: RunContext): Format {
-  const item = layoutOption(options, { ...context, isRequest: false });
-  const framing = framingOption(options.framing, options.order, context);
+  const { item, framing, unroll, ...format } = formatOf(
+    layoutOption(options, { ...context, isRequest: false }),
+    options,
+    context,
+  );
   const limits = limitsOf(context);
-  const reader = (skip = options.skip): ItemReader => new ItemReader(item, framing, { ...limits, skip });
+  const reader = (skip = format.skip): ItemReader => new ItemReader(item, framing, { ...limits, skip });
   // A layout that needs framing is refused now, rather than when a device connects.
   reader();
-  return { item, framing, reader };
+  return { item, framing, unroll, reader };
 }
 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */
 export function waitsForHangUp({ framing, item }: Format, { carries }: Source): boolean {
-  return carries !== 'messages' && (framing ? framing.kind === 'message' : item.open);
+  return carries !== 'messages' && (framing ? framing.kind === 'message' : item.needsEnd);
 }
 
 export function checkEnds(format: Format, source: Source): void {

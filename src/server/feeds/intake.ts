@@ -1,6 +1,6 @@
 import { BytelaneError } from '../../errors.js';
 import type { Found } from '../../jobs/items/source.js';
-import { lengthOf } from '../../layout/values.js';
+import { lengthOf } from '../../layout/index.js';
 import { Account } from '../budget.js';
 import type { Client } from '../clients.js';
 import { inTurns } from '../turns.js';

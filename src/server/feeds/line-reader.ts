@@ -4,7 +4,7 @@ import { splitterFor } from '../../framing/kinds/index.js';
 import { type Framing, paddingAfter } from '../../framing/syntax.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
-import { lengthOf } from '../../layout/values.js';
+import { lengthOf } from '../../layout/index.js';
 import type { Format } from './format.js';
 import { type Reading, readWhole } from './publication.js';
 import type { Arrival } from './sources/line.js';

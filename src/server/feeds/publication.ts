@@ -2,7 +2,7 @@ import { BufferWriter } from '../../bytes/writer.js';
 import { passOn } from '../../framing/wire.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
-import { lengthOf } from '../../layout/values.js';
+import { lengthOf } from '../../layout/index.js';
 import type { Format } from './format.js';
 
 /** Checked items, and undefined for each chance to pause. */

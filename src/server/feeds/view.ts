@@ -2,13 +2,13 @@ import { BytelaneError } from '../../errors.js';
 import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../../formats/index.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import type { SUBSCRIBE_OPTIONS } from '../../jobs/feed-options.js';
+import { Selection } from '../../jobs/items/selection.js';
 import type { Found } from '../../jobs/items/source.js';
 import { ItemWriter } from '../../jobs/items/writer.js';
 import { PieceOutput } from '../../jobs/output.js';
 import { limitsOf } from '../../jobs/pipeline.js';
 import type { Piece, RunContext } from '../../jobs/run.js';
-import { lengthOf, type Steps } from '../../layout/values.js';
-import { compileWhere } from '../../layout/where.js';
+import { lengthOf, type Steps } from '../../layout/index.js';
 import type { Definition } from './definition.js';
 import { writeFrame } from './publication.js';
 
@@ -22,13 +22,14 @@ interface Writer {
   flush(): Iterable<void>;
 }
 
-function frameWriter(definition: Definition, { pick, where }: Wish, output: PieceOutput): Writer {
+function frameWriter(definition: Definition, { branch, pick, where }: Wish, output: PieceOutput): Writer {
   if (pick !== undefined) throw new BytelaneError('BAD_OPTION', 'to=raw passes whole frames on, so it takes no pick');
-  const keep = where === undefined ? undefined : compileWhere(definition.item, where);
+  const selection = new Selection(definition.item, { branch, where, goesOn: true });
   const isMessageEach = definition.framing?.kind === 'message';
   return {
     *write(found: Found): Steps {
-      for (const index of keep?.(found.batch) ?? Array(lengthOf(found.batch)).keys()) {
+      const [chosen] = selection.of(found.batch);
+      for (const index of chosen ? (chosen.indexes ?? Array(lengthOf(found.batch)).keys()) : []) {
         writeFrame(output.writer, definition, found, index);
         if (isMessageEach || output.full) yield output.cut(isMessageEach);
       }
@@ -61,7 +62,8 @@ export class View {
     this.#output = output;
     if (to === 'raw') this.#writer = frameWriter(definition, wish, output);
     else {
-      const items = new ItemWriter(definition.item, wish, VALUE_SPELLINGS[to], output, limitsOf(context));
+      const selection = new Selection(definition.item, { ...wish, unroll: definition.unroll, goesOn: true });
+      const items = new ItemWriter(selection, VALUE_SPELLINGS[to], output, limitsOf(context));
       items.begin();
       this.#writer = { write: ({ batch }) => items.write(batch), flush: () => items.flush() };
     }

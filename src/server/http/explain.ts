@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { MAX_MESSAGE, STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
-import type { Explanation } from '../../layout/explain.js';
+import type { Explanation } from '../../layout/index.js';
 import type { Service } from '../service.js';
 import { Exchange } from './exchange.js';
 import { deliver } from './replies.js';

@@ -1,4 +1,4 @@
-import { MAX_REQUEST_TEXT } from '../../layout/syntax/limits.js';
+import { MAX_REQUEST_TEXT } from '../../layout/index.js';
 
 /** Room for a layout at its longest, with every byte percent-encoded, and for ordinary headers. */
 export const MAX_HEADERS: number = 3 * MAX_REQUEST_TEXT + 16 * 1024;

@@ -1,16 +1,14 @@
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
 import { readOptions } from '../../jobs/declare.js';
-import { framingOption, layoutOption } from '../../jobs/layout-option.js';
+import { formatOf, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
 import type { Run } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
-import type { ItemMap, Span } from '../../layout/read/spans.js';
-import type { Steps } from '../../layout/values.js';
+import { type ItemMap, type Span, type Steps, shapeOf, type Typed } from '../../layout/index.js';
 import { type Column, columnFinder, columnsOf } from './columns.js';
 import { type Item, ItemIndex, mapOnWire, type Source } from './items.js';
 import type { DecodeOptions } from './settings.js';
-import type { Typed } from './values.js';
 
 /** A byte, and what it belongs to. `item` and `column` are -1 where it belongs to none. */
 export interface Selection {
@@ -45,10 +43,10 @@ export class Decoding {
     this.options = options;
     this.#run = startJob('decode', options);
     const read = readOptions('decode', JOB_OPTIONS.decode, options);
-    const framing = framingOption(read.framing, read.order, {});
-    this.source = { bytes, node: layoutOption(read, {}), framing, skip: read.skip ?? 0 };
+    const { item: node, framing, skip = 0 } = formatOf(layoutOption(read, {}), read, {});
+    this.source = { bytes, node, framing, skip };
     this.items = new ItemIndex(this.source);
-    this.columns = columnsOf(this.source.node);
+    this.columns = columnsOf(shapeOf(node));
     this.columnAt = columnFinder(this.columns);
   }
 
@@ -91,7 +89,7 @@ export class Decoding {
   }
 
   valueOf(index: number): Typed {
-    return { node: this.source.node, value: this.items.valueOf(index) };
+    return { shape: shapeOf(this.source.node), value: this.items.valueOf(index) };
   }
 
   /** The item's values that have a byte from `from` up to `to`. */

@@ -6,11 +6,17 @@ import type { Locator } from '../../framing/stuffing/types.js';
 import { offsetsOf } from '../../framing/wire.js';
 import { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
-import { Cursor } from '../../layout/read/cursor.js';
-import { jobReader } from '../../layout/read/index.js';
-import { type ItemMap, mapOf, type Span } from '../../layout/read/spans.js';
-import type { Node } from '../../layout/tree.js';
-import { lengthOf, Packed, type Steps } from '../../layout/values.js';
+import {
+  Cursor,
+  type ItemMap,
+  jobReader,
+  lengthOf,
+  mapOf,
+  type Node,
+  Packed,
+  type Span,
+  type Steps,
+} from '../../layout/index.js';
 
 /** An item's own bytes, without any stuffing. */
 interface Plain {

@@ -1,7 +1,7 @@
-import type { Node } from '../../layout/tree.js';
+import type { Shape } from '../../layout/index.js';
 import { type Column, columnsOf } from './columns.js';
 import { firstArraySeries, linesOf, type Series } from './series.js';
-import { partOf, shortened } from './values.js';
+import { partAt, shortened } from './values.js';
 
 const MOST_ITEMS = 1000;
 /** Of JSON text. */
@@ -12,12 +12,12 @@ export class LiveItems {
   readonly columns: readonly Column[];
   /** Items received, of which only the latest are kept. */
   received = 0;
-  readonly #node: Node;
+  readonly #shape: Shape;
   #items: unknown[] = [];
 
-  constructor(node: Node) {
-    this.#node = node;
-    this.columns = columnsOf(node);
+  constructor(shape: Shape) {
+    this.#shape = shape;
+    this.columns = columnsOf(shape);
   }
 
   /** Takes one message: an array of items. */
@@ -30,7 +30,7 @@ export class LiveItems {
 
   /** The items as they are now. Later ones do not change it. */
   snapshot(): Snapshot {
-    return new Snapshot(this.#node, this.columns, this.#items, this.received - this.#items.length);
+    return new Snapshot(this.#shape, this.columns, this.#items, this.received - this.#items.length);
   }
 }
 
@@ -39,11 +39,11 @@ export class Snapshot {
   readonly count: number;
   /** The number of the first item that is kept. */
   readonly first: number;
-  readonly #node: Node;
+  readonly #shape: Shape;
   readonly #items: readonly unknown[];
 
-  constructor(node: Node, columns: readonly Column[], items: readonly unknown[], first: number) {
-    this.#node = node;
+  constructor(shape: Shape, columns: readonly Column[], items: readonly unknown[], first: number) {
+    this.#shape = shape;
     this.columns = columns;
     this.#items = items;
     this.count = items.length;
@@ -51,9 +51,9 @@ export class Snapshot {
   }
 
   textOf(item: number, { steps }: Column): string {
-    const { node, value } = partOf({ node: this.#node, value: this.#items[item] }, steps);
+    const { shape, value } = partAt({ shape: this.#shape, value: this.#items[item] }, steps);
     if (Object.is(value, -0)) return '-0';
-    return shortened(typeof value === 'string' && node.kind !== 'text' ? value : JSON.stringify(value));
+    return shortened(typeof value === 'string' && shape.kind !== 'text' ? value : (JSON.stringify(value) ?? ''));
   }
 
   /** The numeric columns over time; or where there are none, the latest item's first array of numbers. */
@@ -62,7 +62,7 @@ export class Snapshot {
     const lines = linesOf(columns);
     if (count === 0) return undefined;
     if (lines.length > 0)
-      return { element: this.#node, length: count, lines, batches: (from, to) => [this.#items.slice(from, to)] };
-    return firstArraySeries({ node: this.#node, value: this.#items[count - 1] }, columns, this.first + count - 1);
+      return { element: this.#shape, length: count, lines, batches: (from, to) => [this.#items.slice(from, to)] };
+    return firstArraySeries({ shape: this.#shape, value: this.#items[count - 1] }, columns, this.first + count - 1);
   }
 }

@@ -1,4 +1,4 @@
-import type { Span } from '../../layout/read/spans.js';
+import type { Span } from '../../layout/index.js';
 import { colourClass } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
 

@@ -1,11 +1,17 @@
-import { columnOf } from '../../layout/columns.js';
-import { isBool } from '../../layout/leaf-values.js';
-import { elementsOf } from '../../layout/read/index.js';
-import type { Node } from '../../layout/tree.js';
-import { Packed, type Steps } from '../../layout/values.js';
+import {
+  columnOf,
+  elementsOf,
+  isBool,
+  Packed,
+  type Shape,
+  type Steps,
+  shapeOf,
+  strideOf,
+  type Typed,
+} from '../../layout/index.js';
 import { type Column, columnsOf, labelOf } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
-import { type List, listIn, partOf, type Typed } from './values.js';
+import { type List, listIn, partAt } from './values.js';
 
 export interface Line {
   readonly label: string;
@@ -16,7 +22,7 @@ export interface Line {
 
 /** Records to plot: the items, or the elements of one item's array. */
 export interface Series {
-  readonly element: Node;
+  readonly element: Shape;
   readonly length: number;
   readonly lines: readonly Line[];
   /** Where the records are an array's elements: whose array it is. */
@@ -33,8 +39,8 @@ const BUCKETS = 2000;
 const BATCH_BYTES = 32 * 1024;
 const BATCH_RECORDS = 512;
 
-function isPlottable({ node }: Column): boolean {
-  return (node.kind === 'scalar' || node.kind === 'bits') && !isBool(node);
+function isPlottable({ shape }: Column): boolean {
+  return shape.kind === 'number' && !isBool(shape) && !shape.names && !shape.time;
 }
 
 export function linesOf(columns: readonly Column[], prefix = '', firstColour = 0): Line[] {
@@ -65,7 +71,7 @@ function* batchesOf(list: List, from: number, to: number): Generator<Packed | un
 
 /** The elements of the array in that column of an item, if they hold numbers. */
 function arraySeries(value: Typed, columns: readonly Column[], item: number, column: number): Series | undefined {
-  const array = columns[column] && listIn(partOf(value, columns[column].steps));
+  const array = columns[column] && listIn(partAt(value, columns[column].steps));
   if (!array) return undefined;
   const { element, list } = array;
   const lines = linesOf(columnsOf(element), `${columns[column].path}[]`, column);
@@ -89,7 +95,7 @@ export function firstArraySeries(value: Typed, columns: readonly Column[], item:
 
 function* itemBatches({ source, items }: Decoding, from: number, to: number): Generator<Packed | unknown[]> {
   const { node, bytes, framing, skip } = source;
-  const { size } = node;
+  const size = strideOf(node);
   if (size && !framing) return yield* batchesOf(new Packed(node, bytes.subarray(skip), to), from, to);
   const most = size ? Math.min(BATCH_RECORDS, Math.ceil(BATCH_BYTES / size)) : BATCH_RECORDS;
   for (let first = from; first < to; first += most) {
@@ -111,7 +117,7 @@ function* itemBatches({ source, items }: Decoding, from: number, to: number): Ge
 function itemSeries(decoding: Decoding): Series {
   const { source, items, columns } = decoding;
   return {
-    element: source.node,
+    element: shapeOf(source.node),
     length: items.count,
     lines: linesOf(columns),
     batches: (from, to) => itemBatches(decoding, from, to),
@@ -134,9 +140,9 @@ export function seriesOf(decoding: Decoding, selection: Selection): Series | und
   );
 }
 
-function valuesOf(batch: Packed | readonly unknown[], element: Node, column: Column): ArrayLike<unknown> {
-  if (batch instanceof Packed) return columnOf(batch, column.node, column.offset as number);
-  return batch.map((value) => partOf({ node: element, value }, column.steps).value);
+function valuesOf(batch: Packed | readonly unknown[], element: Shape, column: Column): ArrayLike<unknown> {
+  if (batch instanceof Packed) return columnOf(batch, column.shape, column.offset as number);
+  return batch.map((value) => partAt({ shape: element, value }, column.steps).value ?? Number.NaN);
 }
 
 /** Lowers and raises the two points of each bucket that the values fall in. `first` numbers the first value. */

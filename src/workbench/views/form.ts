@@ -1,5 +1,5 @@
 import type { BytelaneError } from '../../errors.js';
-import { isHeader } from '../../layout/syntax/c/index.js';
+import { isHeader } from '../../layout/index.js';
 import { byId, el } from '../dom.js';
 import { SETTING_NAMES, type SettingName, type Settings } from '../model/settings.js';
 

@@ -2,11 +2,11 @@ import { type FixedType, fixedType, ORDERS } from '../../bytes/scalars.js';
 import { floatText, isFloat } from '../../kernels/floats.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import type { Lane } from '../../kernels/types.js';
-import { typeName } from '../../layout/explain.js';
+import { typeName } from '../../layout/index.js';
 import { byId, el, withAttributes } from '../dom.js';
 import { colourClass, labelOf, stepsOf } from '../model/columns.js';
 import type { Decoding, Selection } from '../model/decoding.js';
-import { partOf, preview } from '../model/values.js';
+import { partAt, preview } from '../model/values.js';
 
 const TYPES: readonly (readonly [name: string, kind: Lane['kind'], size: number])[] = [
   ['u8', 'uint', 1],
@@ -65,8 +65,8 @@ function meaningOf(decoding: Decoding, { offset, item, column, span }: Selection
     return [isSound ? `Item ${item}` : `Item ${item}, which has the fault`];
   }
   const name = el('b', `chip ${colourClass(column)}`, labelOf(path));
-  const type = el('small', '', typeName(span?.node ?? decoding.columns[column].node));
-  const value = isSound ? el('code', '', preview(partOf(decoding.valueOf(item), stepsOf(path)))) : '';
+  const type = el('small', '', typeName(span?.node ?? decoding.columns[column].shape.node));
+  const value = isSound ? el('code', '', preview(partAt(decoding.valueOf(item), stepsOf(path)))) : '';
   return [`Item ${item} `, name, ' ', type, ' ', value];
 }
 

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../client/endpoint.js';
 import { follow } from '../../client/follow.js';
 import type { FeedSummary } from '../../jobs/feed-options.js';
-import { parseLayout } from '../../layout/syntax/index.js';
+import { parseLayout, shapeOf } from '../../layout/index.js';
 import { amount, byId } from '../dom.js';
 import { LiveItems, type Snapshot } from '../model/live.js';
 import { pointsOf, type Series } from '../model/series.js';
@@ -29,7 +29,7 @@ export class LiveView {
     this.#watching = new AbortController();
     const { signal } = this.#watching;
     const { name } = feed;
-    const items = new LiveItems(parseLayout(feed.layout, feed));
+    const items = new LiveItems(shapeOf(parseLayout(feed.layout, feed)));
     let state = 'connecting';
     let drawn = -1;
     const draw = (): void => {

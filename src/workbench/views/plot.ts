@@ -24,8 +24,8 @@ function tickText(value: number): string {
 }
 
 /** Counters, clocks and constants would flatten the lines that one wants to see. */
-function isDull({ column: { node } }: Line, values: readonly (number | null)[]): boolean {
-  const mayCount = node.kind === 'scalar' && (node.type.kind === 'uint' || node.type.size === 8);
+function isDull({ column: { shape } }: Line, values: readonly (number | null)[]): boolean {
+  const mayCount = shape.kind === 'number' && !!shape.lane && (shape.type.kind === 'uint' || shape.type.size === 8);
   return values.every((value, index) => value === values[0] || (mayCount && (value ?? 0) >= (values[index - 1] ?? 0)));
 }
 

@@ -1,7 +1,7 @@
 import { amount, byId, el, showText } from '../dom.js';
 import type { Column } from '../model/columns.js';
 import type { Decoding, Selection } from '../model/decoding.js';
-import { partOf, preview } from '../model/values.js';
+import { partAt, preview } from '../model/values.js';
 import { Slices } from '../slices.js';
 import { HexView } from './hex-view.js';
 import { inspect } from './inspector.js';
@@ -106,7 +106,7 @@ export class Results {
     const records = decoding && {
       columns: decoding.columns,
       count: decoding.items.count,
-      textOf: (item: number, { steps }: Column): string => preview(partOf(decoding.valueOf(item), steps)),
+      textOf: (item: number, { steps }: Column): string => preview(partAt(decoding.valueOf(item), steps)),
     };
     this.#hex.show(bytes, decoding, selection);
     this.#table.show(records, selection);

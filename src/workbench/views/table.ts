@@ -1,5 +1,4 @@
-import { typeName } from '../../layout/explain.js';
-import { isNumeric } from '../../layout/leaf-values.js';
+import { typeName, unitOf } from '../../layout/index.js';
 import { clamp, dataAt, el, withAttributes } from '../dom.js';
 import { type Column, colourClass, labelOf } from '../model/columns.js';
 import { gridMove, VirtualRows } from './virtual-rows.js';
@@ -21,8 +20,8 @@ const MOST_COLUMNS = 200;
 const WIDEST_CELL = 72;
 const NOWHERE: Cell = { item: -1, column: -1 };
 
-function classOf({ node }: Column, index: number): string {
-  return colourClass(index) + (isNumeric(node) && node.kind !== 'enum' ? ' number' : '');
+function classOf({ shape }: Column, index: number): string {
+  return colourClass(index) + (shape.kind === 'number' && !shape.names ? ' number' : '');
 }
 
 function rowOf(className: string, index: number, cells: readonly HTMLElement[]): HTMLElement {
@@ -99,9 +98,9 @@ export class Table {
 
   #drawHeader(columns: readonly Column[], unshown: number): HTMLElement {
     const cells = columns.map((column, index) => {
-      const { path, node } = column;
+      const { path, shape } = column;
       const name = el('b', '', this.#widen(index + 1, labelOf(path)));
-      const type = el('small', '', this.#widen(index + 1, typeName(node)));
+      const type = el('small', '', this.#widen(index + 1, unitOf(shape) ?? typeName(shape.node)));
       return el('div', classOf(column, index), name, type);
     });
     cells.unshift(el('div', 'index', el('b', '', this.#widen(0, 'item'))));

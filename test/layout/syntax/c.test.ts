@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { explain } from '../../../src/layout/explain.js';
+import { explain, parseLayout } from '../../../src/layout/index.js';
 import { isHeader } from '../../../src/layout/syntax/c/index.js';
-import { parseLayout } from '../../../src/layout/syntax/index.js';
 import { expectMistake, outline } from './helpers.js';
 
 // test/system/gcc.test.ts holds placement to GCC itself. These are about what people paste.

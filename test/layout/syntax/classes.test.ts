@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { explain } from '../../../src/layout/explain.js';
-import { parseLayout } from '../../../src/layout/syntax/index.js';
+import { explain, parseLayout } from '../../../src/layout/index.js';
 import { expectMistake, outline } from './helpers.js';
 
 // test/system/classes.test.ts holds placement to g++ and Mono themselves. These are about what people paste.

@@ -1,6 +1,5 @@
 import { expect } from 'vitest';
-import { explain } from '../../../src/layout/explain.js';
-import { type ParseOptions, parseLayout } from '../../../src/layout/syntax/index.js';
+import { explain, type ParseOptions, parseLayout } from '../../../src/layout/index.js';
 
 /** A layout in one line, as `a:u8@0 b:u16be@1 =3`. */
 export function outline(text: string, options?: ParseOptions) {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { parseLayout } from '../../../src/layout/syntax/index.js';
+import { layout } from '../../../src/index.js';
+import { parseLayout } from '../../../src/layout/index.js';
 import { expectMistake, outline } from './helpers.js';
 
 test.for([
@@ -41,7 +42,7 @@ test('order applies to what has no suffix, and align pads fields and tails', () 
 test.for([
   ['i8 = -128', -128n],
   ['u64 = 0xFFFFFFFFFFFFFFFF', 2n ** 64n - 1n],
-  ['u8(off=0, on=1) = on', 1n],
+  ['u8(off=0, on=1) = on', 'on'],
   ['f32 = -0.1', Math.fround(-0.1)],
   ['bool = true', true],
   ['utf8[4] = "a\\"\\u00e9"', 'a"é'],
@@ -55,18 +56,17 @@ test.for([
 });
 
 test.for([
-  ['i8(a=-1, b=2)', 'a: u8, "b": u8, 0x10: u8, _: u8', [-1n, 2n, 16n, null]],
+  ['i8(a=-1, b=2)', 'a: u8, "b": u8, 0x10: u8, _: u8', [-1, 2, 16, null]],
   ['ascii[4]', '"RIFF": u8\n"_": u8', ['RIFF', '_']],
-  ['bool', 'true: u8, 0: u8', [1n, 0n]],
+  ['bool', 'true: u8, 0: u8', [1, 0]],
 ] as const)('a switch on %s', ([selector, branches, matches]) => {
-  const node = { branches: matches.map((match) => ({ match })) };
+  const node = { branches: matches.map((low) => ({ labels: low === null ? [] : [{ low }] })) };
   expect(parseLayout(`k: ${selector}, v: switch(k){ ${branches} }`)).toMatchObject({ fields: [{}, { node }] });
 });
 
 test('a count names the nearest field of that name', () => {
-  const count = { field: { node: { size: 2 } } };
-  const inner = { node: { fields: [{}, { node: { count } }] } };
-  expect(parseLayout('n: u8, s: { n: u16, v: u8[n] }')).toMatchObject({ fields: [{}, inner] });
+  const [row] = layout('n: u8, s: { n: u16, v: u8[n] }').decode(Uint8Array.of(9, 0, 1, 7));
+  expect(row.s).toEqual({ n: 1, v: Uint8Array.of(7) });
 });
 
 test.for([
@@ -89,7 +89,7 @@ test.for([
   ['a: u8, ^b: u7', '_: u1'],
   ['^u4', '_: u4'],
   ['a: u4, b: ^u16le, c: u4', 'no suffix'],
-  ['a: u4, b: u8^[2], c: u4', 'no array'],
+  ['n: u4, b: u4^[n]', 'fixed count'],
   ['a: u4, b: u4 ^@1', 'byte boundary'],
   ['a: ^i1, b: u7', 'use u1'],
   ['a: ^u65, b: u7', 'too wide'],
@@ -97,10 +97,7 @@ test.for([
   ['s: { n: u8 }, v: u8[^n]', 'not an earlier field'],
   ['count: u8, v: u8[^cuont]', 'did you mean count?'],
   ['_: u8, v: u8[^_]', 'no value'],
-  ['n: f32, v: u8[^n]', 'integer field'],
-  ['n: u8, v: u8[n * ^n]', 'one field'],
-  ['n: u8, v: u8[^4 - n]', 'grow'],
-  ['n: u8, v: u8[n ^/ 2]', '[n * 2]'],
+  ['n: ascii[1], v: u8[^n]', 'integer field'],
   ['u8: u8, v: u8[^u8]', 'rename'],
   ['u8[^f32]', 'count prefix'],
   ['u8[^1 - 2]', 'cannot be -1'],
@@ -126,9 +123,9 @@ test.for([
   ['a: bytes[3] = ^0xCAFE', '2 bytes'],
   ['a: uuid = ^"1234"', 'no UUID'],
   ['a: u8[2] = ^1', 'cannot be a constant'],
-  ['^_: u8 = 1', 'zeros'],
+  ['^_: { a: u8 = 1 }', 'zeros'],
   ['^_: { a: any[2] }', 'zeros'],
-  ['k: f32, v: switch(^k){ 1: u8 }', 'cannot select'],
+  ['k: u8[2], v: switch(^k){ 1: u8 }', 'has parts'],
   ['k: u8(on=1), v: switch(k){ on: u8, ^1: u8 }', 'already has'],
   ['k: u8(data=1), v: switch(k){ ^date: u8 }', 'did you mean data?'],
   ['k: u8, v: switch(k){ 1: ^u4 }', 'byte boundary'],

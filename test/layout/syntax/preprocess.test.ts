@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { explain } from '../../../src/layout/explain.js';
+import { explain, parseLayout } from '../../../src/layout/index.js';
 import type { Includes } from '../../../src/layout/syntax/c/options.js';
-import { parseLayout } from '../../../src/layout/syntax/index.js';
 import { expectMistake, outline } from './helpers.js';
 
 const S = 'struct s { uint8_t a; uint32_t b; };';

@@ -1,87 +1,100 @@
-import { isInteger, parseScalar } from '../../../bytes/scalars.js';
-import { didYouMean } from '../../../errors.js';
-import { scalarNode } from '../../build.js';
-import { typeName } from '../../explain.js';
-import { type Count, type Field, PADDING } from '../../tree.js';
+import { fromHex } from '../../../bytes/hex.js';
+import { evaluatorOf } from '../../expr/evaluate.js';
+import { linearOf } from '../../expr/linear.js';
+import { type FormulaOptions, readFormula } from '../../expr/parse.js';
+import { type Formula, type Key, termsOf } from '../../expr/tree.js';
+import type { Count, Marker, Node } from '../../tree.js';
 import { checkSize } from '../limits.js';
-import { fail, shown, type Token, type TokenCursor } from '../source.js';
-import { isNumeral, valuesOf } from './integers.js';
-import type { Defaults } from './names.js';
+import { unquote } from '../literals.js';
+import { fail, type Token, type TokenCursor } from '../source.js';
+import { about } from './constants.js';
+import { valuesOf } from './integers.js';
+import { namedBits, namedType, type Place } from './names.js';
+import type { Scope } from './scope.js';
 
-/** The fields read so far in each open struct, the innermost first. */
-export type Scope = readonly ReadonlyMap<string, Field>[];
+const FORMS = 'a count is a number, a type such as u16, or an expression of earlier fields, such as n * 2';
+const LONGEST_MARKER = 64;
 
-const FORMS = 'a count is a number, a type such as u16, or an earlier field as in [n], [n * 2] or [n - 4]';
-
-export function earlierField(scope: Scope, token: Token): Field {
-  if (token.text === PADDING) fail(token, 'a field named _ has no value to refer to; give it a name');
-  for (const fields of scope) {
-    const field = fields.get(token.text);
-    if (field) return field;
-  }
-  const names = scope.flatMap((fields) => [...fields.keys()]);
-  const advice = didYouMean(token.text, names) || '; declare it before this one';
-  return fail(token, `${shown(token)} is not an earlier field of this or an enclosing struct${advice}`);
+/** An expression that decides how bytes are read: a count, a size, a condition or a selector. */
+export function readSteering(cursor: TokenCursor, scope: Scope, options?: FormulaOptions): Formula {
+  const formula = readFormula(cursor, scope, options);
+  for (const term of termsOf(formula.expression)) if (term.op === 'reference') term.variable.steers = true;
+  return formula;
 }
 
-function readPrefix(cursor: TokenCursor, scope: Scope, { order, pack }: Defaults): Count | undefined {
-  const token = cursor.peek();
-  const type = cursor.sees(']', 1) ? parseScalar(token.text, order) : undefined;
-  if (!type) return undefined;
-  const counts = isInteger(type) && (type.size ?? 0) <= 8;
-  if (scope.some((fields) => fields.has(token.text))) {
-    return counts ? fail(token, `${token.text} is both a type and an earlier field; rename the field`) : undefined;
-  }
-  if (!counts) fail(token, `a count prefix is an integer of 1 to 8 bytes or a varint, not ${token.text}; try u32`);
-  cursor.next();
-  return { kind: 'prefix', node: scalarNode(type, pack) };
-}
-
-interface Term {
-  readonly factor: bigint;
-  readonly field?: Field;
-}
-
-function readTerm(cursor: TokenCursor, scope: Scope, fieldIsTaken: boolean): Term {
-  let factor = 1n;
-  let field: Field | undefined;
-  do {
-    const token = cursor.word(`a count (${FORMS})`);
-    if (isNumeral(token)) factor *= BigInt(token.text);
-    else if (field || fieldIsTaken) fail(token, 'a count can name only one field; for a grid, write [rows][columns]');
-    else {
-      field = earlierField(scope, token);
-      if (!valuesOf(field.node)) {
-        fail(token, `${token.text} is ${typeName(field.node)}, which cannot be a count; name an integer field`);
-      }
-    }
-    checkSize(factor, token);
-  } while (cursor.accept('*'));
-  return { factor, field };
-}
-
-function readSum(cursor: TokenCursor, scope: Scope): Count {
+/** The same, for one that must be a number. */
+export function readNumeric(cursor: TokenCursor, scope: Scope, what: string, inBrackets: boolean): Formula {
   const start = cursor.peek();
-  let variable: Term | undefined;
-  let plus = 0n;
-  for (let sign: string | undefined = '+'; sign; sign = (cursor.accept('+') ?? cursor.accept('-'))?.text) {
-    const term = readTerm(cursor, scope, variable !== undefined);
-    const factor = sign === '-' ? -term.factor : term.factor;
-    if (term.field) variable = { ...term, factor };
-    else plus += factor;
-  }
-  checkSize(plus < 0n ? -plus : plus, start);
-  if (!variable?.field) {
-    return plus < 0n ? fail(start, `a count cannot be ${plus}; ${FORMS}`) : { kind: 'fixed', value: Number(plus) };
-  }
-  if (variable.factor < 1n) fail(start, `a count must grow with its field; ${FORMS}`);
-  return { kind: 'field', field: variable.field, times: Number(variable.factor), plus: Number(plus) };
+  const formula = readSteering(cursor, scope, { inBrackets });
+  if (formula.expression.type.kind !== 'text') return formula;
+  return fail(start, `${formula.text} is text, which cannot be a ${what}; name an integer field, or compare it`);
 }
 
-/** What follows a `[`, with its `]`. */
-export function readCount(cursor: TokenCursor, scope: Scope, defaults: Defaults): Count {
-  if (cursor.accept(']')) return { kind: 'rest' };
-  const count = readPrefix(cursor, scope, defaults) ?? readSum(cursor, scope);
-  cursor.expect(']', `to end the count (${FORMS})`);
-  return count;
+/** The value of an expression that uses no field. */
+function constantOf({ expression, needsEnd }: Formula, start: Token): Key | null | undefined {
+  if (needsEnd || termsOf(expression).some(({ op }) => op === 'reference')) return undefined;
+  const spot = { ...start, kind: 'word', text: 'this cannot be worked out:' } as const;
+  return about(spot, () => evaluatorOf(expression)({ scope: [], remaining: () => null }));
+}
+
+/** An expression as a count or size. */
+export function readAmount(cursor: TokenCursor, scope: Scope, what: string, inBrackets: boolean): Count {
+  const start = cursor.peek();
+  const formula = readNumeric(cursor, scope, what, inBrackets);
+  const value = constantOf(formula, start) as number | bigint | undefined;
+  if (value !== undefined) {
+    if (value < 0 || !(typeof value === 'bigint' || Number.isInteger(value)))
+      fail(start, `a ${what} cannot be ${value}; ${FORMS}`);
+    checkSize(value, start);
+    return { kind: 'fixed', value: Number(value) };
+  }
+  const linear = linearOf(formula.expression);
+  if (!linear?.field || linear.times === 0n) return { kind: 'formula', formula };
+  linear.field.variable.isSolvable = true;
+  return { kind: 'formula', formula: { ...formula, linear: { ...linear, field: linear.field } } };
+}
+
+/** Whether an integer type comes next, as a prefix. In brackets, it must be all that they hold. */
+export function seesPrefix(
+  cursor: TokenCursor,
+  scope: Scope,
+  place: Place,
+  isDeclared: boolean,
+  inBrackets: boolean,
+): boolean {
+  const token = cursor.peek();
+  if (token.kind !== 'word' || !(isDeclared || /^[a-z]/i.test(token.text))) return false;
+  const isField = scope.find(token.text) !== undefined;
+  if (isDeclared) return !isField;
+  const type = /^utf|^latin1|^ascii/i.test(token.text) ? undefined : namedType(token, place);
+  if (!isField) return type !== undefined || namedBits(token, { ...place, stream: place.stream ?? 'be' }) !== undefined;
+  const isScalar = typeof type === 'object' && type.kind === 'scalar';
+  if (isScalar && inBrackets && cursor.sees(']', 1) && isPrefix(type)) {
+    fail(token, `${token.text} is both a type and an earlier field; rename the field`);
+  }
+  return false;
+}
+
+function isPrefix(node: Node): boolean {
+  return (
+    !node.run &&
+    (valuesOf(node)?.bits ?? Number.POSITIVE_INFINITY) <= 64 &&
+    !('names' in node || 'time' in node || 'none' in node)
+  );
+}
+
+export function prefixOf(node: Node, token: Token): Count {
+  if (isPrefix(node.kind === 'shifted' ? node.inner : node)) return { kind: 'prefix', node };
+  return fail(token, `a count prefix is an integer of 1 to 8 bytes or a varint, not ${token.text}; try u32`);
+}
+
+/** What follows `to`. Quoted text gets its bytes from the type that it ends. */
+export function readMarker(cursor: TokenCursor): Marker {
+  const token = cursor.next();
+  const text = token.kind === 'quoted' ? unquote(token) : undefined;
+  const bytes = text === undefined ? fromHex(token.text.slice(2)) : new Uint8Array(text.length);
+  if (!bytes || bytes.length === 0 || bytes.length > LONGEST_MARKER) {
+    fail(token, `a marker has 1 to ${LONGEST_MARKER} characters, as in [to "\\r\\n"], or bytes, as in [to 0x0d0a]`);
+  }
+  return { kind: 'marker', bytes, text: text === undefined ? token.text.toLowerCase() : JSON.stringify(text) };
 }

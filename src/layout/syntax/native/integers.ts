@@ -1,5 +1,6 @@
 import type { IntegerRange } from '../../../bytes/numbers.js';
-import { isBool, isNumeric, rangeOfNode } from '../../leaf-values.js';
+import { shapeOf } from '../../describe.js';
+import { isBool } from '../../shape.js';
 import type { Node } from '../../tree.js';
 import { holds } from '../literals.js';
 import { fail, type Token, type TokenCursor } from '../source.js';
@@ -14,7 +15,8 @@ export function readNatural(cursor: TokenCursor, expected: string): bigint {
 
 /** The values of an integer, a bit field or an enum; undefined for every other node. */
 export function valuesOf(node: Node): IntegerRange | undefined {
-  return isNumeric(node) && !isBool(node) ? rangeOfNode(node) : undefined;
+  const shape = shapeOf(node);
+  return shape.kind === 'number' && !isBool(shape) ? shape.range : undefined;
 }
 
 /** A number within the range, with or without a sign. */

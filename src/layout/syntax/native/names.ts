@@ -1,20 +1,22 @@
-import { COMMON_SCALARS, ORDERS, parseNumberName, parseScalar, suitsOrder } from '../../../bytes/scalars.js';
+import { COMMON_SCALARS, ORDERS, parseNumberName, suitsOrder } from '../../../bytes/scalars.js';
 import { didYouMean } from '../../../errors.js';
 import type { Order } from '../../../kernels/types.js';
-import { anyNode, bitsNode, bytesNode, scalarNode, textNode, uuidNode } from '../../build.js';
-import type { BitsNode, Count, Encoding, Node } from '../../tree.js';
+import { bitsNode, streamBitsNode } from '../../kinds/bits.js';
+import { KINDS } from '../../kinds/index.js';
+import type { Defaults, Unsized } from '../../kinds/kind.js';
+import { mappedNode } from '../../kinds/mapped.js';
+import type { BitOrder, Node } from '../../tree.js';
 import { fail, shown, type Token } from '../source.js';
+import { about } from './constants.js';
 
-/** The options `order` and `align`. */
-export interface Defaults {
-  readonly order: Order;
-  readonly pack: number;
+/** Where a type stands. */
+export interface Place extends Defaults {
+  /** The order of the stream of bits that it lies in, if it does. */
+  readonly stream?: BitOrder;
+  /** Outside a stream: how many bits of its first byte earlier bit fields have taken. */
+  readonly shift: number;
 }
 
-/** Text or bytes, which are whole only with their last bracket. */
-export type Unsized = (length: Count) => Node;
-
-const TEXT = /^(utf8|latin1|ascii|utf16)(z?)(be|le|cdab|badc)?$/;
 const WIDEST_BIT_FIELD = 64;
 
 const KNOWN = [
@@ -22,7 +24,9 @@ const KNOWN = [
   ...COMMON_SCALARS.filter((name) => /(?:16|24|32|64)$/.test(name) && !name.includes('varint')).flatMap((name) =>
     ORDERS.map((order) => name + order),
   ),
-  ...'bytes utf8 latin1 ascii utf16 utf8z latin1z asciiz utf16z uuid guid any switch'.split(' '),
+  ...'bytes utf8 latin1 ascii utf16 utf8z latin1z asciiz utf16z uuid guid any switch bits digits hexdigits decimal sm16 bcd8'.split(
+    ' ',
+  ),
   ...'uint8 uint16 uint32 uint64 int8 int16 int32 int64 float32 float64 double'.split(' '),
 ];
 
@@ -44,25 +48,37 @@ const FOREIGN: ReadonlyMap<string, string> = new Map([
   ['ulong', 'u32 or u64'],
 ]);
 
-/** The bit field that `token` names, if it is one at `shift` bits into a byte. */
-export function namedBits(token: Token, shift: number, { order }: Defaults): BitsNode | undefined {
-  const name = parseNumberName(token.text);
+export function bitOrderOf(token: Token, order: Order): BitOrder {
+  if (order === 'be' || order === 'le') return order;
+  return fail(
+    token,
+    `bit fields such as ${token.text} have no ${order} order; use order=be or le, and suffix the others`,
+  );
+}
+
+/** The bit field that `token` names, if it is one in that place. */
+export function namedBits(token: Token, { order, stream, shift }: Place): Node | undefined {
+  const isSigned = /^sm\d/i.test(token.text);
+  const name = parseNumberName(isSigned ? `u${token.text.slice(2)}` : token.text);
   if (!name || (name.kind !== 'uint' && name.kind !== 'int')) return undefined;
-  if (shift === 0 && name.bits % 8 === 0) return undefined;
+  const isBytewise = stream
+    ? (name.suffix ?? order) !== stream || name.suffix || name.bits > WIDEST_BIT_FIELD
+    : shift === 0;
+  if (isBytewise && name.bits % 8 === 0) return undefined;
   if (name.bits > WIDEST_BIT_FIELD) {
     fail(token, `${token.text} is too wide for a bit field; beyond 64 bits, use whole bytes from a byte boundary`);
   }
-  if (name.kind === 'int' && name.bits === 1) fail(token, `${token.text} has no room beside its sign; use u1`);
-  if (name.suffix) {
+  if ((name.kind === 'int' || isSigned) && name.bits === 1)
+    fail(token, `${token.text} has no room beside its sign; use u1`);
+  if (name.suffix)
     fail(token, `${token.text} is a bit field here, which takes no suffix; set the order option instead`);
-  }
-  if (order !== 'be' && order !== 'le') {
-    fail(token, `bit fields such as ${token.text} have no ${order} order; use order=be or le, and suffix the others`);
-  }
-  return bitsNode(name.kind, name.bits, shift, order);
+  const bits = stream
+    ? streamBitsNode(name.kind, name.bits, stream)
+    : bitsNode(name.kind, name.bits, shift, bitOrderOf(token, order));
+  return isSigned ? mappedNode(bits, { coding: 'sm' }) : bits;
 }
 
-function refuseName(token: Token, order: Order): never {
+export function refuseName(token: Token, order: Order, declared: readonly string[]): never {
   const name = parseNumberName(token.text);
   const unknown = `unknown type ${shown(token)}`;
   if (name?.kind === 'uint' || name?.kind === 'int') {
@@ -73,21 +89,24 @@ function refuseName(token: Token, order: Order): never {
   }
   const foreign = FOREIGN.get(token.text.toLowerCase());
   if (foreign) fail(token, `${unknown}; use ${foreign}`);
-  const advice = didYouMean(token.text.replace(/_t$/, ''), KNOWN);
+  const advice = didYouMean(token.text.replace(/_t$/, ''), [...declared, ...KNOWN]);
   if (advice && token.text.endsWith('_t')) fail(token, `${unknown}${advice} C members go inside struct s { … };`);
   return fail(token, unknown + (advice || '; types are such as u8, i32le, f64, utf8[16] and bytes[]'));
 }
 
-/** The whole-byte type that `token` names. */
-export function namedType(token: Token, { order, pack }: Defaults): Node | Unsized {
+const NAMED_KINDS = Object.values(KINDS).filter((kind) => kind.named);
+
+/** The whole-byte type that `token` names, if it does. */
+export function namedType(token: Token, defaults: Defaults): Node | Unsized | undefined {
   const name = token.text.toLowerCase();
-  const scalar = parseScalar(name, order);
-  if (scalar) return scalarNode(scalar, pack);
-  if (name === 'bytes') return bytesNode;
-  if (name === 'uuid' || name === 'guid') return uuidNode(name === 'guid');
-  if (name === 'any') return anyNode(order);
-  const [, encoding, terminated, suffix] = TEXT.exec(name) ?? refuseName(token, order);
-  if (suffix && encoding !== 'utf16') fail(token, `${encoding} has no byte order; write ${encoding}${terminated}`);
-  const text = textNode.bind(undefined, encoding as Encoding, (suffix as Order | undefined) ?? order);
-  return terminated ? text({ kind: 'nul' }) : text;
+  for (const kind of NAMED_KINDS) {
+    const type = about(token, () => kind.named?.(name, defaults));
+    if (type) return type;
+  }
+  return undefined;
+}
+
+export function isBuiltIn(token: Token): boolean {
+  const defaults = { order: 'be', pack: 1 } as const;
+  return /^(?:switch|bits|sm\d\d?)$/i.test(token.text) || !!parseNumberName(token.text) || !!namedType(token, defaults);
 }

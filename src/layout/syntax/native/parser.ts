@@ -1,177 +1,244 @@
-import { counted } from '../../../errors.js';
-import { arrayNode, enumNode, structNode, switchNode } from '../../build.js';
-import { typeName } from '../../explain.js';
-import { type Branch, type Count, type Field, type Literal, type Node, PADDING } from '../../tree.js';
-import { checkLevel, checkSize, limited } from '../limits.js';
-import { fail, shown, type Token, TokenCursor } from '../source.js';
-import { readLiteral } from './constants.js';
-import { earlierField, readCount } from './counts.js';
-import { isNumeral, readInteger, readNatural, valuesOf } from './integers.js';
-import { type Defaults, namedBits, namedType, type Unsized } from './names.js';
+import { recordChoice, UnknownType } from '../../choice.js';
+import { shapeOf } from '../../describe.js';
+import { labelReader } from '../../expr/literals.js';
+import { failInContext, readFormula } from '../../expr/parse.js';
+import type { Variable } from '../../expr/tree.js';
+import type { CheckSettings } from '../../kinds/check.js';
+import { computedNode } from '../../kinds/computed.js';
+import { isDerived, isWorkedOut } from '../../kinds/holders.js';
+import type { Defaults } from '../../kinds/kind.js';
+import { streamNode } from '../../kinds/stream.js';
+import { structNode } from '../../kinds/struct.js';
+import { switchNode } from '../../kinds/switch.js';
+import { type Branch, childrenOf, type Field, type Node, PADDING } from '../../tree.js';
+import { checkFieldCount, checkLevel, checkSize, limited } from '../limits.js';
+import { fail, type Token, type TokenCursor } from '../source.js';
+import { readConstant, readQuoted } from './constants.js';
+import { readNumeric, readSteering } from './counts.js';
+import { type Declarations, seesDeclaration } from './declarations.js';
+import { readNatural } from './integers.js';
+import { NamedTypes } from './named-types.js';
+import { bitOrderOf, isBuiltIn, namedBits, namedType, type Place, refuseName } from './names.js';
+import { Scope, type Tally } from './scope.js';
+import { readType, refuseOpenRun, shiftAfter, type TypeContext } from './types.js';
 
-/** How many bits of a byte are taken after `node`. */
-function shiftAfter(node: Node | undefined): number {
-  const base = node?.kind === 'enum' ? node.base : node;
-  return base?.kind === 'bits' ? (base.shift + base.width) % 8 : 0;
-}
-
-function refuseOpenRun(token: Token, shift: number): never {
-  const missing = 8 - shift;
-  const gap = `bit fields end ${counted(missing, 'bit')} short of a byte boundary`;
-  return fail(token, `${gap}; in their struct, follow them with _: u${missing}`);
+export interface NativeOptions extends Defaults {
+  /** The named type that is the item. */
+  readonly type?: string;
+  readonly tally: Tally;
+  /** Reads what follows `layout`, from the `(` on: another layout, as a type. */
+  embedded(cursor: TokenCursor): Node;
 }
 
 /** Whether zeros are a valid value of it, whatever the other fields hold. */
 function mayBeZeros(node: Node): boolean {
-  if (node.kind === 'array') return mayBeZeros(node.element);
-  if (node.kind === 'struct')
-    return node.fields.every((field) => field.constant === undefined && mayBeZeros(field.node));
-  return node.kind !== 'any' && node.kind !== 'switch';
+  if (node.kind === 'struct' && node.fields.some((field) => field.constant !== undefined)) return false;
+  if (node.kind === 'array' && node.count.kind === 'until') return false;
+  return !['any', 'switch', 'named', 'check'].includes(node.kind) && childrenOf(node).every(mayBeZeros);
 }
 
-class Parser {
-  private readonly cursor: TokenCursor;
-  private readonly defaults: Defaults;
-  private readonly scope: Map<string, Field>[] = [];
-  private level = 0;
+/** The struct that is being read. */
+interface OpenStruct {
+  field: string;
+  start?: Variable;
+}
 
-  constructor(tokens: readonly Token[], defaults: Defaults) {
-    this.cursor = new TokenCursor(tokens);
-    this.defaults = defaults;
+class Parser implements TypeContext {
+  readonly cursor: TokenCursor;
+  readonly scope: Scope;
+  readonly #options: NativeOptions;
+  readonly #types: NamedTypes;
+  #struct: OpenStruct | undefined;
+  #level = 0;
+  #fields = 0;
+
+  constructor(cursor: TokenCursor, { types }: Declarations, options: NativeOptions) {
+    this.cursor = cursor;
+    this.scope = new Scope(options.tally);
+    this.#options = options;
+    this.#types = new NamedTypes(cursor, types, this.scope, options.tally);
   }
 
   layout(): Node {
     const { cursor } = this;
-    if (cursor.done) fail(cursor.peek(), 'the layout is empty; give a type such as f32, or fields such as id: u32');
-    if (cursor.sees('@'))
-      fail(cursor.peek(), 'a layout cannot start with @ here; for a Python format, write python(@bi)');
-    const node = cursor.sees(':', 1) ? this.struct(cursor.peek(), '') : this.wholeType();
-    if (cursor.sees('=') || cursor.sees('@')) {
-      fail(cursor.peek(), 'only a field takes a constant or an offset; name it, as in { magic: u16 = 0xCAFE }');
+    const { order, pack, type } = this.#options;
+    const { declared } = this.#types;
+    const place = { order, pack, shift: 0 };
+    const names = [...declared.keys()];
+    if (type !== undefined && !declared.has(type)) throw new UnknownType(type, names);
+    const chosen = declared.get(type ?? (cursor.done ? (names.at(-1) ?? '') : ''))?.name;
+    let item = chosen && cursor.done ? undefined : this.#item(place);
+    this.#fields = 0;
+    item = chosen ? this.#whole(this.#named(chosen, place), chosen) : (item as Node);
+    if (chosen) recordChoice(item, { type: chosen.text, types: names });
+    this.#types.checkUnused((name) => {
+      [this.#struct, this.#level, this.#fields] = [{ field: '' }, 0, 0];
+      this.#named(name, place);
+    });
+    return item;
+  }
+
+  isDeclared(name: string): boolean {
+    return this.#types.declared.has(name);
+  }
+
+  owner(keyword: Token): Pick<CheckSettings, 'field' | 'start'> {
+    const struct =
+      this.#struct ??
+      fail(keyword, 'check needs a struct, whose bytes it covers; write data: bytes[4], _: u8 check(sum8)');
+    struct.start ??= this.scope.variable();
+    return { field: struct.field, start: struct.start };
+  }
+
+  base(place: Place): ReturnType<TypeContext['base']> {
+    const { cursor } = this;
+    const token = cursor.peek();
+    const bits = token.kind === 'word' ? namedBits(token, place) : undefined;
+    if (bits || (token.kind === 'word' && this.isDeclared(token.text))) {
+      cursor.next();
+      const type = bits ?? this.#named(token, place);
+      if (!type.run && place.shift !== 0) refuseOpenRun(token, place.shift);
+      return { type, isBytewise: false };
     }
+    if (place.shift !== 0) refuseOpenRun(token, place.shift);
+    if (cursor.accept('{')) return { type: this.#fieldsOf(token, '}', place), isBytewise: false };
+    const name = cursor.word('a type, such as u16, f32[3] or { x: f32 }').text.toLowerCase();
+    if (name === 'switch') return { type: this.#switchOf(token, place), isBytewise: false };
+    if (name === 'bits') return { type: this.#streamOf(token, place), isBytewise: true };
+    if (name === 'layout' && cursor.sees('(')) return { type: this.#options.embedded(cursor), isBytewise: true };
+    const type = namedType(token, place) ?? refuseName(token, place.order, [...this.#types.declared.keys()]);
+    return { type, isBytewise: true };
+  }
+
+  #item(place: Place): Node {
+    const { cursor } = this;
+    const first = cursor.peek();
+    if (cursor.done) fail(first, 'the layout is empty; give a type such as f32, or fields such as id: u32');
+    if (cursor.sees('@')) fail(first, 'a layout cannot start with @ here; for a Python format, write python(@bi)');
+    const isComputed =
+      cursor.sees('=', 1) && first.kind === 'word' && !isBuiltIn(first) && !this.isDeclared(first.text);
+    const node =
+      cursor.sees(':', 1) || isComputed ? this.#fieldsOf(first, '', place) : this.#whole(readType(this, place), first);
+    if (cursor.sees('=') || cursor.sees('@') || cursor.sees('if')) {
+      fail(
+        cursor.peek(),
+        'only a field takes a constant, an offset or a condition; name it, as in { magic: u16 = 0xCAFE }',
+      );
+    }
+    this.#refuseDeclaration();
     if (!cursor.done) cursor.refuse('the end of the layout (several values need names, as in a: u8, b: u16)');
     return node;
   }
 
-  /** Entries up to `closer`, parted by commas or line ends. The closer '' is the end of the layout. */
-  private list(opener: Token, closer: string, readEntry: () => void): void {
+  #refuseDeclaration(): void {
     const { cursor } = this;
-    while (!cursor.accept(closer)) {
-      if (cursor.done) fail(opener, `this ${shown(opener)} is never closed; add "${closer}"`);
-      readEntry();
-      if (!cursor.accept(',') && !cursor.sees(closer) && !cursor.peek().startsLine) {
-        cursor.refuse(closer ? `a comma, a line end or "${closer}"` : 'a comma or a line end');
-      }
-    }
+    if (seesDeclaration(cursor))
+      fail(cursor.peek(), `${cursor.peek().text} lines come before the item; move this one to the top`);
   }
 
-  private wholeType(): Node {
-    const start = this.cursor.peek();
-    const node = this.type(0);
+  #whole(node: Node, start: Token): Node {
     return shiftAfter(node) === 0 ? node : refuseOpenRun(start, shiftAfter(node));
   }
 
-  /** A type that starts `shift` bits into a byte. */
-  private type(shift: number): Node {
+  #named(name: Token, place: Place): Node {
+    return this.#types.expand(name, place, () => readType(this, place));
+  }
+
+  #streamOf(keyword: Token, place: Place): Node {
+    const { cursor } = this;
+    const given = (cursor.accept('be') ?? cursor.accept('le'))?.text as 'be' | 'le' | undefined;
+    const order = given ?? bitOrderOf(keyword, place.order);
+    const opener = cursor.expect('{', 'and the fields of the stream, as in bits { a: u3, b: u9 }');
+    return limited(
+      streamNode(this.#fieldsOf(opener, '}', { order, stream: order, pack: 1, shift: 0 }), order),
+      keyword,
+    );
+  }
+
+  #fieldsOf(opener: Token, closer: string, place: Place): Node {
+    const { cursor, scope } = this;
+    const [outer, struct] = [this.#struct, { field: '' } as OpenStruct];
+    const fields: Field[] = [];
+    let [last, previous] = [opener, undefined as Field | undefined];
+    checkLevel(++this.#level, opener);
+    scope.within(() =>
+      cursor.list(opener, closer, () => {
+        this.#refuseDeclaration();
+        last = cursor.word('a field, such as id: u32');
+        if (scope.owns(last.text)) fail(last, `the struct already has a field ${last.text}; rename one, or call it _`);
+        checkFieldCount(++this.#fields, last);
+        this.#struct = Object.assign(struct, { field: last.text });
+        const field = cursor.accept('=') ? this.#computed(last) : this.#field(last, previous, place);
+        if (field.node.kind !== 'computed') previous = field;
+        fields.push(field);
+        if (field.name !== PADDING) scope.declare(field);
+      }),
+    );
+    if (previous) this.#whole(previous.node, last);
+    this.#struct = outer;
+    this.#level--;
+    return limited(structNode(fields, { start: struct.start, limitsRereading: this.#types.declared.size > 0 }), opener);
+  }
+
+  #condition(): Field['condition'] {
+    const { cursor } = this;
+    return !cursor.peek().startsLine && cursor.accept('if')
+      ? readNumeric(cursor, this.scope, 'condition', false)
+      : undefined;
+  }
+
+  #computed(name: Token): Field {
     const { cursor } = this;
     const start = cursor.peek();
-    const bits = namedBits(start, shift, this.defaults);
-    if (!bits && shift !== 0) refuseOpenRun(start, shift);
-    if (bits) cursor.next();
-    let base = bits ?? this.baseType();
-    if (cursor.sees('(')) base = this.enumOf(base, start);
-    if (bits && cursor.sees('[')) {
-      fail(cursor.peek(), `${start.text} is a bit field here, which makes no array; repeat a struct of whole bytes`);
+    if (name.text === PADDING) fail(name, 'a computed field takes no bytes, so it needs a name to be of use');
+    if (
+      start.kind === 'word' &&
+      !this.scope.find(start.text) &&
+      !cursor.sees('(', 1) &&
+      (isBuiltIn(start) || this.isDeclared(start.text))
+    ) {
+      fail(start, `${start.text} is a type, and = starts a computed field; write ${name.text}: ${start.text}`);
     }
-    return this.brackets(base, start);
+    const formula = readFormula(cursor, this.scope);
+    if (formula.expression.type.kind === 'mixed')
+      fail(start, `${formula.text} may be text or a number; add + 0 to take the number`);
+    const unit = !cursor.peek().startsLine && cursor.accept('unit') ? readQuoted(cursor, '"V"') : undefined;
+    return { name: name.text, node: computedNode(formula, unit), condition: this.#condition() };
   }
 
-  private baseType(): Node | Unsized {
-    const opener = this.cursor.accept('{');
-    if (opener) return this.struct(opener, '}');
-    const name = this.cursor.word('a type, such as u16, f32[3] or { x: f32 }');
-    return name.text.toLowerCase() === 'switch' ? this.switchOf(name) : namedType(name, this.defaults);
-  }
-
-  private brackets(base: Node | Unsized, start: Token): Node {
-    const brackets: { opener: Token; count: Count }[] = [];
-    for (let opener = this.cursor.accept('['); opener; opener = this.cursor.accept('[')) {
-      brackets.push({ opener, count: readCount(this.cursor, this.scope, this.defaults) });
-    }
-    const { text } = start;
-    const refuseUnsized = (): never => fail(start, `${text} needs a length: ${text}[16], ${text}[u16] or ${text}[]`);
-    let node = typeof base === 'function' ? limited(base(brackets.pop()?.count ?? refuseUnsized()), start) : base;
-    for (const { opener, count } of brackets.reverse()) {
-      if (node.open) fail(opener, `${typeName(node)} takes all that is left, so it cannot repeat; give it a count`);
-      if (count.kind === 'rest' && node.size === 0) {
-        fail(opener, `${typeName(node)} has no bytes, so [] would never reach the end; give a count`);
-      }
-      node = limited(arrayNode(node, count), opener);
-    }
-    return node;
-  }
-
-  private enumOf(base: Node | Unsized, start: Token): Node {
-    const { cursor } = this;
-    const opener = cursor.next();
-    const isNumber = typeof base !== 'function' && (base.kind === 'scalar' || base.kind === 'bits');
-    const range = isNumber ? valuesOf(base) : undefined;
-    if (!isNumber || !range) {
-      fail(opener, `only an integer takes names, as in u8(off=0, on=1); a count is written ${start.text}[4]`);
-    }
-    const names = new Map<string, bigint>();
-    this.list(opener, ')', () => {
-      const name = cursor.word('a name and its number, such as on=1');
-      if (isNumeral(name)) fail(name, `${name.text} is a number, not a name; write name=${name.text}`);
-      if (names.has(name.text)) fail(name, `the enum already has the name ${name.text}; rename one`);
-      cursor.expect('=', `and a number after ${name.text}`);
-      names.set(name.text, readInteger(cursor, range));
-    });
-    if (names.size === 0) fail(opener, 'an enum needs a name, as in u8(off=0, on=1)');
-    return enumNode(base, names);
-  }
-
-  private struct(opener: Token, closer: string): Node {
-    checkLevel(++this.level, opener);
-    const fields: Field[] = [];
-    const named = new Map<string, Field>();
-    let last = opener;
-    this.scope.unshift(named);
-    this.list(opener, closer, () => {
-      last = this.cursor.word('a field, such as id: u32');
-      if (named.has(last.text)) fail(last, `the struct already has a field ${last.text}; rename one, or call it _`);
-      const field = this.field(last, fields.at(-1));
-      fields.push(field);
-      if (field.name !== PADDING) named.set(field.name, field);
-    });
-    const shift = shiftAfter(fields.at(-1)?.node);
-    if (shift !== 0) refuseOpenRun(last, shift);
-    this.scope.shift();
-    this.level--;
-    return limited(structNode(fields), opener);
-  }
-
-  private field(name: Token, previous: Field | undefined): Field {
+  #field(name: Token, previous: Field | undefined, place: Place): Field {
     const { cursor } = this;
     cursor.expect(':', `after the field name ${name.text}, as in ${name.text}: u32`);
-    const shift = shiftAfter(previous?.node);
-    const node = this.type(shift);
-    let offset = this.offset(shift);
-    const constant: Literal | undefined = cursor.accept('=') ? readLiteral(cursor, node) : undefined;
-    offset ??= this.offset(shift);
-    if (previous?.node.open && offset === undefined) {
-      fail(
+    const shift = previous ? shiftAfter(previous.node) : 0;
+    const node = readType(this, { ...place, shift });
+    let offset = this.#offset(shift);
+    const equals = cursor.accept('=');
+    if (equals && isDerived(node)) fail(equals, 'a checksum is worked out, so it cannot be a constant; leave one out');
+    const constant = equals && readConstant(cursor, shapeOf(node));
+    offset ??= this.#offset(shift);
+    const field = { name: name.text, node, offset, constant, condition: this.#condition() };
+    if (field.condition && shiftAfter(node) !== shift) {
+      failInContext(
         name,
-        `${previous.name} takes all that is left, so ${name.text} cannot follow it; give ${previous.name} a count`,
+        `${name.text} is a bit field, so its absence would move those after it; put them all in bits { }`,
       );
     }
-    if (name.text === PADDING && (constant !== undefined || !mayBeZeros(node))) {
-      fail(name, 'a field named _ is written as zeros, so it cannot hold a constant, a switch or any; give it a name');
+    if (previous?.node.open && !previous.condition && offset === undefined) {
+      fail(
+        name,
+        `${previous.name} takes all that is left, so ${name.text} cannot follow it; give ${previous.name} a count or a size`,
+      );
     }
-    return { name: name.text, node, offset, constant };
+    if (name.text === PADDING && constant === undefined && !isWorkedOut(field) && !mayBeZeros(node)) {
+      fail(
+        name,
+        'a field named _ is written as zeros, so it cannot hold a constant within it, a switch or any; give it a name',
+      );
+    }
+    return field;
   }
 
-  private offset(shift: number): number | undefined {
+  #offset(shift: number): number | undefined {
     const at = this.cursor.accept('@');
     if (!at) return undefined;
     if (shift !== 0) refuseOpenRun(at, shift);
@@ -180,37 +247,27 @@ class Parser {
     return Number(offset);
   }
 
-  private switchOf(keyword: Token): Node {
-    const { cursor } = this;
-    checkLevel(++this.level, keyword);
+  #switchOf(keyword: Token, place: Place): Node {
+    const { cursor, scope } = this;
+    checkLevel(++this.#level, keyword);
     cursor.expect('(', 'and a field after switch, as in switch(kind){ 1: u8, _: bytes[] }');
-    const name = cursor.word('the name of an earlier field');
-    const selector = earlierField(this.scope, name);
-    const { node } = selector;
-    if (!valuesOf(node) && node.kind !== 'text' && !(node.kind === 'scalar' && node.type.kind === 'bool')) {
-      fail(name, `${name.text} is ${typeName(node)}, which cannot select a branch; use an integer, enum, bool or text`);
-    }
-    cursor.expect(')', `after ${name.text}`);
-    const branches = new Map<Branch['match'], Branch>();
-    this.list(cursor.expect('{', 'and the branches of the switch'), '}', () => {
-      const label = cursor.peek();
-      const match = cursor.accept(PADDING) ? null : this.label(node);
-      if (branches.has(match)) fail(label, `the switch already has a branch for ${shown(label)}; remove one`);
-      cursor.expect(':', 'and a type after the value of a branch');
-      branches.set(match, { match, node: this.wholeType() });
+    const isName = cursor.sees(')', 1) && scope.find(cursor.peek().text) !== undefined;
+    const selector = readSteering(cursor, scope, { inBrackets: true, isName });
+    cursor.expect(')', `after ${selector.text}`);
+    const labels = labelReader(cursor, selector.expression);
+    const branches: Branch[] = [];
+    cursor.list(cursor.expect('{', 'and the branches of the switch'), '}', () => {
+      const own = labels.read();
+      const start = cursor.peek();
+      branches.push({ labels: own, node: this.#whole(readType(this, place), start) });
     });
-    if (branches.size === 0) fail(keyword, 'a switch needs a branch, as in switch(kind){ 1: u8, _: bytes[] }');
-    this.level--;
-    return limited(switchNode(selector, [...branches.values()]), keyword);
-  }
-
-  private label(selector: Node): bigint | string {
-    const value = readLiteral(this.cursor, selector);
-    return typeof value === 'string' ? value : BigInt(value);
+    labels.finish(keyword);
+    this.#level--;
+    return limited(switchNode(selector, branches), keyword);
   }
 }
 
-/** A layout in our own syntax. */
-export function parseNative(tokens: readonly Token[], defaults: Defaults): Node {
-  return new Parser(tokens, defaults).layout();
+/** The item of a layout in our own syntax. The cursor has passed its declarations. */
+export function parseNative(cursor: TokenCursor, declarations: Declarations, options: NativeOptions): Node {
+  return new Parser(cursor, declarations, options).layout();
 }

@@ -1,0 +1,83 @@
+import { Fault } from '../../bytes/fault.js';
+import type { Cursor, Read } from '../cursor.js';
+import { SUSPENDED } from '../progress.js';
+import type { Sink } from '../sink.js';
+import type { Count, Marker } from '../tree.js';
+import { countReader, countWriter, REST, zeroCounter } from './counts.js';
+import type { ReadCompiler, Skip, WriteCompiler } from './kind.js';
+
+// What text and bytes share: a run of code units of `unit` bytes, with a count or an end marker.
+
+type Make = (cursor: Cursor, start: number, end: number) => unknown;
+
+/** Where the marker first lies, or else the first place at which it still could. */
+export function findMarker(bytes: Uint8Array, start: number, end: number, marker: Uint8Array, unit: number): number {
+  const [first] = marker;
+  let at = start;
+  for (; at + marker.length <= end; at += unit) {
+    if (bytes[at] !== first) continue;
+    let matched = 1;
+    while (matched < marker.length && bytes[at + matched] === marker[matched]) matched++;
+    if (matched === marker.length) break;
+  }
+  return at;
+}
+
+function markedReader({ bytes: marker, text = 'a NUL' }: Marker, unit: number, make: Make): Read {
+  return (cursor) => {
+    const { at, end, offset } = cursor;
+    const found = findMarker(cursor.bytes, at + (cursor.resume<number>() ?? 0), end, marker, unit);
+    if (found + marker.length > end) {
+      if (cursor.mayArrive(found + marker.length - at)) return cursor.suspend(found - at);
+      throw new Fault('TRUNCATED', `at offset ${offset} needs ${text} to end it, but the bytes end first`, offset);
+    }
+    const value = make(cursor, at, found);
+    cursor.at = found + marker.length;
+    return value;
+  };
+}
+
+/** Finds the run, and hands it to `make`. */
+export function runReader(count: Count | Marker, unit: number, compiler: ReadCompiler, make: Make): Read {
+  if (count.kind === 'marker') return markedReader(count, unit, make);
+  const readCount = countReader(count, compiler);
+  return (cursor) => {
+    const before = cursor.at;
+    const units = readCount(cursor);
+    if (units === SUSPENDED) return units;
+    const start = cursor.at;
+    const size = unit * (units === REST ? Math.ceil(cursor.rest / unit) : units);
+    cursor.at = before;
+    if (start + size > cursor.end) return cursor.lacking(start - before + size);
+    const value = make(cursor, start, start + size);
+    cursor.at = start + size;
+    return value;
+  };
+}
+
+export function runWriter(
+  count: Count | Marker,
+  unit: number,
+  compiler: WriteCompiler,
+): (sink: Sink, bytes: Uint8Array) => void {
+  if (count.kind !== 'marker') {
+    const writeCount = countWriter(count, compiler, unit === 1 ? 'byte' : 'code unit');
+    return (sink, bytes) => {
+      writeCount(sink, bytes.length / unit);
+      sink.put(bytes);
+    };
+  }
+  return (sink, bytes) => {
+    const start = sink.at;
+    sink.put(bytes);
+    sink.put(count.bytes);
+    if (findMarker(sink.bytes, start, sink.at, count.bytes, unit) === start + bytes.length) return;
+    throw new Fault('BAD_VALUE', `holds ${count.text ?? 'a NUL'}, which would end it early; use a count prefix`);
+  };
+}
+
+export function runSkipper(count: Count | Marker, unit: number, compiler: WriteCompiler): Skip {
+  if (count.kind === 'marker') return (sink) => (count.text ? sink.put(count.bytes) : void sink.take(unit));
+  const lengthOf = zeroCounter(count, compiler);
+  return (sink) => sink.take(unit * lengthOf(sink));
+}

@@ -1,0 +1,152 @@
+import { extendPath, Fault, type Step } from '../bytes/fault.js';
+import { Cursor, type Read } from './cursor.js';
+import { spanOf, strideOf } from './kinds/measure.js';
+import { SUSPENDED } from './progress.js';
+import { readerMaker } from './read.js';
+import { childrenOf, type Node, PADDING, unwrapped } from './tree.js';
+import { Packed } from './values.js';
+
+/** Where a value lies. */
+export interface Span {
+  readonly path: string;
+  readonly node: Node;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** One call of a reader, with the calls that it made. Plain parts need none: their places are known. */
+interface Trace {
+  readonly node: Node;
+  readonly start: number;
+  end: number;
+  readonly parts: Trace[];
+  /** Of an array. */
+  length?: number;
+  /** The next call of its reader goes on with it. */
+  isSuspended?: boolean;
+}
+
+const MAX_TRACED = 65_536;
+
+let current: Trace;
+let traced = 0;
+
+class Enough extends Error {}
+
+function watch(node: Node, read: Read): Read {
+  return (cursor) => {
+    if (++traced > MAX_TRACED) throw new Enough();
+    const parent = current;
+    const last = parent.parts.at(-1);
+    const trace: Trace =
+      last?.isSuspended && last.node === node ? last : { node, start: cursor.offset, end: -1, parts: [] };
+    if (trace !== last) parent.parts.push(trace);
+    current = trace;
+    const value = read(cursor);
+    trace.isSuspended = value === SUSPENDED;
+    trace.end = node.run ? trace.start + spanOf(node) : cursor.origin + Math.ceil(cursor.at / cursor.unit);
+    if (value instanceof Packed) trace.length = value.length;
+    current = parent;
+    return value;
+  };
+}
+
+const tracingReader = readerMaker({ forJob: true, watch });
+
+/** As far as the item is sound. */
+function traceOf(node: Node, bytes: Uint8Array, start: number, end: number): Trace {
+  const root: Trace = { node, start, end, parts: [] };
+  current = root;
+  traced = 0;
+  try {
+    tracingReader(node)(new Cursor({ trusts: true }).load(bytes, 0).begin(start, end));
+  } catch (thrown) {
+    if (!(thrown instanceof Fault || thrown instanceof Enough)) throw thrown;
+  }
+  return root.parts[0];
+}
+
+function fixedTrace(node: Node, start: number): Trace {
+  return { node, start, end: start + spanOf(node), parts: [] };
+}
+
+/** Counted back from the end, as a prefix and its padding may come first. */
+function firstElement({ start, end, length }: Trace, size: number): number {
+  return length === undefined ? start : end - length * size;
+}
+
+/** What a switch or a wrapper holds, as far as it was read. */
+function coreOf(trace: Trace): Trace {
+  const { node, parts } = trace;
+  const inners =
+    node.kind === 'named'
+      ? [node.definition.node]
+      : node.kind === 'array' || node.kind === 'struct'
+        ? []
+        : childrenOf(node);
+  const inner = parts.findLast((part) => inners.includes(part.node));
+  return inner ? coreOf(inner) : trace;
+}
+
+/** The size of an array's elements where they were left in bytes, and so have no traces. */
+function strideIn(node: Node): number {
+  return node.kind === 'array' && !node.inBits && node.count.kind !== 'until' ? strideOf(node.element) : 0;
+}
+
+/** The parts that end after `from`. */
+function* partsOf(trace: Trace, from = 0): Generator<[Step, Trace]> {
+  const { node, start, parts } = trace;
+  const stride = strideIn(node);
+  if (node.kind === 'array' && stride === 0) yield* parts.filter((part) => part.node === node.element).entries();
+  else if (node.kind === 'array') {
+    const first = firstElement(trace, stride);
+    for (let index = Math.max(0, Math.floor((from - first) / stride)); index < (trace.end - first) / stride; index++) {
+      yield [index, fixedTrace(node.element, first + index * stride)];
+    }
+  }
+  if (node.kind !== 'struct') return;
+  // Padding and absent fields are not read.
+  let read = 0;
+  for (const [index, { name, node: inner }] of node.fields.entries()) {
+    const traced =
+      parts[read]?.node === inner && !(name === PADDING && inner.isPlain && node.fields[index].constant === undefined);
+    const part =
+      node.isPlain && trace.end >= 0
+        ? fixedTrace(inner, start + (node.offsets[index] as number))
+        : traced && parts[read++];
+    if (part && name !== PADDING) yield [node.tuple ? Number(name) : name, part];
+  }
+}
+
+function* spansIn(outer: Trace, path: string, from: number): Generator<Span> {
+  const trace = coreOf(outer);
+  const { node, start, end } = trace;
+  if (childrenOf(unwrapped(node)).length > 0 || node.kind === 'struct') {
+    for (const [step, part] of partsOf(trace, from)) yield* spansIn(part, extendPath(path, step), from);
+  } else if (end > from && node.kind !== 'computed') yield { path, node, start, end };
+}
+
+function startIn(outer: Trace, steps: readonly Step[]): number {
+  const trace = coreOf(outer);
+  const { node, start } = trace;
+  const [step, ...rest] = steps;
+  const stride = strideIn(node);
+  if (node.kind === 'array' && stride > 0 && typeof step === 'number') {
+    return startIn(fixedTrace(node.element, firstElement(trace, stride) + step * stride), rest);
+  }
+  if (step !== undefined) for (const [each, part] of partsOf(trace)) if (each === step) return startIn(part, rest);
+  return start;
+}
+
+/** Where the values of one item lie, up to any fault. */
+export interface ItemMap {
+  /** The values that end after `from`, in order, as they are asked for. */
+  spans(from: number): Iterable<Span>;
+  /** Where the value at `steps` starts, or else the innermost one around it. */
+  startOf(steps: readonly Step[]): number;
+}
+
+export function mapOf(node: Node, bytes: Uint8Array, start: number, end: number): ItemMap {
+  const trace = traceOf(node, bytes, start, end);
+  return { spans: (from) => spansIn(trace, '', from), startOf: (steps) => startIn(trace, steps) };
+}
