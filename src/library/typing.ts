@@ -3,7 +3,7 @@ import type { ArrayOf } from '../bytes/type-names.js';
 import type { Columns, Row, Value } from '../layout/index.js';
 import type { ColumnsOf } from './infer/columns.js';
 import type { InputOf, ItemOf, ListedOf, Parse, Parsed, UnrollOf, UsesLaterSyntax } from './infer/index.js';
-import type { Flat } from './infer/values.js';
+import type { Flat, ListOf } from './infer/values.js';
 
 declare const ORIGIN: unique symbol;
 declare const STATED: unique symbol;
@@ -56,15 +56,16 @@ export type TypesOf<Items, From> = typeof STATED extends keyof From
 
 type OfText<Layout, Items> = Layout extends Parsed ? Inferred<Layout> : Loose<Items>;
 
-type At<Item, Path> = Item extends unknown
-  ? Path extends `${infer Name}.${infer Rest}`
-    ? Name extends keyof Item
-      ? At<Item[Name], Rest>
-      : never
-    : Item[Path & keyof Item]
-  : never;
+/** A path passes through the elements of arrays. */
+type At<Item, Path> = Row extends Item
+  ? Value[]
+  : Item extends (infer Element)[]
+    ? At<Element, Path>
+    : Path extends `${infer Name}.${infer Rest}`
+      ? At<Item[Name & keyof Item], Rest>
+      : Item[Path & keyof Item];
 
-type Elements<List> = List extends ArrayLike<infer Element> ? Element : never;
+type Elements<List> = List extends ListOf<infer Element> ? Element : never;
 
 /** The elements of the array at that path. */
 export type Unrolled<Item, Path> = Row extends Item

@@ -11,23 +11,23 @@ import type {
   Shown,
   TypeIn,
 } from './grammar.js';
-import type { IntegerIn } from './numbers.js';
+import type { IntegerIn, Numeric } from './numbers.js';
+import type { Mark, Pair, Split } from './tokens.js';
 import type { Flat, ValueOf } from './values.js';
 
-/** Whether a count is the same for every item; both, where that would take arithmetic to find out. */
-type IsFixed<Count> = Count extends '' | `until ${string}`
-  ? false
-  : [IntegerIn<Count>] extends [never]
-    ? Count extends `${infer First} ${infer Rest}`
-      ? First extends `(${string}` | '-' | '~' | `${bigint}`
-        ? boolean
-        : Rest extends `(${string}`
-          ? First extends 'popcount' | 'len' | 'remaining'
-            ? false
-            : boolean
-          : false
-      : false
-    : true;
+type Constant =
+  | Numeric
+  | Mark
+  | Pair
+  | `${'(' | ')' | ','}${string}`
+  | ('abs' | 'min' | 'max' | 'floor' | 'ceil' | 'round' | 'popcount' | 'scale10');
+
+/** Whether a count is the same for every item; both, where it is arithmetic on numbers alone. */
+type IsFixed<Count> = [IntegerIn<Count>] extends [never]
+  ? Split<Count, ' '> extends [Constant, ...Constant[]]
+    ? boolean
+    : false
+  : true;
 
 type AreFixed<Counts> = Counts extends [infer First, ...infer Rest]
   ? IsFixed<First> extends infer Is
@@ -54,11 +54,13 @@ export type Numbers<Base, Traits, Missing> = Base extends 'bool'
 
 type Listed<Item, Absent> = (Item | Absent)[];
 
-/** `Absent` is null where the value, or a struct around it, may be left out. */
-type ColumnOf<Type, Scope, Absent> =
+/** `Absent` is null where the value, or a struct around it, may be left out. A struct within itself is a list. */
+type ColumnOf<Type, Scope, Absent, Around = never> =
   PartsOf<Type, Scope> extends Parts<infer Base, infer Counts, infer Traits>
     ? [Base, Counts] extends [RecordBase<(infer Entries)[]>, []]
-      ? TableOf<Shown<Entries>, Scope | Entries, Absent>
+      ? Base extends Around
+ ? Listed<ValueOf<Type, Scope>, Absent>
+ : TableOf<Shown<Entries>, Scope | Entries, Absent, Around | Base>
       : AreFixed<Counts> extends infer Is
         ? [Numbers<Base, Traits, Absent | Extract<Traits, 'null'>>] extends [never]
           ? Listed<ValueOf<Type, Scope>, Absent>
@@ -78,10 +80,10 @@ type ComputedColumn<Item, Absent> = [Item] extends [number | null]
 
 type AbsentIf<Entry, Scope, Absent> = true extends IsOptional<Entry, Scope> ? null : Absent;
 
-type TableOf<Fields, Scope, Absent> = Flat<{
+type TableOf<Fields, Scope, Absent, Around> = Flat<{
   [Entry in Fields & string as NameOf<Entry>]: IsComputed<Entry> extends true
     ? ComputedColumn<Computed<Entry, Scope>, AbsentIf<Entry, Scope, Absent>>
-    : ColumnOf<TypeIn<Entry>, Scope, AbsentIf<Entry, Scope, Absent>>;
+    : ColumnOf<TypeIn<Entry>, Scope, AbsentIf<Entry, Scope, Absent>, Around>;
 }>;
 
 export type ColumnsOf<Type, Scope> =

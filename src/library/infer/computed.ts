@@ -31,7 +31,7 @@ type Held<Field, Scope, Left> = Field extends `${string} ${infer Mark} ${string}
               ? number
               : Base extends 'bool'
                 ? boolean
-                : Base extends 'text' | 'character'
+                : Base extends 'text' | 'character' | 'uuid'
                   ? string
                   : Counts extends []
                     ? Anything

@@ -19,15 +19,15 @@ export interface ChoiceBase<Selector = string, Branches = string> {
   branches: Branches;
 }
 
-/** `character` is `ascii[1]`. */
-export type SimpleBase = 'bool' | 'text' | 'character' | 'bytes' | 'any';
-
 /** What the modifiers of a type mean for its value. */
 export type Trait = 'scale' | 'null' | 'time' | 'if' | 'derived';
 
 export type Nothing<Traits> = Traits extends 'null' ? null : never;
 
-/** A type taken apart. `Counts` has what stands in each pair of brackets, the outermost first. */
+/**
+ * A type taken apart. Its base is one of those above, or `bool`, `text`, `character` (for `ascii[1]`), `uuid`, `bytes`
+ * or `any`. `Counts` has what stands in each pair of brackets, the outermost first.
+ */
 export interface Parts<Base = unknown, Counts = string[], Traits = Trait> {
   base: Base;
   counts: Counts;
@@ -40,7 +40,7 @@ type TraitsOf<Modifiers extends string> = ` ${Modifiers}` extends `${infer Befor
 
 type TraitsBefore<Text> =
   | (Text extends ` ${'*' | '/' | '+' | '-'} ${string}` ? 'scale' : never)
-  | (Text extends `${string} null ${Numeric | `- ${string}`}` ? 'null' : never)
+  | (Text extends `${string} null ${Numeric | `${'-' | '+' | 'nan' | 'NaN' | 'NAN'} ${string}`}` ? 'null' : never)
   | (Text extends `${string} time (${string}` ? 'time' : never)
   | (Text extends `${string} ${'=' | 'check'} ${string}` ? 'derived' : never);
 
@@ -80,7 +80,7 @@ type NumberParts<List, Names, Counts, Traits> = [List] extends [never]
 type BuiltIn<Name, Names, Counts, Traits> = Name extends 'bool' | 'boolean'
   ? Parts<'bool', Counts, Traits>
   : Name extends `${Encoding}z${Suffix}` | 'uuid' | 'guid'
-    ? Parts<'text', Counts, Traits>
+    ? Parts<Name extends 'uuid' | 'guid' ? 'uuid' : 'text', Counts, Traits>
     : Name extends 'any'
       ? Parts<'any', Counts, Traits>
       : Name extends `${Encoding}${Suffix}` | 'bytes' | 'digits' | 'hexdigits' | 'decimal'
@@ -116,7 +116,10 @@ export type PartsOf<Type, Scope, Outer extends string[] = [], Traits = never, Gi
                   Less
                 >
               : undefined
-          : Parts<Base, [...Outer, ...Counts], Traits | TraitsOf<Modifiers>>
+          : // On a switch, these would change each of its branches.
+            [Extract<Traits | TraitsOf<Modifiers>, 'scale' | 'null' | 'time'>] extends [never]
+            ? Parts<Base, [...Outer, ...Counts], Traits | TraitsOf<Modifiers>>
+            : undefined
       : undefined
     : undefined;
 

@@ -9,15 +9,18 @@ export interface Parsed<Item = string, Declarations = string, All = string> {
   tokens: All;
 }
 
-type Declared<Entries, All, Declarations = never> = Entries extends [infer First extends string, ...infer Rest]
+/** Where there are only declarations, the `Last` type is the item. */
+type Declared<Entries, All, Declarations = never, Last = undefined> = Entries extends [infer First extends string, ...infer Rest]
   ? IsField<First> extends true
     ? Parsed<Braced<Entries>, Declarations, All>
     : First extends `${'type' | 'set'} ${string}`
-      ? Declared<Rest, All, Declarations | First>
+      ? Declared<Rest, All, Declarations | First, First extends `type ${infer Name} ${string}` ? `${Name} ` : Last>
       : Rest extends []
         ? Parsed<First, Declarations, All>
         : undefined
-  : undefined;
+  : Last extends string
+    ? Parsed<Last, Declarations, All>
+    : undefined;
 
 /** Fields without their outermost braces get some, at a depth of their own. */
 type Braced<Entries, Out extends string = '{0 '> = Entries extends [infer First extends string, ...infer Rest]
