@@ -80,6 +80,10 @@ export function checkCount(what: string, count: number, least = 0): number {
   throw new BytelaneError('BAD_OPTION', `${what} must be a whole number from ${least}, not ${shown(count)}`);
 }
 
+export function notALayout(given: unknown): BytelaneError {
+  return new BytelaneError('BAD_OPTION', `a layout is needed here, not ${shown(given)}; make one with layout(text)`);
+}
+
 const known: Record<Order, Map<string, ScalarType>> = {
   be: new Map(),
   le: new Map(),

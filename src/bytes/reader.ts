@@ -8,6 +8,7 @@ import {
   checkEncoding,
   checkOptions,
   checkOrder,
+  notALayout,
   scalarNamed,
 } from './arguments.js';
 import { arrayReader, typedFrom } from './arrays.js';
@@ -24,6 +25,12 @@ export interface ReaderOptions {
   readonly copy?: boolean;
 }
 
+/** What `layout()` gives. */
+interface Readable<Item> {
+  read(bytes: Uint8Array, offset: number, options?: { copy: boolean }): { value: Item; end: number };
+}
+
+const COPY = { copy: true };
 const OPTIONS = ['order', 'copy'] as const;
 
 /** Reads values one after another. A read that fails leaves the cursor where it was. */
@@ -171,6 +178,14 @@ export class BufferReader {
       this.#position = start;
       throw reported(thrown, type);
     }
+  }
+
+  /** One item of a layout, which has its own byte order. */
+  read<Item>(layout: Readable<Item>): Item {
+    if (typeof layout?.read !== 'function') throw notALayout(layout);
+    const { value, end } = layout.read(this.#bytes, this.#position, this.#copy ? COPY : undefined);
+    this.#position = end;
+    return value;
   }
 
   seek(position: number): this {

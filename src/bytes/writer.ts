@@ -8,6 +8,7 @@ import {
   checkEncoding,
   checkOptions,
   checkOrder,
+  notALayout,
   scalarNamed,
 } from './arguments.js';
 import { putArray } from './arrays.js';
@@ -141,6 +142,12 @@ export class BufferWriter {
 
   svarint64(value: bigint | number): this {
     return this.scalar('svarint64', value);
+  }
+
+  /** One item of a layout, which has its own byte order. */
+  write<Item>(layout: { encodeOne(item: Item): Uint8Array }, item: NoInfer<Item>): this {
+    if (typeof layout?.encodeOne !== 'function') throw notALayout(layout);
+    return this.bytes(layout.encodeOne(item));
   }
 
   /** Any scalar type by its name, such as `u48le`, `u128` or `f32cdab`. */

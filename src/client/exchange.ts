@@ -2,13 +2,11 @@ import { bytesOf } from '../bytes/arrays.js';
 import { BytelaneError } from '../errors.js';
 import type { GivenOptions } from '../jobs/declare.js';
 import type { JobName } from '../jobs/options.js';
+import { type Puller, pull, type Source } from '../library/sources.js';
 import { Channel, type Message } from './channel.js';
 import type { Endpoint } from './endpoint.js';
 
 export type Bytes = ArrayBufferView | ArrayBuffer;
-
-/** An array, a generator, a Node stream or a Web stream. */
-export type Source<Item> = Iterable<Item> | AsyncIterable<Item> | ReadableStream<Item>;
 
 /** A job over WebSocket. */
 export interface Exchange<Item> {
@@ -27,21 +25,6 @@ export function asBytes(bytes: Bytes): Uint8Array {
   if (ArrayBuffer.isView(bytes)) return bytesOf(bytes);
   if (bytes instanceof ArrayBuffer) return new Uint8Array(bytes);
   throw new BytelaneError('BAD_OPTION', `expected bytes, such as a Uint8Array, but got ${typeof bytes}`);
-}
-
-interface Puller<Item> {
-  next(): Promise<{ done?: boolean; value?: Item }>;
-  stop(): Promise<unknown>;
-}
-
-function pull<Item>(source: Source<Item>): Puller<Item> {
-  // Safari cannot iterate a Web stream, and only a reader can cancel one while a read is waiting.
-  if ('getReader' in source) {
-    const reader = source.getReader();
-    return { next: () => reader.read(), stop: () => reader.cancel() };
-  }
-  const iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-  return { next: async () => iterator.next(), stop: async () => iterator.return?.() };
 }
 
 async function sendAll<Item>(channel: Channel, puller: Puller<Item>, exchange: Exchange<Item>): Promise<void> {
@@ -68,7 +51,6 @@ export async function* answersTo<Item>(endpoint: Endpoint, exchange: Exchange<It
     yield* channel.messages();
   } finally {
     channel?.close();
-    // Not awaited: a source that is waiting for data stops only when that comes.
-    puller.stop().catch(() => {});
+    puller.stop();
   }
 }

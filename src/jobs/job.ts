@@ -7,6 +7,8 @@ import { startJob } from './start.js';
 export interface JobSettings {
   /** The longest frame or item, in bytes. Default: 64 MiB. */
   readonly maxMessage?: number;
+  /** Keeps no chunk and gives no view of one, so that the caller may reuse its chunks. */
+  readonly copy?: boolean;
 }
 
 /** Bytes, or text for the spellings that are. */
@@ -19,19 +21,21 @@ const utf8 = new TextEncoder();
 /**
  * A job that takes its input in chunks, cut anywhere. Drive it with `push` and `end`, or use it as a transform stream
  * in `stream.pipeline` or `pipeThrough`; `Duplex.from(job)` is a Node stream.
- * It may keep a chunk until its item is complete, so do not write to one again.
+ * It may keep a chunk until its item is complete, so do not write to one again unless it has `copy`.
  */
 export class Job {
   /** Set where a call returned the output before a fault; the next call throws it. */
   fault: BytelaneError | undefined;
   readonly #run: Run;
+  readonly #copy: boolean;
   #hasEnded = false;
   /** The first half of a character that two strings share. */
   #highSurrogate = '';
   #streams: { readable: ReadableStream<Output>; writable: WritableStream<JobInput> } | undefined;
 
   /** @internal */
-  constructor(run: Run) {
+  constructor(run: Run, copy: boolean) {
+    this.#copy = copy;
     this.#run = run;
   }
 
@@ -82,9 +86,13 @@ export class Job {
     const bytes =
       typeof chunk === 'string' || (isLast && chunk === undefined)
         ? this.#encoded(chunk ?? '', isLast)
-        : asBytes(chunk as ByteSource);
+        : this.#taken(chunk as ByteSource);
     this.#hasEnded = isLast;
     return isLast ? this.#run.end(bytes) : this.#run.push(bytes);
+  }
+
+  #taken(chunk: ByteSource): Uint8Array {
+    return this.#copy ? asBytes(chunk).slice() : asBytes(chunk);
   }
 
   #encoded(chunk: string, isLast: boolean): Uint8Array {
@@ -131,7 +139,7 @@ export function createJob<Name extends JobName>(
   options: JobOptions<Name>,
   settings: JobSettings = {},
 ): Job {
-  const { maxMessage } = checkOptions('createJob()', settings, ['maxMessage']);
+  const { maxMessage, copy = false } = checkOptions('createJob()', settings, ['maxMessage', 'copy']);
   if (maxMessage !== undefined) checkCount('maxMessage', maxMessage, 1);
-  return new Job(startJob(name, options ?? {}, { maxMessage }));
+  return new Job(startJob(name, options ?? {}, { maxMessage }), copy);
 }

@@ -51,9 +51,8 @@ const OVERFLOW = {
   },
 } as const satisfies Declarations;
 
-export const JOB_OPTIONS = {
-  decode: {
-    ...LAYOUT_OPTIONS,
+/** How `decode` finds and chooses its items. The library's streams take these too. */
+export const READING_OPTIONS = {
     ...FRAMING,
     ...SELECTION,
     branch: {
@@ -63,6 +62,12 @@ export const JOB_OPTIONS = {
     unroll: { type: 'text', description: 'Make the elements of the array at this path the items, or none' },
     pick: { type: 'text', description: 'Keep these top-level fields, in this order, such as id,temp' },
     ...BYTES_FROM,
+} as const satisfies Declarations;
+
+export const JOB_OPTIONS = {
+  decode: {
+    ...LAYOUT_OPTIONS,
+    ...READING_OPTIONS,
     to: { type: VALUE_SPELLINGS, description: 'How the values are written (default: json)' },
   },
   encode: {

@@ -107,7 +107,7 @@ type IsStruct<Text extends string> = Text extends `{${string}]`
     ? true
     : false;
 
-type Released<Text extends string> = ArrayOf<Text, IsStruct<Text> extends true ? Row[] : TypedArray | Value[]>;
+export type Released<Text extends string> = ArrayOf<Text, IsStruct<Text> extends true ? Row[] : TypedArray | Value[]>;
 
 /**
  * What `decode` gives. Programs written for 0.1.0 index, cast, change and delete the fields of its rows, which only the

@@ -46,7 +46,7 @@ export class FramedItems implements ItemSource {
   readonly #probe: ItemProbe;
   readonly #splitter: FrameSplitter;
 
-  constructor(item: Node, given: Framing | undefined, { origin, count, keepsStored, maxMessage }: SourceOptions) {
+  constructor(item: Node, given: Framing | undefined, { origin, count, keepsStored, maxMessage, readerOf }: SourceOptions) {
     const framing = given ?? unframed(maxMessage);
     const { kind, max, strip, trim } = framing;
     this.#item = item;
@@ -56,7 +56,7 @@ export class FramedItems implements ItemSource {
     this.#isAlwaysSound = this.#stride > 0 && !falliblePart(item);
     this.#weight = item.weight;
     this.#count = count;
-    this.#probe = new ItemProbe(item, keepsStored, kind === 'layout' ? max - (strip ?? 0) - trim : undefined);
+    this.#probe = new ItemProbe(item, keepsStored, kind === 'layout' ? max - (strip ?? 0) - trim : undefined, readerOf);
     this.#splitter = splitterFor(framing, { origin, pausing: true }, this.#probe);
   }
 

@@ -30,9 +30,9 @@ export class ItemProbe implements ItemMeasure {
   #offsetOf: Locator | undefined;
   #isSuspended = false;
 
-  constructor(item: Node, keepsStored: boolean | undefined, limit: number | undefined) {
+  constructor(item: Node, keepsStored: boolean | undefined, limit: number | undefined, readerOf = jobReader) {
     this.#item = item;
-    this.#read = jobReader(item);
+    this.#read = readerOf(item);
     this.#cursor = new Cursor({ keepsStored, limit, pauses: true });
   }
 

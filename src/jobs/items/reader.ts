@@ -8,7 +8,7 @@ import type { Found, ItemSource, SourceOptions } from './source.js';
 import { UnframedRecords } from './unframed.js';
 import { UnrolledItems } from './unrolled.js';
 
-export interface ItemOptions {
+export interface ItemOptions extends Pick<SourceOptions, 'readerOf'> {
   readonly maxMessage: number;
   readonly skip?: number;
   readonly count?: number;
@@ -45,10 +45,10 @@ export class ItemReader {
   constructor(
     item: Node,
     framing: Framing | undefined,
-    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepsStored, endsLines, streaming }: ItemOptions,
+    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepsStored, endsLines, streaming, readerOf }: ItemOptions,
   ) {
     if (framing?.lines && !endsLines) throw linesNeedText();
-    const options = { maxMessage, keepsStored, origin: skip, count };
+    const options = { maxMessage, keepsStored, readerOf, origin: skip, count };
     this.#source = sourceFor(item, framing, options, streaming);
     this.#skip = skip;
     this.#count = count;

@@ -1,6 +1,6 @@
 import { STEP } from '../../bytes/limits.js';
 import type { Locator } from '../../framing/stuffing/types.js';
-import type { Batch, Node } from '../../layout/index.js';
+import type { Batch, Node, Read } from '../../layout/index.js';
 import type { RunStats } from '../run.js';
 
 /** Checked items, with the bytes that they came from. */
@@ -29,6 +29,8 @@ export interface SourceOptions {
   /** The most items to read. */
   readonly count: number;
   readonly keepsStored?: boolean;
+  /** Makes the reader of items that do not stay in bytes. Default: a job's. */
+  readonly readerOf?: (item: Node) => Read;
 }
 
 export interface ItemSource {
