@@ -24,7 +24,12 @@ test.each([
   ['BufferPool', membersOf(library.BufferPool), 'acquire assertNoLeaks release stats'],
   ['FrameDecoder', membersOf(library.FrameDecoder), 'end fault push skipped'],
   ['FrameEncoder', membersOf(library.FrameEncoder), 'encode write'],
-  ['Layout', membersOf(library.layout('u8').constructor), 'columns decode encode explain size'],
+  [
+    'Layout',
+    membersOf(library.layout('u8').constructor),
+    'batches columns decode decodeAll decodeOne decoder encode encodeOne explain read size stream toString',
+  ],
+  ['Decoder', membersOf(library.layout('u8').decoder().constructor), 'end fault push skipped'],
   ['Job', membersOf(library.createJob('convert', {}).constructor), 'contentType end push readable stats writable'],
   [
     'Client',

@@ -1,16 +1,13 @@
-import { kernels } from '../kernels/index.js';
-import { NIBBLES } from '../kernels/plain/ascii.js';
+import { NIBBLES, toHex as putHex } from '../kernels/plain/ascii.js';
 
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const ascii = new TextDecoder();
 
-/** Writes two lower-case digits a byte into `target` at `at`. */
-export const putHex: (bytes: Uint8Array, target: Uint8Array, at: number) => void = kernels.toHex;
-
+/** For constants and messages. Formats call the kernel, which a bundle with only framing then lacks. */
 export function toHex(bytes: Uint8Array): string {
   if (bytes.length <= 16) return bytes.reduce((text, byte) => text + PAIRS[byte], '');
   const digits = new Uint8Array(bytes.length * 2);
-  kernels.toHex(bytes, digits, 0);
+  putHex(bytes, digits, 0);
   return ascii.decode(digits);
 }
 

@@ -53,15 +53,15 @@ const OVERFLOW = {
 
 /** How `decode` finds and chooses its items. The library's streams take these too. */
 export const READING_OPTIONS = {
-    ...FRAMING,
-    ...SELECTION,
-    branch: {
-      type: 'text',
-      description: 'Keep the items whose switch took the branch with this label, as typed columns',
-    },
-    unroll: { type: 'text', description: 'Make the elements of the array at this path the items, or none' },
-    pick: { type: 'text', description: 'Keep these top-level fields, in this order, such as id,temp' },
-    ...BYTES_FROM,
+  ...FRAMING,
+  ...SELECTION,
+  branch: {
+    type: 'text',
+    description: 'Keep the items whose switch took the branch with this label, as typed columns',
+  },
+  unroll: { type: 'text', description: 'Make the elements of the array at this path the items, or none' },
+  pick: { type: 'text', description: 'Keep these top-level fields, in this order, such as id,temp' },
+  ...BYTES_FROM,
 } as const satisfies Declarations;
 
 export const JOB_OPTIONS = {

@@ -1,12 +1,12 @@
 import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
 import { BYTE_SPELLINGS } from '../formats/bytes.js';
+import type { OptionsOf } from '../jobs/declare.js';
 import { readOptions } from '../jobs/declare.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import { Selection } from '../jobs/items/selection.js';
 import { placeIn } from '../jobs/items/source.js';
 import { formatOf } from '../jobs/layout-option.js';
 import { withLines } from '../jobs/lines.js';
-import type { OptionsOf } from '../jobs/declare.js';
 import { READING_OPTIONS } from '../jobs/options.js';
 import { createRun, type Road } from '../jobs/pipeline.js';
 import { ReadingStage } from '../jobs/reading-stage.js';
@@ -73,22 +73,25 @@ export class Intake {
       to: { name: 'values', isText: false, contentType: '' },
       reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
       stage: (_, limits) =>
-        new ReadingStage(new ItemReader(item, framing, { ...limits, skip, count, endsLines: true, streaming, readerOf }), {
-          get satisfied(): boolean {
-            return selection.satisfied;
+        new ReadingStage(
+          new ItemReader(item, framing, { ...limits, skip, count, endsLines: true, streaming, readerOf }),
+          {
+            get satisfied(): boolean {
+              return selection.satisfied;
+            },
+            *take(found): Generator<void> {
+              for (const chosen of selection.of(found.batch, (index) => placeIn(found, index))) {
+                const batch = chosen?.batch;
+                if (!batch) continue;
+                const isReady = batch instanceof Packed || !isSelecting;
+                ready.push(isReady ? batch : { items: batch.items.map((value) => fromJob(shape, value)) });
+                yield;
+              }
+            },
+            flush: () => [],
+            end: () => [],
           },
-          *take(found): Generator<void> {
-            for (const chosen of selection.of(found.batch, (index) => placeIn(found, index))) {
-              const batch = chosen?.batch;
-              if (!batch) continue;
-              const isReady = batch instanceof Packed || !isSelecting;
-              ready.push(isReady ? batch : { items: batch.items.map((value) => fromJob(shape, value)) });
-              yield;
-            }
-          },
-          flush: () => [],
-          end: () => [],
-        }),
+        ),
     };
     this.shape = shape;
     this.#isText = road.from.isText;

@@ -180,7 +180,10 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
     const bytes = asBytes(source);
     if (out !== undefined) {
       if (this.#isBare) return this.#codec.decodeInto(bytes, out, scale, bias, overflow);
-      throw new BytelaneError('BAD_OPTION', 'out takes bare numbers, but the layout sets framing, skip or unroll; leave it out');
+      throw new BytelaneError(
+        'BAD_OPTION',
+        'out takes bare numbers, but the layout sets framing, skip or unroll; leave it out',
+      );
     }
     if (!isExact) throw new BytelaneError('BAD_OPTION', 'scale, bias and overflow need out, the array to fill');
     if (this.#isBare) return this.#codec.decode(bytes, copy);
@@ -234,7 +237,10 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
     if (!framing) return this.#codec.read(bytes, offset, copy) as Located<never>;
     const { item } = this.#subject;
     const { value, end } = readFramed(item, framing, bytes, offset);
-    return { value: copy ? readFramed(item, framing, bytes.slice(offset, end), 0).value : value, end } as Located<never>;
+    return {
+      value: copy ? readFramed(item, framing, bytes.slice(offset, end), 0).value : value,
+      end,
+    } as Located<never>;
   }
 
   /** An input that is all here is its own limit. */

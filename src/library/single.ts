@@ -31,7 +31,12 @@ function* foundIn(reader: ItemReader, bytes: Uint8Array): Generator<Found | unde
 
 /** The item in the frame at that offset. Nothing is passed over, even where the framing has `resync`. */
 export function readFramed(item: Node, framing: Framing, bytes: Uint8Array, offset: number): Located<unknown> {
-  const options = { maxMessage: MAX_MESSAGE, skip: offset, count: offset < bytes.length ? 1 : undefined, readerOf: libraryReader };
+  const options = {
+    maxMessage: MAX_MESSAGE,
+    skip: offset,
+    count: offset < bytes.length ? 1 : undefined,
+    readerOf: libraryReader,
+  };
   const reader = new ItemReader(item, { ...framing, resync: false }, options);
   for (const found of foundIn(reader, bytes)) {
     if (!found) continue;

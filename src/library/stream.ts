@@ -41,7 +41,9 @@ export async function* streamed<Part>(
   try {
     for (let hasEnded = false; !hasEnded; ) {
       signal?.throwIfAborted();
-      const step = intake.satisfied ? { done: true } : await (signal ? nextUnlessAborted(puller, signal) : puller.next());
+      const step = intake.satisfied
+        ? { done: true }
+        : await (signal ? nextUnlessAborted(puller, signal) : puller.next());
       signal?.throwIfAborted();
       hasEnded = step.done === true;
       for (const batch of hasEnded ? intake.end() : intake.push(step.value as Chunk)) {

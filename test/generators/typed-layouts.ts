@@ -2,8 +2,14 @@ import type { Dice } from './dice.js';
 
 // Layouts with every construct that changes a type, spelled in many ways. Unlike layouts.ts, it makes no values.
 
-const INTEGERS = 'u8 i8 U16 i16le uint24 int32 u32cdab u40 i48 u56 i64 u128 byte varint svarint64 sm16 bcd8 bcd24 bcd48 bcd64'.split(' ');
-const NUMBERS = [...INTEGERS, ...'f16 bf16 f32 float64 double half digits[2] digits[5] digits[10] hexdigits[9] decimal[4]'.split(' ')];
+const INTEGERS =
+  'u8 i8 U16 i16le uint24 int32 u32cdab u40 i48 u56 i64 u128 byte varint svarint64 sm16 bcd8 bcd24 bcd48 bcd64'.split(
+    ' ',
+  );
+const NUMBERS = [
+  ...INTEGERS,
+  ...'f16 bf16 f32 float64 double half digits[2] digits[5] digits[10] hexdigits[9] decimal[4]'.split(' '),
+];
 const OTHERS = 'bool utf8[2] ascii[1] latin1[u8] utf16le[1] asciiz uuid guid bytes[2] bytes[u8] any'.split(' ');
 const BIT_FIELDS = 'u1 u3 i7 u9 sm11 u17 i33 u53 u54 i64 f32'.split(' ');
 const NAMES = ['on', 'off', '"No fix"', "'a, {b} // c'", 'größe', 'if', 'type', 'size'];
@@ -32,7 +38,10 @@ export class TypedLayoutMaker {
 
   #enum(): { text: string; names: string[] } {
     const names = NAMES.slice(this.#dice.int(0, NAMES.length - 1)).slice(0, 3);
-    return { text: `(${this.#joined(names.map((name, at) => `${name}=${this.#dice.pick([at, `0x0${at}`])}`))})`, names };
+    return {
+      text: `(${this.#joined(names.map((name, at) => `${name}=${this.#dice.pick([at, `0x0${at}`])}`))})`,
+      names,
+    };
   }
 
   #brackets(): string {
@@ -44,7 +53,8 @@ export class TypedLayoutMaker {
     const none = dice.oneIn(4) ? ' null 1' : '';
     return dice.pick([
       () => dice.pick(NUMBERS) + this.#brackets() + none,
-      () => `${dice.pick(NUMBERS)}${this.#brackets()} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
+      () =>
+        `${dice.pick(NUMBERS)}${this.#brackets()} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
       () => dice.pick(INTEGERS) + this.#enum().text + this.#brackets() + dice.pick(['', ' * 2', ' null 9']),
       () => `${dice.pick(['u32', 'i64'])}${this.#brackets()} time(${dice.pick(['s', 'ms, "2000-01-01"'])})${none}`,
     ])();
@@ -57,7 +67,8 @@ export class TypedLayoutMaker {
     return dice.pick([
       ...leaves,
       () => this.#struct(depth + 1) + this.#brackets() + dice.pick(['', '', ' pad 2', ' order le', ' size 9 loose']),
-      () => `bits ${dice.pick(['', 'le '])}{ a: ${dice.pick(BIT_FIELDS)}${this.#brackets()}, b: ${dice.pick(BIT_FIELDS)} }`,
+      () =>
+        `bits ${dice.pick(['', 'le '])}{ a: ${dice.pick(BIT_FIELDS)}${this.#brackets()}, b: ${dice.pick(BIT_FIELDS)} }`,
       () => this.#declared(() => this.#type(depth + 1)) + this.#brackets(),
       () => this.#declared((name) => `{ v: u8, children: ${name}[u8] }`),
     ])();
@@ -100,12 +111,21 @@ export class TypedLayoutMaker {
     const spare = FIELD_NAMES.slice(dice.int(0, FIELD_NAMES.length));
     const groups = dice.list(dice.int(1, 4), () => {
       const [name, other] = [`f${this.#fields++}`, `f${this.#fields++}`];
-      const computed = [`${name} * 2`, `${name} > 1 && 1`, `!${name}`, `max(${name}, 2)`, `switch(${name}){ 1: "a", _: "b" }`];
+      const computed = [
+        `${name} * 2`,
+        `${name} > 1 && 1`,
+        `!${name}`,
+        `max(${name}, 2)`,
+        `switch(${name}){ 1: "a", _: "b" }`,
+      ];
       return dice.pick([
         () => [`${name}: ${this.#type(depth)}`],
         () => [`${spare.shift() ?? name}: ${this.#type(depth)}`],
         () => [`${name}: u8`, `${other}: ${this.#type(depth)} if ${name} & 1 == 0`],
-        () => [`${name}: u8`, `${other}: ${dice.pick(['f32', 'bytes', 'bool'])}[${dice.pick([name, `2 * ${name} + 1`])}]`],
+        () => [
+          `${name}: u8`,
+          `${other}: ${dice.pick(['f32', 'bytes', 'bool'])}[${dice.pick([name, `2 * ${name} + 1`])}]`,
+        ],
         () => [`${name}: u8${dice.pick(['', ' null 0', ' if 1'])}`, `${other} = ${dice.pick(computed)}`],
         () => [`${name}: { v: ${dice.pick(['bool', 'utf8[1]', 'u8 null 0'])} }`, `${other} = ${name}.v`],
         () => [`${name}: u4`, `_: u1`, `${other}: i3`],

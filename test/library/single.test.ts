@@ -25,7 +25,10 @@ test('read takes a header, and then a body, from one buffer', () => {
   expect(() => named.read(bytes, 9)).toThrow(fault('TRUNCATED', { offset: 9 }));
   expect(() => named.read(bytes, 11)).toThrow(fault('TRUNCATED'));
   expect(() => named.read(bytes, -1)).toThrow(fault('BAD_OPTION'));
-  expect(layout('a: u8, b: u16', { align: 2 }).read(hex('ff 01 00 0002'), 1)).toEqual({ value: { a: 1, b: 2 }, end: 5 });
+  expect(layout('a: u8, b: u16', { align: 2 }).read(hex('ff 01 00 0002'), 1)).toEqual({
+    value: { a: 1, b: 2 },
+    end: 5,
+  });
 });
 
 test.each([
@@ -74,7 +77,9 @@ test('a framing fills in the fields that it covers', () => {
 test('an item that fails leaves nothing behind', () => {
   const writer = new BufferWriter().u8(9);
   expect(() => writer.write(named, { id: 0xffff, name: 5 })).toThrow(fault('BAD_VALUE', { path: 'name' }));
-  expect(() => named.encodeOne({ id: 1, name: 'x'.repeat(255) }, { framing: 'u8' })).toThrow(fault('OUT_OF_RANGE', { item: 0 }));
+  expect(() => named.encodeOne({ id: 1, name: 'x'.repeat(255) }, { framing: 'u8' })).toThrow(
+    fault('OUT_OF_RANGE', { item: 0 }),
+  );
   expect(named.encodeOne({ id: 1e9, name: '' }, { overflow: 'clamp' })).toEqual(hex('ffff00'));
   expect(writer.write(named, item).u8(9).bytes()).toEqual(hex('09 0007026869 09'));
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { layout } from '../../src/index.js';
 
 const hex = (text: string) => Uint8Array.from(Buffer.from(text.replaceAll(' ', ''), 'hex'));
@@ -36,16 +36,21 @@ const messages = [
 test('items are the same however they are cut, and outlast a reused chunk', async () => {
   const cases = fc.constantFrom([point, points(70)], [tagged, messages]);
   const framings = fc.constantFrom(undefined, 'u16', 'cobs', 'layout,check=crc32');
-  const property = fc.asyncProperty(cases, framings, fc.integer({ min: 1, max: 500 }), async ([type, items], framing, size) => {
-    const bytes = type.encode(items, { framing });
-    const decoder = type.decoder({ framing });
-    const pushed = Array.from(reusing(bytes, size), (chunk) => decoder.push(chunk)).flat();
-    expect([...pushed, ...decoder.end()]).toEqual(items);
-    expect(await all(type.stream(reusing(bytes, size), { framing }))).toEqual(items);
-    expect(await all(type.stream(reusing(bytes, size), { framing, where: '1 == 1' }))).toEqual(items);
-    const batches = await all(type.batches(reusing(bytes, size), { framing }));
-    expect(Buffer.concat(batches.map((batch) => type.encode(batch, { framing })))).toEqual(Buffer.from(bytes));
-  });
+  const property = fc.asyncProperty(
+    cases,
+    framings,
+    fc.integer({ min: 1, max: 500 }),
+    async ([type, items], framing, size) => {
+      const bytes = type.encode(items, { framing });
+      const decoder = type.decoder({ framing });
+      const pushed = Array.from(reusing(bytes, size), (chunk) => decoder.push(chunk)).flat();
+      expect([...pushed, ...decoder.end()]).toEqual(items);
+      expect(await all(type.stream(reusing(bytes, size), { framing }))).toEqual(items);
+      expect(await all(type.stream(reusing(bytes, size), { framing, where: '1 == 1' }))).toEqual(items);
+      const batches = await all(type.batches(reusing(bytes, size), { framing }));
+      expect(Buffer.concat(batches.map((batch) => type.encode(batch, { framing })))).toEqual(Buffer.from(bytes));
+    },
+  );
   await fc.assert(property, { numRuns: 40 });
 });
 
@@ -61,10 +66,18 @@ test("they take decode's options", async () => {
     { tag: hex('01'), id: 1 },
     { tag: hex('02'), id: 2 },
   ]);
-  expect(await all(point.batches(records, { where: 'id > 37', pick: 'at' }))).toEqual([{ at: Uint16Array.of(38, 2, 39, 2) }]);
+  expect(await all(point.batches(records, { where: 'id > 37', pick: 'at' }))).toEqual([
+    { at: Uint16Array.of(38, 2, 39, 2) },
+  ]);
   expect(await all(layout('u16').stream(['00', '01 00', '02'], { from: 'hex' }))).toEqual([1, 2]);
-  expect(await all(layout('u8[]').stream([hex('0102'), hex('03')], { framing: 'message' }))).toEqual([hex('0102'), hex('03')]);
-  expect(layout('u8[]').decodeAll('01\n0203', { from: 'hex', framing: 'message,lines=true' })).toEqual([hex('01'), hex('0203')]);
+  expect(await all(layout('u8[]').stream([hex('0102'), hex('03')], { framing: 'message' }))).toEqual([
+    hex('0102'),
+    hex('03'),
+  ]);
+  expect(layout('u8[]').decodeAll('01\n0203', { from: 'hex', framing: 'message,lines=true' })).toEqual([
+    hex('01'),
+    hex('0203'),
+  ]);
 });
 
 test('mistakes in the call are refused at once, and text where bytes belong is too', async () => {
@@ -115,12 +128,18 @@ test.each(['break', 'limit'])('a source is read only as items are taken, and sto
 });
 
 test('a signal ends the wait for a silent source, and stops it', async () => {
-  let isCancelled = false;
-  const sources = [new PassThrough(), new ReadableStream({ cancel: () => void (isCancelled = true) })] as const;
+  const cancel = vi.fn();
+  const sources = [new PassThrough(), new ReadableStream({ cancel })] as const;
   const controller = new AbortController();
-  const loops = sources.map((source) => all(point.stream(source, { signal: controller.signal })).catch((error) => error));
+  const loops = sources.map((source) =>
+    all(point.stream(source, { signal: controller.signal })).catch((error) => error),
+  );
   controller.abort('enough');
-  expect([await Promise.all(loops), sources[0].destroyed, isCancelled]).toEqual([['enough', 'enough'], true, true]);
+  expect([await Promise.all(loops), sources[0].destroyed, cancel.mock.calls.length]).toEqual([
+    ['enough', 'enough'],
+    true,
+    1,
+  ]);
   await expect(all(point.batches([], { signal: controller.signal }))).rejects.toBe('enough');
 });
 

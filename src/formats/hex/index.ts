@@ -1,5 +1,5 @@
 import { Gather } from '../../bytes/gather.js';
-import { putHex } from '../../bytes/hex.js';
+import { kernels } from '../../kernels/index.js';
 import { inSteps } from '../steps.js';
 import { isBlank, type Scanner, stringOf, type TextCursor, TextReader } from '../text-reader.js';
 import type { ByteSpelling, Output } from '../types.js';
@@ -59,7 +59,7 @@ class HexScanner implements Scanner<Uint8Array> {
 }
 
 function writeHex(bytes: Uint8Array, { writer }: Output): void {
-  putHex(bytes, writer.reserve(bytes.length * 2), writer.position);
+  kernels.toHex(bytes, writer.reserve(bytes.length * 2), writer.position);
   writer.advance(bytes.length * 2);
 }
 

@@ -1,8 +1,8 @@
-import { putHex } from '../../bytes/hex.js';
 import { STEP } from '../../bytes/limits.js';
 import { putUtf8 } from '../../bytes/text.js';
 import { BufferWriter } from '../../bytes/writer.js';
 import { floatText } from '../../kernels/floats.js';
+import { kernels } from '../../kernels/index.js';
 import { memoized } from '../../kernels/lanes.js';
 import type { Template } from '../../kernels/types.js';
 import {
@@ -53,7 +53,7 @@ function* writeHex(bytes: Uint8Array, output: Output): Steps {
     if (start > 0) yield;
     const slice = bytes.subarray(start, start + STEP);
     const { writer } = output;
-    putHex(slice, writer.reserve(2 * slice.length), writer.position);
+    kernels.toHex(slice, writer.reserve(2 * slice.length), writer.position);
     writer.advance(2 * slice.length);
   }
   put(output, '"');

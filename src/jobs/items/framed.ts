@@ -46,7 +46,11 @@ export class FramedItems implements ItemSource {
   readonly #probe: ItemProbe;
   readonly #splitter: FrameSplitter;
 
-  constructor(item: Node, given: Framing | undefined, { origin, count, keepsStored, maxMessage, readerOf }: SourceOptions) {
+  constructor(
+    item: Node,
+    given: Framing | undefined,
+    { origin, count, keepsStored, maxMessage, readerOf }: SourceOptions,
+  ) {
     const framing = given ?? unframed(maxMessage);
     const { kind, max, strip, trim } = framing;
     this.#item = item;

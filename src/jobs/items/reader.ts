@@ -45,7 +45,15 @@ export class ItemReader {
   constructor(
     item: Node,
     framing: Framing | undefined,
-    { skip = 0, count = Number.POSITIVE_INFINITY, maxMessage, keepsStored, endsLines, streaming, readerOf }: ItemOptions,
+    {
+      skip = 0,
+      count = Number.POSITIVE_INFINITY,
+      maxMessage,
+      keepsStored,
+      endsLines,
+      streaming,
+      readerOf,
+    }: ItemOptions,
   ) {
     if (framing?.lines && !endsLines) throw linesNeedText();
     const options = { maxMessage, keepsStored, readerOf, origin: skip, count };

@@ -1,9 +1,16 @@
 import { arrayClassOf, isWide } from '../../bytes/scalars.js';
-import { mayOverlap } from '../../layout/index.js';
-import { isWorkedOut } from '../../layout/index.js';
-import { unwrapped } from '../../layout/index.js';
 import type { Key } from '../../layout/index.js';
-import { isBool, type Member, type NumberShape, numberType, type RecordShape, type Shape } from '../../layout/index.js';
+import {
+  isBool,
+  isWorkedOut,
+  type Member,
+  mayOverlap,
+  type NumberShape,
+  numberType,
+  type RecordShape,
+  type Shape,
+  unwrapped,
+} from '../../layout/index.js';
 import { type Cases, casesOf } from './cases.js';
 
 /** A type as the members of a union. */

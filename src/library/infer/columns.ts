@@ -59,8 +59,8 @@ type ColumnOf<Type, Scope, Absent, Around = never> =
   PartsOf<Type, Scope> extends Parts<infer Base, infer Counts, infer Traits>
     ? [Base, Counts] extends [RecordBase<(infer Entries)[]>, []]
       ? Base extends Around
- ? Listed<ValueOf<Type, Scope>, Absent>
- : TableOf<Shown<Entries>, Scope | Entries, Absent, Around | Base>
+        ? Listed<ValueOf<Type, Scope>, Absent>
+        : TableOf<Shown<Entries>, Scope | Entries, Absent, Around | Base>
       : AreFixed<Counts> extends infer Is
         ? [Numbers<Base, Traits, Absent | Extract<Traits, 'null'>>] extends [never]
           ? Listed<ValueOf<Type, Scope>, Absent>

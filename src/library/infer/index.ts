@@ -10,7 +10,10 @@ export interface Parsed<Item = string, Declarations = string, All = string> {
 }
 
 /** Where there are only declarations, the `Last` type is the item. */
-type Declared<Entries, All, Declarations = never, Last = undefined> = Entries extends [infer First extends string, ...infer Rest]
+type Declared<Entries, All, Declarations = never, Last = undefined> = Entries extends [
+  infer First extends string,
+  ...infer Rest,
+]
   ? IsField<First> extends true
     ? Parsed<Braced<Entries>, Declarations, All>
     : First extends `${'type' | 'set'} ${string}`

@@ -65,7 +65,9 @@ assorted.encodeOne({ at: '2020-01-01T00:00:00Z', big: 1, wide: [1n], grid: [[], 
 const tagged = layout('kind: u8, body: switch(kind){ 1 | 0x10: { x: f32 }, 2: utf8z, _: bytes[] }');
 same<
   Infer<typeof tagged>,
-  { kind: 1 | 16; body: { x: number } } | { kind: 2; body: string } | { kind: Exclude<Byte, 1 | 2 | 16>; body: Uint8Array }
+  | { kind: 1 | 16; body: { x: number } }
+  | { kind: 2; body: string }
+  | { kind: Exclude<Byte, 1 | 2 | 16>; body: Uint8Array }
 >();
 const message = tagged.decodeOne(bytes);
 if (message.kind === 2) message.body.trim();

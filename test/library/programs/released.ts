@@ -11,7 +11,7 @@ import {
   type TypedArray,
   type Value,
 } from 'bytelane';
-import { Client, type DecodeOptions, type Values } from 'bytelane/client';
+import type { Client, DecodeOptions, Values } from 'bytelane/client';
 
 declare const bytes: Uint8Array;
 declare const key: string;
@@ -53,7 +53,9 @@ export function stated(): number {
   reading.encode(loose);
   reading.encode([{ idd: 1 }], { overflow: 'clamp' });
   reading.columns(bytes)[key];
-  return each.decode(bytes)[0].id + layout<Row>(text).decode(bytes).length + columns.id[0] + annotated.id[0] + floats[0];
+  return (
+    each.decode(bytes)[0].id + layout<Row>(text).decode(bytes).length + columns.id[0] + annotated.id[0] + floats[0]
+  );
 }
 
 export function several(kind: number): unknown[] {
@@ -68,7 +70,14 @@ export function several(kind: number): unknown[] {
   const ofRows: Layout<Row[]> = current;
   const out: Float64Array = (kind ? reading : ping).decode(bytes, { out: new Float64Array(3) });
   const numbers: TypedArray | Value[] = layout(text).decode(bytes);
-  return [byKind.get(kind)?.decode(bytes)[0].id, [reading, ping].map((each) => each.decode(bytes)), all, ofRows, out, numbers];
+  return [
+    byKind.get(kind)?.decode(bytes)[0].id,
+    [reading, ping].map((each) => each.decode(bytes)),
+    all,
+    ofRows,
+    out,
+    numbers,
+  ];
 }
 
 export function generic<Text extends string, Items>(given: Text, known: Layout<Items>): Items {
