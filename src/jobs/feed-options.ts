@@ -46,4 +46,6 @@ export interface FeedSummary extends FeedFormat, Readonly<FeedCounters> {
   readonly name: string;
   /** With the port that was bound, where the settings give 0. */
   readonly source: string | null;
+  /** The field that is added to each item for its time of arrival. */
+  readonly stamp?: string;
 }

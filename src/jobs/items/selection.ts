@@ -20,10 +20,13 @@ import {
   unrollingOf,
 } from '../../layout/index.js';
 import { LOOSE_WEIGHT, recordsInBatch } from './source.js';
+import { Stamp } from './stamp.js';
 
 export interface SelectionOptions {
   readonly branch?: string;
   readonly unroll?: string;
+  /** The name of a field that is added for the time of arrival. */
+  readonly stamp?: string;
   readonly where?: string;
   readonly limit?: number;
   readonly pick?: string;
@@ -100,7 +103,7 @@ export function* rebatched(lists: Iterable<unknown>, node: Node): Generator<Batc
   if (length > 0) yield take();
 }
 
-/** Applies `branch`, `unroll`, `where`, `limit` and `pick`, in that order. */
+/** Applies `branch`, `unroll`, `stamp`, `where`, `limit` and `pick`, in that order. */
 export class Selection {
   /** Of the items that it gives. */
   readonly shape: Shape;
@@ -108,17 +111,20 @@ export class Selection {
   readonly streaming: Node | undefined;
   readonly #narrowing: Narrowing | undefined;
   readonly #unrolling: Unrolling | undefined;
+  readonly #stamp: Stamp | undefined;
   readonly #keep: ((batch: Batch) => Kept) | undefined;
   #left: number;
 
   /** Throws BAD_OPTION. With `mayStream`, the caller reads with `streaming` where there is one. */
-  constructor(item: Node, { branch, unroll, where, limit, pick, goesOn }: SelectionOptions, mayStream = false) {
+  constructor(item: Node, { branch, unroll, stamp, where, limit, pick, goesOn }: SelectionOptions, mayStream = false) {
     this.#narrowing = branch === undefined ? undefined : narrowTo(shapeOf(item), branch);
     const narrowed = this.#narrowing?.shape ?? shapeOf(item);
     this.#unrolling = unroll === undefined ? undefined : unrollingOf(narrowed, unroll);
     const isLong = mayStream && (item.size === null || item.size > STEP);
     this.streaming = isLong ? this.#unrolling?.streaming(item, this.#narrowing?.taken ?? new Map()) : undefined;
-    const tested = this.#unrolling?.element ?? narrowed;
+    const unrolled = this.#unrolling?.element ?? narrowed;
+    this.#stamp = stamp === undefined ? undefined : new Stamp(unrolled, stamp);
+    const tested = this.#stamp?.shape ?? unrolled;
     this.shape = pick === undefined ? tested : picked(tested, pick);
     this.#keep = where === undefined ? undefined : compileWhere(tested, where, goesOn);
     this.#left = limit ?? Number.POSITIVE_INFINITY;
@@ -130,10 +136,10 @@ export class Selection {
   }
 
   /** Gives undefined for a chance to pause. `placeOf` says where the item with an index in `batch` lies. */
-  *of(batch: Batch, placeOf?: (index: number) => Place): Generator<Selected | undefined> {
+  *of(batch: Batch, placeOf?: (index: number) => Place, time = 0): Generator<Selected | undefined> {
     const unrolling = this.#unrolling;
     const narrowed = this.streaming ? { batch } : this.#narrowed(batch);
-    if (!unrolling) return yield* this.#tested(narrowed, placeOf);
+    if (!unrolling) return yield* this.#tested(narrowed, time, placeOf);
     const all = narrowed.batch;
     const listsIn = function* (): Generator<unknown> {
       for (const value of valuesOf(all)) yield* unrolling.listsIn(value);
@@ -141,7 +147,7 @@ export class Selection {
     const lists = this.streaming ? [all instanceof Packed ? all : all.items] : listsIn();
     for (const elements of rebatched(lists, unrolling.element.node)) {
       if (this.satisfied) return;
-      if (elements) yield* this.#tested({ batch: elements });
+      if (elements) yield* this.#tested({ batch: elements }, time);
       yield undefined;
     }
   }
@@ -156,7 +162,8 @@ export class Selection {
     return { batch: { items }, indexes };
   }
 
-  *#tested({ batch, indexes }: Selected, placeOf?: (index: number) => Place): Generator<Selected> {
+  *#tested({ batch: given, indexes }: Selected, time: number, placeOf?: (index: number) => Place): Generator<Selected> {
+    const batch = this.#stamp?.put(given, time) ?? given;
     const kept = this.#keep?.(batch);
     const count = Math.min(kept ? kept.indexes.length : lengthOf(batch), this.#left);
     const passing = kept?.indexes.slice(0, count) ?? (count < lengthOf(batch) ? [...Array(count).keys()] : undefined);

@@ -33,8 +33,8 @@ export class ItemWriter {
     this.#hasBegun = true;
   }
 
-  *write(batch: Batch, placeOf?: (index: number) => Place): Steps {
-    for (const chosen of this.#selection.of(batch, placeOf)) {
+  *write(batch: Batch, placeOf?: (index: number) => Place, time?: number): Steps {
+    for (const chosen of this.#selection.of(batch, placeOf, time)) {
       if (!chosen) yield;
       // Writing text finds no faults, and is most of the work.
       else if (!(this.#output.discards && this.#isText)) {

@@ -43,7 +43,7 @@ export class Audience {
 
   /** Throws BAD_OPTION for a wish that cannot be met. Otherwise `open` makes the connection ready for that view. */
   join(wish: Wish, open: (view: View) => Outlet): Seat {
-    const key = JSON.stringify([wish.to, wish.pick, wish.where]);
+    const key = JSON.stringify([wish.to, wish.branch, wish.pick, wish.where]);
     const group =
       this.#groups.get(key) ??
       new Group(new View(this.#definition, wish, this.#service.context), this.#service, this.#counters);
@@ -92,7 +92,7 @@ export class Audience {
       for (const found of publication.read()) {
         if (found) {
           this.#counters.items += lengthOf(found.batch);
-          for (const group of this.#groups.values()) yield* group.send(group.view.write(found));
+          for (const group of this.#groups.values()) yield* group.send(group.view.write(found, publication.time));
         }
         yield;
       }

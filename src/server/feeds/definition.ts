@@ -1,7 +1,9 @@
 import type { Declarations } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
+import { Selection } from '../../jobs/items/selection.js';
 import { standaloneLayout } from '../../jobs/layout-option.js';
 import type { RunContext } from '../../jobs/run.js';
+import { preambleOf } from '../../layout/index.js';
 import { type Commands, readCommands } from './commands.js';
 import { checkEnds, FORMAT_OPTIONS, type Format, readFormat } from './format.js';
 import { type Poll, readPoll } from './poll.js';
@@ -12,6 +14,7 @@ import type { Source } from './sources/types.js';
 const FEED_SETTINGS = {
   source: { type: 'text', description: 'Where frames come from, beside POST' },
   ...FORMAT_OPTIONS,
+  stamp: { type: 'text', description: 'The name of a field that is added for the time of arrival' },
   commands: { type: 'text', description: 'The format of what is sent to the device' },
   poll: { type: 'text', description: 'What the device is asked, and how often' },
   send: { type: 'boolean', description: 'Whether callers may send commands' },
@@ -26,7 +29,7 @@ export interface Definition extends Format {
   /** Set only where callers may send. */
   readonly commands: Commands | undefined;
   readonly poll: Poll | undefined;
-  /** As the user wrote it, but with the text of a `@name` layout. */
+  /** As the user wrote it, but with the layout's text, and the framing that its `set` line gives. */
   readonly written: FeedFormat;
 }
 
@@ -36,6 +39,8 @@ function readDefinition(name: string, mapping: unknown, context: RunContext): De
   if (typeof given.source === 'object') refuse('source must be one URL');
   const { source: url, send, ...settings } = readMapping('a feed', FEED_SETTINGS, given, ['commands', 'poll']);
   const format = readFormat(settings, context);
+  // What no subscriber could be given is refused now.
+  new Selection(format.item, format);
   const source = url === undefined ? undefined : sourceAt(url);
   if (source) checkEnds(format, source);
 
@@ -47,7 +52,11 @@ function readDefinition(name: string, mapping: unknown, context: RunContext): De
   }
 
   const layout = standaloneLayout(settings, context);
-  const written = { ...settings, layout, framing: settings.framing ?? null };
+  const written = {
+    ...settings,
+    layout,
+    framing: settings.framing ?? preambleOf(format.item).settings.framing ?? null,
+  };
   return { name, source, ...format, commands: send ? commands : undefined, poll, written };
 }
 

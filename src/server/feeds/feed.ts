@@ -17,7 +17,7 @@ import type { Damage } from './line-reader.js';
 import { zeroCounters } from './metrics.js';
 import { Relay } from './nats/relay.js';
 import { Topic } from './nats/topic.js';
-import { fromBytes, fromItems, type Publication } from './publication.js';
+import { fromItems, fromReplica, type Publication } from './publication.js';
 import { Reception } from './reception.js';
 
 /** Joins a feed's source to its subscribers: directly, or through NATS where there are replicas. */
@@ -80,9 +80,9 @@ export class Feed implements Client, Damage {
   }
 
   /** Publishes a device's items. Resolves when they have been written for the subscribers, or dropped. */
-  offer(founds: readonly Found[], _time: number): Promise<void> {
+  offer(founds: readonly Found[], time: number): Promise<void> {
     // A device cannot be asked to retry.
-    return this.publish(fromItems(this.definition, founds)).catch(() => this.drop(founds, 'NATS was lost'));
+    return this.publish(fromItems(this.definition, founds, time)).catch(() => this.drop(founds, 'NATS was lost'));
   }
 
   /** Gives up good items, and closes the subscribers who would miss them. */
@@ -164,7 +164,7 @@ export class Feed implements Client, Damage {
         return;
       }
       account.add(bytes.length);
-      void this.audience.deliver(fromBytes(this.definition, bytes)).then(() => account.add(-bytes.length));
+      void this.audience.deliver(fromReplica(this.definition, bytes)).then(() => account.add(-bytes.length));
     };
     return new Topic(fingerprint(this.definition), account, {
       receive,

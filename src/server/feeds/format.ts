@@ -17,11 +17,18 @@ export interface Format {
   readonly framing: Framing | undefined;
   /** The array whose elements are the items that subscribers get. */
   readonly unroll?: string;
+  /** The field that is added for the time of arrival. */
+  readonly stamp?: string;
+  /** Bytes before the first frame of each input. */
+  readonly skip?: number;
   /** A reader for one input: a connection, a message or a body. `skip` replaces the format's own. */
   reader(skip?: number): ItemReader;
 }
 
-export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: number }, context: RunContext): Format {
+export function readFormat(
+  options: OptionsOf<typeof FORMAT_OPTIONS> & Pick<Format, 'stamp' | 'skip'>,
+  context: RunContext,
+): Format {
   const { item, framing, unroll, ...format } = formatOf(
     layoutOption(options, { ...context, isRequest: false }),
     options,
@@ -31,7 +38,7 @@ export function readFormat(options: OptionsOf<typeof FORMAT_OPTIONS> & { skip?: 
   const reader = (skip = format.skip): ItemReader => new ItemReader(item, framing, { ...limits, skip });
   // A layout that needs framing is refused now, rather than when a device connects.
   reader();
-  return { item, framing, unroll, reader };
+  return { item, framing, unroll, stamp: options.stamp, skip: format.skip, reader };
 }
 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */

@@ -6,7 +6,8 @@ import type { Exchange } from '../http/exchange.js';
 import { plainPiece } from '../outbox.js';
 import { inTurns } from '../turns.js';
 import type { Feed } from './feed.js';
-import { fromBytes, type Reading, readWhole } from './publication.js';
+import { fromFrames, type Reading, readWhole } from './publication.js';
+import { timeOfDay } from './sources/line.js';
 
 /** The JSON of one send. It is encoded in one go, so it must be short. */
 const LONGEST_SEND = 64 * 1024;
@@ -36,6 +37,7 @@ export async function publishBody(feed: Feed, exchange: Exchange): Promise<void>
   const input = await bodyWithoutOptions(exchange, 'publishing');
   feed.checkOpen();
   const body = Buffer.concat(await collectBody(input));
+  const time = timeOfDay();
   const reader = definition.reader();
   counters.bytes += body.length;
   try {
@@ -46,7 +48,7 @@ export async function publishBody(feed: Feed, exchange: Exchange): Promise<void>
   }
   const { items: count, skipped } = reader.stats;
   counters.skipped += skipped;
-  if (count > 0) await feed.publish(fromBytes(definition, body));
+  if (count > 0) await feed.publish(fromFrames(definition, body.subarray(definition.skip), time));
   await accept(exchange, count, definition.framing?.resync ? { 'bytelane-skipped': skipped } : {});
 }
 

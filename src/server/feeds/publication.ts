@@ -10,10 +10,14 @@ export type Reading = Iterable<Found | undefined>;
 
 /** Good items that reach each subscriber together: all of them, with no others in between. */
 export interface Publication {
+  /** Of its arrival, in microseconds since 1970. Another replica's has one only where the feed has a stamp. */
+  readonly time: number;
   read(): Reading;
-  /** An input from which another replica reads the same items. */
+  /** What another replica reads the same items from: their frames, and before them any stamp, as a `u64`. */
   bytes(): Uint8Array;
 }
+
+const TIME_SIZE = 8;
 
 /** Reads an input that is complete, as a datagram or a body is. */
 export function* readWhole(reader: ItemReader, bytes: Uint8Array): Reading {
@@ -27,21 +31,36 @@ export function writeFrame(writer: BufferWriter, { framing }: Format, found: Fou
   passOn(writer, framing, found.bytes.subarray(...found.frameAt(index)));
 }
 
-/** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
-export function fromBytes(format: Format, bytes: Uint8Array): Publication {
-  return { read: () => readWhole(format.reader(), bytes), bytes: () => bytes };
+function withTime({ stamp }: Format, time: number, frames: Uint8Array): Uint8Array {
+  if (stamp === undefined) return frames;
+  const bytes = Buffer.allocUnsafe(TIME_SIZE + frames.length);
+  bytes.set(frames, bytes.writeBigUInt64BE(BigInt(time)));
+  return bytes;
 }
 
-/** What one read from a socket has given. */
-export function fromItems(format: Format, founds: readonly Found[]): Publication {
+/** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
+export function fromFrames(format: Format, frames: Uint8Array, time: number): Publication {
+  return { time, read: () => readWhole(format.reader(0), frames), bytes: () => withTime(format, time, frames) };
+}
+
+/** What another replica's `bytes` gave. */
+export function fromReplica(format: Format, bytes: Uint8Array): Publication {
+  if (format.stamp === undefined) return fromFrames(format, bytes, 0);
+  const time = bytes.subarray(0, TIME_SIZE).reduce((high, byte) => 256 * high + byte, 0);
+  return fromFrames(format, bytes.subarray(TIME_SIZE), time);
+}
+
+/** What one chunk or message has given. */
+export function fromItems(format: Format, founds: readonly Found[], time: number): Publication {
   return {
+    time,
     read: () => founds,
     bytes(): Uint8Array {
       const writer = new BufferWriter();
       for (const found of founds) {
         for (let index = 0; index < lengthOf(found.batch); index++) writeFrame(writer, format, found, index);
       }
-      return writer.bytes();
+      return withTime(format, time, writer.bytes());
     },
   };
 }

@@ -18,17 +18,17 @@ type Asked = OptionsOf<typeof SUBSCRIBE_OPTIONS>;
 export type Wish = Asked & Required<Pick<Asked, 'to'>>;
 
 interface Writer {
-  write(found: Found): Iterable<void>;
+  write(found: Found, time: number): Iterable<void>;
   flush(): Iterable<void>;
 }
 
 function frameWriter(definition: Definition, { branch, pick, where }: Wish, output: PieceOutput): Writer {
   if (pick !== undefined) throw new BytelaneError('BAD_OPTION', 'to=raw passes whole frames on, so it takes no pick');
-  const selection = new Selection(definition.item, { branch, where, goesOn: true });
+  const selection = new Selection(definition.item, { branch, stamp: definition.stamp, where, goesOn: true });
   const isMessageEach = definition.framing?.kind === 'message';
   return {
-    *write(found: Found): Steps {
-      const [chosen] = selection.of(found.batch);
+    *write(found: Found, time: number): Steps {
+      const [chosen] = selection.of(found.batch, undefined, time);
       for (const index of chosen ? (chosen.indexes ?? Array(lengthOf(found.batch)).keys()) : []) {
         writeFrame(output.writer, definition, found, index);
         if (isMessageEach || output.full) yield output.cut(isMessageEach);
@@ -62,18 +62,19 @@ export class View {
     this.#output = output;
     if (to === 'raw') this.#writer = frameWriter(definition, wish, output);
     else {
-      const selection = new Selection(definition.item, { ...wish, unroll: definition.unroll, goesOn: true });
+      const { item, unroll, stamp } = definition;
+      const selection = new Selection(item, { ...wish, unroll, stamp, goesOn: true });
       const items = new ItemWriter(selection, VALUE_SPELLINGS[to], output, limitsOf(context));
       items.begin();
-      this.#writer = { write: ({ batch }) => items.write(batch), flush: () => items.flush() };
+      this.#writer = { write: ({ batch }, time) => items.write(batch, undefined, time), flush: () => items.flush() };
     }
     output.cut();
     this.header = [...this.#ready()];
   }
 
   /** Yields finished pieces, and undefined for each chance to pause. The rest waits for more items, or for `flush`. */
-  *write(found: Found): Generator<Piece | undefined, void> {
-    for (const _step of this.#writer.write(found)) {
+  *write(found: Found, time: number): Generator<Piece | undefined, void> {
+    for (const _step of this.#writer.write(found, time)) {
       yield* this.#ready();
       yield undefined;
     }
