@@ -104,6 +104,20 @@ test.each([
   await eventually(() => JSON.parse(Buffer.concat(cutAgain()).toString())).toEqual([...texts, ...texts]);
 });
 
+test('a stamp is that of the first replica, skip applies once, and a replica without the stamp is refused', async () => {
+  const { nats } = await startNats();
+  const live = { ...feeds.live, framing: 'none', layout: 'set skip = 1\nn: u8' };
+  const replicas = await Promise.all(
+    ['at', 'at', undefined].map((stamp) => startServer({ feeds: { live: { ...live, stamp } }, nats })),
+  );
+  const [near, far, unstamped] = await Promise.all(replicas.map(({ url }) => subscribe(url)));
+  await post(replicas[0].url, Uint8Array.of(9, 1, 2));
+  (await connectDevice(replicas[0].url)).socket.write(Uint8Array.of(9, 3, 4));
+  await eventually(() => near.items().map(({ n }) => n)).toEqual([1, 2, 3, 4]);
+  await eventually(far.items).toEqual(near.items());
+  expect([await unstamped.closed, unstamped.items()]).toEqual([1013, []]);
+});
+
 test('a replica with another layout gives no wrong values', async () => {
   const { nats } = await startNats();
   const [one, same, other] = await Promise.all(

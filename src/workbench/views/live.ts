@@ -1,7 +1,8 @@
 import type { Endpoint } from '../../client/endpoint.js';
 import { follow } from '../../client/follow.js';
 import type { FeedSummary } from '../../jobs/feed-options.js';
-import { parseLayout, shapeOf } from '../../layout/index.js';
+import { Selection } from '../../jobs/items/selection.js';
+import { parseLayout, preambleOf } from '../../layout/index.js';
 import { amount, byId } from '../dom.js';
 import { LiveItems, type Snapshot } from '../model/live.js';
 import { pointsOf, type Series } from '../model/series.js';
@@ -29,7 +30,9 @@ export class LiveView {
     this.#watching = new AbortController();
     const { signal } = this.#watching;
     const { name } = feed;
-    const items = new LiveItems(shapeOf(parseLayout(feed.layout, feed)));
+    const item = parseLayout(feed.layout, feed);
+    const { shape } = new Selection(item, { unroll: preambleOf(item).settings.unroll, stamp: feed.stamp });
+    const items = new LiveItems(shape);
     let state = 'connecting';
     let drawn = -1;
     const draw = (): void => {
