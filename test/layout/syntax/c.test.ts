@@ -104,6 +104,7 @@ const BODY = '{ uint8_t a; uint32_t b; }';
 
 test.for([
   'static inline int first(struct s *p) { struct local { int x; } l; return p->a; }',
+  'static ALWAYS_INLINE struct s make(void) { struct s made; return made; }',
   'static __inline int f(void) __attribute__((__nothrow__)) __asm__("g");',
   'const int led = 13; Radio radio(1, 2); Radio other; const char *names[] = { "}", "b" };',
   'const uint8_t table[] PROGMEM = { 1, 2 };',
@@ -155,6 +156,14 @@ test.for([
   ['char class, operator, PACKED, byte, IFNAMSIZ;', 'class:i8@0 operator:i8@1 PACKED:i8@2 byte:i8@3 IFNAMSIZ:i8@4 =5'],
 ] as const)('places %j', ([members, expected, abi]) =>
   expect(outline(`struct s { ${members} };`, { abi })).toBe(expected),
+);
+
+test.for(['operator', 'template', 'private', 'class', 'using', 'virtual', 'namespace', 'friend'])(
+  'in C, %s may name a type',
+  (word) => {
+    const text = `typedef char ${word}; union ${word} { char c; }; struct s { ${word} *a; union ${word} b[2]; ${word} c; };`;
+    expect(outline(text)).toBe('a:u64le@0 b:struct[2]@8 c:i8@10 =16');
+  },
 );
 
 test("the text's own definition wins, but __be16 keeps its order", () => {
@@ -244,6 +253,7 @@ test.for([
   [`typedef struct ^PACKED_ATTR ${BODY} s;`, 'not defined here'],
   [`typedef ^__packed struct ${BODY} s;`, 'Keil'],
   [`^PACK_PUSH(1);\nstruct s ${BODY};\nPACK_POP();`, 'not defined here'],
+  [`class ^LIB_API s : public base ${BODY};`, 'define=LIB_API='],
   [`^TIGHTLY struct s ${BODY};`, 'TIGHTLY'],
   // Nothing else is taken in place of what cannot be read.
   [`struct first { int a; };\n^WRAP(typedef struct ${BODY}) s;`, 'WRAP'],

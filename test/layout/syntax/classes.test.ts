@@ -64,8 +64,23 @@ describe('C++', () => {
     ['struct s { int ^&a; };', 'references'],
     ['struct e {}; struct s : e { e ^first; };', 'same empty class'],
     ['struct e {}; struct s { [[^no_unique_address]] e none; int a; };', 'not supported'],
+    ['struct s {\n  ^FIELDS\n  static int f();\n};', 'FIELDS'],
+    ['struct s {\n  ^FIELDS\n  s(int);\n};', 'FIELDS'],
     ['class s {\n  ^Q_OBJECT\n public:\n  int a;\n};', 'Q_OBJECT'],
   ])('refuses %j', ([marked, mentions]) => expectMistake(marked, mentions));
+
+  test.for([
+    'template <class T> bool operator()(T) const { return true; }',
+    'template <class T> void visit(T) const & NOEXCEPT { go(); }',
+    'template <class T> s(T t) : a{1}, b(t) { go(); }',
+    'friend bool operator<(s, s) NOEXCEPT { return true; }',
+    'static INLINE int f(int) NOEXCEPT { return 1; }',
+    'API static s make() { return {}; }',
+    'static constexpr auto twice = [](int n) { return 2 * n; };',
+    'auto get() const -> struct other { return {}; }',
+  ])('loses no member after %j', (method) => {
+    expect(outline(`struct s { char a; ${method} char b; ${method} };`)).toBe('a:i8@0 b:i8@1 =2');
+  });
 
   test('refuses a base on whose size the compilers for Windows differ', () => {
     expectMistake('struct b { int a = 0; char c; }; struct s : ^b { char x; };', 'MSVC', { abi: 'llp64' });

@@ -28,6 +28,7 @@ export function isHeader(text: string): boolean {
 }
 
 export function isCSharp(tokens: readonly Token[]): boolean {
+  if (tokens.some(({ text }) => text === 'typedef')) return false;
   return tokens.some(({ text }, index) => {
     const [before, next] = [tokens[index - 1]?.text ?? ';', tokens[index + 1]];
     if (ACCESS.has(text)) return /^[;{}\]]$/.test(before) && next.kind === 'name' && next.gap !== 'line';

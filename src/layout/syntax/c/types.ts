@@ -79,6 +79,11 @@ export function deferred(type: Type | Refusal): Type {
   return type instanceof Refusal ? { form: 'deferred', name: 'this type', definition: type } : type;
 }
 
+/** Throws the refusal of a type that could not be read, as the likely cause of what went wrong after it. */
+export function blame(type: Type): void {
+  if (type.form === 'deferred') insist(type.definition);
+}
+
 export function sized(type: Type, token: Token): Sized {
   if (type.form !== 'deferred') return type;
   if (type.definition) return insist(type.definition);

@@ -33,6 +33,23 @@ export function passInitializer({ cursor }: Context): void {
 
 const LONGEST_HEAD = 64;
 
+/** How far ahead the keyword `operator` stands in this member. In C, a member or its type may have that name. */
+function operatorAhead(context: Context): number | undefined {
+  const { cursor } = context;
+  const firstOf = (pattern: RegExp, from: number): number => {
+    let ahead = from;
+    while (ahead < LONGEST_HEAD && !pattern.test(cursor.peek(ahead).text)) ahead++;
+    return ahead;
+  };
+  const ahead = firstOf(/^(?:operator|[;:{}(=]|)$/, 0);
+  if (!cursor.sees('operator', ahead) || context.meaningOf(cursor.peek(ahead))) return undefined;
+  const isBracketed = cursor.sees('[', ahead + 1) && !cursor.sees(']', ahead + 2);
+  const opener = firstOf(/^(?:[;:{}(]|)$/, ahead + 1);
+  const isCall =
+    cursor.sees('(', opener) && !cursor.sees('*', opener + 1) && !ATTRIBUTE_KEYWORDS.has(cursor.peek(opener - 1).text);
+  return isCall && !isBracketed ? ahead : undefined;
+}
+
 /** Whether the parameters at the cursor are those of a copy assignment: the class, or a plain reference to it. */
 function takesItself(cursor: Cursor, className: string | undefined): boolean {
   const words = cursor.tokens.slice(cursor.index + 1, cursor.after() - 1).map(({ text }) => text);
@@ -46,26 +63,17 @@ function takesItself(cursor: Cursor, className: string | undefined): boolean {
 export function passMethod(context: Context, className: string | undefined): { isSpecial: boolean } | undefined {
   const { cursor } = context;
   const start = cursor.index;
-  if (cursor.accept('template')) cursor.skipAngles();
+  if (cursor.sees('<', 1) && cursor.accept('template')) cursor.skipAngles();
   for (readAttributes(context, {}, true); SOFT_STORAGE.has(cursor.peek().text); readAttributes(context, {}, true)) {
     if (cursor.sees('virtual') && !context.meaningOf(cursor.peek())) refuseVirtual(cursor.peek());
     cursor.next();
   }
   const isDestructor = cursor.accept('~') !== undefined;
   let isSpecial = isDestructor || (cursor.peek().text === className && cursor.sees('(', 1) && !cursor.sees('*', 2));
-  let ahead = 0;
-  if (!isSpecial) {
-    while (ahead < LONGEST_HEAD && !/^(?:operator|[;{}(=]|)$/.test(cursor.peek(ahead).text)) ahead++;
-    const [word, next] = [cursor.peek(ahead).text, cursor.peek(ahead + 1).text];
-    // In C, a member may be called `operator`.
-    const isMember =
-      /^[;:]$/.test(next) ||
-      ATTRIBUTE_KEYWORDS.has(next) ||
-      (/^[,[]$/.test(next) && !/^[(\]]$/.test(cursor.peek(ahead + 2).text));
-    if (word !== 'operator' || isMember) {
-      cursor.index = start;
-      return undefined;
-    }
+  const ahead = isSpecial ? 0 : operatorAhead(context);
+  if (ahead === undefined) {
+    cursor.index = start;
+    return undefined;
   }
   context.needsCpp();
   cursor.index += ahead + 1;

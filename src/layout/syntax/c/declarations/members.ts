@@ -1,7 +1,7 @@
 import { type DeclaredMember, recordType, recordWithin } from '../records.js';
 import { attempt, insist, Refusal, refuse } from '../refusal.js';
 import type { Token } from '../tokens.js';
-import { checkLevels, FUNCTION, isIntegral, numberType, type Sized, sized } from '../types.js';
+import { blame, checkLevels, FUNCTION, isIntegral, numberType, type Sized, sized } from '../types.js';
 import { type Attributes, attributed, readAttributes } from './attributes.js';
 import { readBases } from './bases.js';
 import { readInteger } from './constants.js';
@@ -66,27 +66,26 @@ class Body {
     let ahead = 0;
     while (ahead < 4 && MAY_PRECEDE.test(cursor.peek(ahead).text)) ahead++;
     const word = cursor.peek(ahead);
-    if (TAKES_NO_ROOM.test(word.text) && !context.meaningOf(word)) {
-      if (!word.text.endsWith('_assert')) context.needsCpp();
-      if (word.text === 'template' && passMethod(context, this.#name)?.isSpecial) this.isPlain = false;
-      else readStatement(context);
-      return;
-    }
-    const method = passMethod(context, this.#name);
+    const takesNoRoom = TAKES_NO_ROOM.test(word.text) && !context.meaningOf(word);
+    if (takesNoRoom && !word.text.endsWith('_assert')) context.needsCpp();
+    const method = takesNoRoom && word.text !== 'template' ? undefined : passMethod(context, this.#name);
     if (method) this.isPlain &&= !method.isSpecial;
-    else this.#data(cursor.peek(), readSpecifiers(context));
+    else if (takesNoRoom) readStatement(context);
+    else this.#data(cursor.index, readSpecifiers(context));
   }
 
-  #data(start: Token, specifiers: Specifiers): void {
+  #data(first: number, specifiers: Specifiers): void {
     const context = this.#context;
     const { cursor } = context;
     const { type, words, defines, attributes } = specifiers;
+    const start = cursor.tokens[first];
     if (words.has('virtual')) refuseVirtual(start);
     if (words.has('static') || words.has('typedef') || words.has('friend') || words.has('extern')) {
-      // A method may start with an attribute or a macro, and is no data either way.
-      if (!(context.isCpp && words.has('static')))
-        refuse(start, 'static, typedef and friend must come first here; move the word');
-      cursor.index = declarationEnd(context, cursor.index).end;
+      // A macro before `static` is most often an attribute, but on a line of its own it may stand for members.
+      if (cursor.tokens[first + 1].gap === 'line') blame(type);
+      if (!words.has('static')) refuse(start, 'typedef and friend must come first here; move the word');
+      context.needsCpp();
+      cursor.index = declarationEnd(context, first).end;
       return;
     }
     if (cursor.sees(';') && type.form === 'deferred' && 'keyword' in type && cursor.peek(-1).text !== start.text) {
@@ -108,10 +107,9 @@ class Body {
     const context = this.#context;
     const { cursor } = context;
     const start = cursor.peek();
-    const blameType = (): void => void (base.form === 'deferred' && insist(base.definition));
     const declarator = attempt(() => readDeclarator(context));
     if (declarator instanceof Refusal || (!declarator.name && !cursor.sees(':'))) {
-      blameType();
+      blame(base);
       insist(declarator);
       return cursor.refuse('a name for the member');
     }
@@ -120,6 +118,7 @@ class Body {
     const token = name ?? start;
     const derived = derive(base);
     if (derived === FUNCTION) {
+      if (token.text === this.#name) blame(base);
       // Without a body, `int BITS(a, 3);` is more likely a macro that stands for a member.
       if (/^__|^[^a-z]*$/.test(token.text) && cursor.sees(';') && !cursor.sees('(', -2)) throw undefinedMacro(token);
       context.needsCpp();

@@ -9,7 +9,6 @@ import { ATTRIBUTE_KEYWORDS, isName } from './words.js';
 // refusal, so that nothing else is taken in their place.
 
 const TAG = /^(?:struct|union|class|enum)$/;
-const BEFORE_BODY = /^(?:[)}]|const|noexcept|override|final)$/;
 const LONGEST_HEAD = 32;
 /** What it takes to throw and catch a refusal. */
 const RECOVERY_STEPS = 40;
@@ -22,7 +21,7 @@ interface Extent {
 
 export function declarationEnd({ cursor, meter }: Context, start: number): Extent {
   const { tokens } = cursor;
-  let [isCall, hasArrow, isData] = [false, false, false];
+  let [isCall, hasInitializers, isData] = [false, false, false];
   let at = start;
   meter.spend(RECOVERY_STEPS, tokens[start]);
   for (; tokens[at].kind !== 'end' && tokens[at].text !== '}'; at = cursor.after(at)) {
@@ -30,12 +29,12 @@ export function declarationEnd({ cursor, meter }: Context, start: number): Exten
     const before = tokens[at - 1]?.text ?? '';
     meter.spend(1, tokens[at]);
     if (text === ';') return { body: at, end: at + 1 };
-    if (text === '{' && isCall && !isData && (hasArrow || BEFORE_BODY.test(before)))
+    if (text === '{' && isCall && !isData && (!hasInitializers || /^[)}]$/.test(before)))
       return { body: at, end: cursor.after(at) };
     // The parentheses in `struct ALIGN(4) {` are no parameters.
     isCall ||= text === '(' && !ATTRIBUTE_KEYWORDS.has(before) && !TAG.test(tokens[at - 2]?.text ?? '');
     isCall &&= !TAG.test(text);
-    hasArrow ||= text === '->';
+    hasInitializers ||= isCall && text === ':';
     isData ||= text === 'typedef';
   }
   return { body: at, end: Math.max(at, Math.min(start + 1, tokens.length - 1)) };
@@ -48,6 +47,8 @@ function definedNames({ cursor }: Context, keyword: number): Token[] | undefined
   for (let at = keyword + 1, left = LONGEST_HEAD; left > 0; at = cursor.after(at), left--) {
     const token = cursor.tokens[at];
     if (token.text === '{') return names;
+    // A function that returns the struct.
+    if (token.text === '(' && !hasBases && names.length > 0) return undefined;
     hasBases ||= token.text === ':';
     if (/^(?:[;*=)]|)$/.test(token.text) || (!hasBases && /^[,>]$/.test(token.text))) return undefined;
     if (!hasBases && isName(token) && token.text !== 'final' && cursor.tokens[at + 1].text !== '(') names.push(token);

@@ -1,6 +1,6 @@
 import { attempt, insist, Refusal, refuse, shown } from '../refusal.js';
 import type { Token } from '../tokens.js';
-import { deferred, FUNCTION, isIntegral, sized, type Type } from '../types.js';
+import { blame, deferred, FUNCTION, isIntegral, sized, type Type } from '../types.js';
 import { readAttributes } from './attributes.js';
 import { Constants } from './constants.js';
 import type { Context } from './context.js';
@@ -93,10 +93,8 @@ function readDeclaration(context: Context): void {
   while (!cursor.sees(';') && !cursor.done) {
     const read = attempt(() => readDeclared(context, specifiers, isAuto));
     if (read === 'ended') return;
-    const { type: base } = specifiers;
-    // An unknown first word is more likely the cause than what follows it.
     const isStray = read instanceof Refusal || !/^(?:[,;]|)$/.test(cursor.peek().text);
-    if (isStray && !defines && base.form === 'deferred') insist(base.definition);
+    if (isStray && !defines) blame(specifiers.type);
     const { name, type } = insist(read);
     if (isStray) cursor.refuse('";" to end the declaration');
     if (words.has('typedef')) {

@@ -42,6 +42,13 @@ function readTag(context: Context, keyword: string): { name?: Token; tag: Tag } 
   }
   const name = cursor.next();
   if (isPackingMacro(name)) throw undefinedMacro(name);
+  const isBeforeName = isName(cursor.peek()) && !cursor.sees('final') && /^(?:[{:]|final)$/.test(cursor.peek(1).text);
+  if (isBeforeName && keyword !== 'enum' && !context.meaningOf(name)) {
+    refuse(
+      name,
+      `${name.text} is not defined here; paste its #define above, or give define=${name.text}= if it moves no field`,
+    );
+  }
   if (cursor.sees('final') && /^[{:]$/.test(cursor.peek(1).text)) cursor.next();
   const tag = tagNamed(context, keyword, name, /^[{:;]$/.test(cursor.peek().text));
   const kindOf = (word: string): string => (word === 'class' ? 'struct' : word);

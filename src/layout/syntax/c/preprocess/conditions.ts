@@ -104,7 +104,7 @@ function* combinations(choices: readonly (readonly [string, readonly bigint[]])[
 }
 
 /** Works out a condition with unknown macros undefined, and searches for values of theirs that would reverse it. */
-export function decide(directive: Token, expanded: readonly Token[], scope: ConditionScope): Verdict {
+function search(directive: Token, expanded: readonly Token[], scope: ConditionScope): Verdict {
   const cursor = Cursor.over(expanded, directive);
   const plain = new Condition(cursor, scope, new Map());
   const outcome = plain.holds();
@@ -122,4 +122,15 @@ export function decide(directive: Token, expanded: readonly Token[], scope: Cond
   if (reversals.length > 0) return { holds, reversals };
   for (const supposed of combinations(choices)) if (reverses(supposed)) return { holds, reversals: [supposed] };
   return { holds: insist(outcome), reversals: [] };
+}
+
+const verdicts = new WeakMap<Token, { readonly key: string; readonly verdict: Verdict }>();
+
+/** Most conditions stand the same in each reading of a header, so the last verdict on each is kept. */
+export function decide(directive: Token, expanded: readonly Token[], scope: ConditionScope): Verdict {
+  const key = expanded.map(({ kind, text }) => (kind === 'name' ? `${text} ${scope.isDefined(text)}` : text)).join(' ');
+  const known = verdicts.get(directive);
+  const verdict = known?.key === key ? known.verdict : search(directive, expanded, scope);
+  verdicts.set(directive, { key, verdict });
+  return verdict;
 }

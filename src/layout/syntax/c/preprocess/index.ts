@@ -53,7 +53,7 @@ const RESERVED = /^_[_A-Z]/;
 const PRAGMA_OPERATOR = /^(?:_Pragma|__pragma)$/;
 const RECORD = /^(?:struct|union|class)$/;
 /** After a name, these suggest that it is being used rather than declared. */
-const FOLLOWS_USE = /^[*&a-z]/;
+const FOLLOWS_USE = /^[*&A-Za-z]/;
 
 class Preprocessor implements MacroScope, ConditionScope {
   readonly meter: Meter;
