@@ -50,6 +50,8 @@ export class Cursor extends Progress {
   isCut = false;
   /** After a suspension: how many bytes there must be before it is worth going on. 0 after a mere pause. */
   awaited = 0;
+  /** How far into the item a search for a marker has looked in vain. `resync` counts that as work. */
+  searched = 0;
   /** The weight of the array elements and text built for this item. */
   built = 0;
   /** For `unroll`: the elements that have been read, and how many of the item's bytes are no longer needed. */
@@ -98,7 +100,7 @@ export class Cursor extends Progress {
   /** Starts an item that lies within `start` and `end`. */
   begin(start: number, end: number, complete = true): this {
     this.beginItem(start);
-    this.built = this.released = 0;
+    this.built = this.released = this.searched = 0;
     this.#emptyElements = this.#textBytes = this.#reread = this.#reach = 0;
     return this.extend(end, complete);
   }

@@ -131,6 +131,21 @@ describe('a search by layout', () => {
     expect(decoded(options, cut(Buffer.alloc(100_000, 0x10), [333])).problem).toEqual(problem);
   });
 
+  it('counts a search for a marker that never comes', () => {
+    const marked = { framing: 'layout,resync', layout: '_: u8 = 0x24, text: ascii[to "*"]' };
+    expect(decoded(marked, [Buffer.alloc(200_000, '$')]).problem.detail).toContain('over 256 times');
+  });
+
+  it.each(['_: u16le = 0x55aa', '_: bytes[2] = 0xaa55', 'head: { _: u16 = 0xaa55 }'])(
+    'tries only where %s may start',
+    (head) => {
+      const run = startJob('decode', { framing: 'layout,resync', layout: `${head}, v: u8`, to: 'ndjson' });
+      const steps = [...run.end(Buffer.concat([Buffer.alloc(200_000, 0x55), bytesOf('aa aa5507')]))];
+      // Each 2,000 tries would make a step.
+      expect([run.stats.items, run.stats.skipped, steps.length < 20]).toEqual([1, 200_001, true]);
+    },
+  );
+
   it.each([0, 0xaa])('pauses in a long run of %i', (byte) => {
     const run = startJob('decode', { framing: 'layout,resync', layout: 'a: u8 = 0xaa, b: u8 = 1, v: u8[u8]' });
     const noise = Buffer.alloc(byte ? 20_000 : 1_000_000, byte);

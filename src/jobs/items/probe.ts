@@ -94,7 +94,7 @@ export class ItemProbe implements ItemMeasure {
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       this.#fault = thrown;
-      this.size = Math.max(cursor.at - start, 1);
+      this.size = Math.max(cursor.at - start, cursor.searched, 1);
       return 'failed';
     }
     this.#isSuspended = this.value === SUSPENDED;

@@ -28,6 +28,7 @@ function markedReader({ bytes: marker, text = 'a NUL' }: Marker, unit: number, m
     const { at, end, offset } = cursor;
     const found = findMarker(cursor.bytes, at + (cursor.resume<number>() ?? 0), end, marker, unit);
     if (found + marker.length > end) {
+      cursor.searched = found - cursor.itemStart;
       if (cursor.mayArrive(found + marker.length - at)) return cursor.suspend(found - at);
       throw new Fault('TRUNCATED', `at offset ${offset} needs ${text} to end it, but the bytes end first`, offset);
     }
