@@ -1,7 +1,7 @@
 import { type Dice, rolled } from './generators/dice.js';
 import { makeFramer } from './generators/framings.js';
-import { LayoutMaker, textOf } from './generators/layouts.js';
-import type { Item } from './generators/leaves.js';
+import { LayoutMaker } from './generators/layouts.js';
+import { type Item, textOf } from './generators/leaves.js';
 
 /** A random layout with items of it. `fixed` layouts take the bulk path. */
 export function makeStream(dice: Dice, { mayFrame = true, fixed = dice.oneIn(3) } = {}) {
@@ -9,7 +9,8 @@ export function makeStream(dice: Dice, { mayFrame = true, fixed = dice.oneIn(3) 
   const align = dice.pick([1, 1, 1, 2, 4, 8]);
   const isFramed = mayFrame && dice.oneIn(2);
   const isOpen = !fixed && dice.oneIn(4);
-  const shape = new LayoutMaker({ dice, order, align }, fixed).shape(3, isOpen);
+  const maker = new LayoutMaker({ dice, order, align }, fixed);
+  const shape = maker.shape(3, isOpen);
   const items = dice.list(isOpen && !isFramed ? 1 : dice.pick([1, 2, 3, 0, fixed ? 20 : 4]), () => {
     const item: Item = { bytes: [], known: {} };
     return { ...shape.write(item), bytes: item.bytes };
@@ -21,7 +22,7 @@ export function makeStream(dice: Dice, { mayFrame = true, fixed = dice.oneIn(3) 
       )
     : undefined;
   return {
-    options: { layout: textOf(shape), order, align, framing: framer?.text },
+    options: { layout: maker.declarations + textOf(shape), order, align, framing: framer?.text },
     bytes: Uint8Array.from(items.flatMap(({ bytes }) => framer?.frame(bytes) ?? bytes)),
     /** As the library gives them, with plain arrays for typed ones. */
     values: items.map(({ value }) => value),

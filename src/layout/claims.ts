@@ -41,6 +41,11 @@ export class Claims {
     }
   }
 
+  /** For bytes that were written and then dropped. */
+  release(start: number, end: number): void {
+    for (const bytes of [this.#masks, this.#bits]) bytes.fill(0, start - this.#start, end - this.#start);
+  }
+
   /** For NaN and `true`, which many bit patterns stand for: the others may choose which. */
   expect(holds: () => boolean): void {
     this.#lenient.push({ field: this.field, holds });

@@ -9,6 +9,9 @@ const WORDS = [
   ...'struct union enum typedef extern "C" const unsigned long char void sizeof __attribute__ packed aligned'.split(
     ' ',
   ),
+  ...'type set if size loose pad until to null unit time(s) fill order le bits check( crc8 .. . && == remaining() len( T0 sm4 bcd8 digits'.split(
+    ' ',
+  ),
   ...'< > ! | python( 3s 0q x p S'.split(' '),
   ...['\n', '\r', '\n#define ', '\n#ifndef ', '\n#else', '\n#endif', '\n#pragma pack(', '\n#undef '],
 ];

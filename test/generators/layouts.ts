@@ -1,3 +1,4 @@
+import { dependentGroup, type Group } from './groups.js';
 import {
   counter,
   type Item,
@@ -8,16 +9,11 @@ import {
   type Setting,
   type Shape,
   same,
+  textOf,
   textType,
   type Written,
 } from './leaves.js';
-
-/** One or more fields that belong together, such as a run of bit fields. */
-interface Group {
-  text: string;
-  align: number;
-  write(item: Item): [name: string, written: Written][];
-}
+import { modifiedLeaf } from './modifiers.js';
 
 interface Count {
   text: string;
@@ -27,8 +23,6 @@ interface Count {
   write(item: Item): number;
 }
 
-export const textOf = ({ base, brackets = '' }: Shape) => base + brackets;
-
 /** Makes random layouts in our own syntax. With `fixed`, every item has the same size, and takes the bulk path. */
 export class LayoutMaker {
   #setting: Setting;
@@ -36,6 +30,8 @@ export class LayoutMaker {
   /** The fields in reach that hold 1 to 3. */
   #counts: string[] = [];
   #names = 0;
+  /** The `type` lines that must come before the item. */
+  declarations = '';
 
   constructor(setting: Setting, fixed: boolean) {
     this.#setting = setting;
@@ -46,7 +42,7 @@ export class LayoutMaker {
   shape(depth: number, open = false): Shape {
     const { dice } = this.#setting;
     const kind = dice.int(open ? 2 : 0, depth > 0 ? 7 : 3);
-    if (kind < 2) return leaf(this.#setting, this.#fixed);
+    if (kind < 2) return (dice.oneIn(3) ? modifiedLeaf : leaf)(this.#setting, this.#fixed);
     if (kind === 2) return this.#text(this.#count(open));
     if (kind === 3) return this.#bytes(this.#count(open));
     if (kind === 4) return this.#array(this.#count(open), depth);
@@ -111,7 +107,14 @@ export class LayoutMaker {
       return { value: elements.map(({ value }) => value), json: elements.map(({ json }) => json) };
     };
     const brackets = `[${count.text}]${element.brackets ?? ''}`;
-    return { base: element.base, brackets, align: Math.max(count.align, element.align), startAlign, write };
+    return {
+      base: element.base,
+      brackets,
+      modifiers: element.modifiers,
+      align: Math.max(count.align, element.align),
+      startAlign,
+      write,
+    };
   }
 
   #field(shape: Shape, name = this.#name()): Group {
@@ -218,7 +221,18 @@ export class LayoutMaker {
     return { text: `${half}: u8 @${gap + 1}, ${whole}: u8[4] @${gap}`, align: 1, write };
   }
 
+  #dependent(depth: number): Group {
+    const declare = (text: (name: string) => string) => {
+      const name = `T${this.#names++}`;
+      this.declarations += `type ${name} = ${text(name)}\n`;
+      return name;
+    };
+    const shape = (open = false) => this.shape(depth - 1, open);
+    return dependentGroup({ setting: this.#setting, name: () => this.#name(), shape, declare }, this.#fixed);
+  }
+
   #group(depth: number): Group {
+    if (this.#setting.align === 1 && this.#setting.dice.oneIn(2)) return this.#dependent(depth);
     const plain = () => this.#field(this.shape(depth - 1));
     const makers = [plain, plain, plain, plain, () => this.#bitRun(), () => this.#constant(), () => this.#padding()];
     const variable = [

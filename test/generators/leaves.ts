@@ -27,6 +27,8 @@ export interface Shape {
   /** The type, and apart from it the brackets, as those of an array around it go between the two. */
   base: string;
   brackets?: string;
+  /** Those that apply to each element, and so follow all brackets. */
+  modifiers?: string;
   /** The alignment of its widest part. */
   align: number;
   /** The alignment of its first byte, where that is less. */
@@ -34,6 +36,8 @@ export interface Shape {
   /** Appends a random value's bytes. */
   write(item: Item): Written;
 }
+
+export const textOf = ({ base, brackets = '', modifiers = '' }: Shape) => base + brackets + modifiers;
 
 export const same = (value: unknown): Written => ({ value, json: value });
 
@@ -197,7 +201,7 @@ export function textType({ dice, order }: Setting) {
     bytes.push(...encode(text), ...Array(units * unit - wanted).fill(0));
     return same(text);
   };
-  return { encoding, suffix, unit, put };
+  return { encoding, suffix, unit, encode, put };
 }
 
 function terminated(setting: Setting): Shape {

@@ -21,9 +21,13 @@ test('the library decodes the values that the bytes were made from, and encodes 
 });
 
 test('columns encode back to the bytes that they came from', () => {
-  const records = fc.oneof(fixedStreams, unframedStreams).filter(({ options }) => /^\{.*\}$/s.test(options.layout));
+  const records = fc
+    .oneof(fixedStreams, unframedStreams)
+    .filter(({ options }) => /^(?:type .*\n)*\{.*\}$/s.test(options.layout));
   const property = fc.property(records, ({ options, bytes }) => {
     const codec = codecOf(options);
+    // A column that may be null is f64, and refuses an integer that it would round.
+    fc.pre(!/(?:56|64|time\(us|i5[4-9]|i6\d).* if /s.test(options.layout));
     expect(hex(codec.encode(codec.columns(bytes)))).toBe(hex(bytes));
   });
   fc.assert(property, RUNS);

@@ -115,7 +115,10 @@ function regionReader({ inner, count, isLoose, isUnrolled }: RegionNode, compile
 /** Pads or cuts what was written from `start` on. Says whether only zeros had to go. */
 function resize(sink: Sink, start: number, size: number): boolean {
   if (sink.at - start - size > MAX_ZEROS || sink.bytes.subarray(start + size, sink.at).some(Boolean)) return false;
-  if (start + size < sink.at) sink.fixedUpTo = Math.max(sink.fixedUpTo, sink.at);
+  if (start + size < sink.at) {
+    sink.fixedUpTo = Math.max(sink.fixedUpTo, sink.at);
+    sink.claims?.release(start + size, sink.at);
+  }
   sink.at = start;
   sink.take(size);
   return true;
