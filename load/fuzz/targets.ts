@@ -18,6 +18,7 @@ import { makeJobCase } from '../../test/generators/jobs.js';
 import { makeLayoutText } from '../../test/generators/layout-text.js';
 import { outcomeOf, outputOf } from '../../test/generators/run.js';
 import { classes, preprocessor } from './headers.js';
+import { dbc, mavlink } from './importers.js';
 import { awkwardWord, garbled } from './words.js';
 
 export interface Attempt {
@@ -268,4 +269,6 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   arrow: valueSpelling('arrow'),
   npy: valueSpelling('npy', ['u8', 'f64le[2][3]', '{ a: i16, b: f32[2], c: { d: u16 } }']),
   settings,
+  dbc,
+  mavlink,
 };

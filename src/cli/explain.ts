@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { counted } from '../errors.js';
 import { readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
-import { LAYOUT_OPTIONS } from '../jobs/options.js';
+import { ITEM_OPTIONS } from '../jobs/options.js';
+import { withLayout } from '../jobs/protocols.js';
 import { type ExplainedField, type Explanation, explain } from '../layout/index.js';
 import { standardOutput } from './destination.js';
 import { addFlags, type Flags } from './flags.js';
@@ -43,7 +44,7 @@ function asTable(explanation: Explanation): string {
 
 async function showFields(flags: Flags): Promise<void> {
   const node = await withLayouts(flags, (given, context) =>
-    layoutOption(readOptions('explain', LAYOUT_OPTIONS, given), context),
+    layoutOption(withLayout('explain', readOptions('explain', ITEM_OPTIONS, given)), context),
   );
   const destination = standardOutput();
   const printer = new Printer(destination);
@@ -59,5 +60,5 @@ export function addExplainCommand(program: Command): void {
     .description('Show where the fields of a layout lie: a table on a terminal, otherwise JSON')
     .addHelpText('after', examples('explain'))
     .action(showFields);
-  addFlags(command, LAYOUT_OPTIONS);
+  addFlags(command, ITEM_OPTIONS);
 }

@@ -7,6 +7,7 @@ import { ItemWriter } from '../jobs/items/writer.js';
 import { JOB_OPTIONS, type JobOptions } from '../jobs/options.js';
 import { PieceOutput } from '../jobs/output.js';
 import { limitsOf } from '../jobs/pipeline.js';
+import { withLayout } from '../jobs/protocols.js';
 import type { RunContext } from '../jobs/run.js';
 import { lengthOf, Packed } from '../layout/index.js';
 import { checkEnds, type Format, readFormat } from '../server/feeds/format.js';
@@ -58,7 +59,7 @@ class LiveDecode {
   #wanted: number;
 
   constructor(tap: Tap, flags: Flags, context: RunContext) {
-    const options = readOptions('decode', JOB_OPTIONS.decode, flags);
+    const options = withLayout('decode', readOptions('decode', JOB_OPTIONS.decode, flags));
     if ((options.from ?? 'raw') !== 'raw') {
       const advice = `pipe "bytelane convert URL --from ${options.from}" into decode`;
       throw new BytelaneError('BAD_OPTION', `a source is decoded as raw bytes; ${advice}`);

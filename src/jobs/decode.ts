@@ -7,10 +7,11 @@ import { formatOf, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';
+import type { WithLayout } from './protocols.js';
 import { ReadingStage } from './reading-stage.js';
 import type { RunContext } from './run.js';
 
-export function decodeRoad(options: JobOptions<'decode'>, context: RunContext): Road<Uint8Array> {
+export function decodeRoad(options: WithLayout<JobOptions<'decode'>>, context: RunContext): Road<Uint8Array> {
   const { from = 'raw', to = 'json', count } = options;
   const { item, framing, skip, unroll } = formatOf(layoutOption(options, context), options, context);
   const spelling = VALUE_SPELLINGS[to];

@@ -5,9 +5,10 @@ import { ItemEncoder } from './items/encoder.js';
 import { formatOf, layoutOption } from './layout-option.js';
 import type { JobOptions } from './options.js';
 import type { Road } from './pipeline.js';
+import type { WithLayout } from './protocols.js';
 import type { RunContext } from './run.js';
 
-export function encodeRoad(options: JobOptions<'encode'>, context: RunContext): Road<Batch> {
+export function encodeRoad(options: WithLayout<JobOptions<'encode'>>, context: RunContext): Road<Batch> {
   const { from = 'json', to = 'raw', overflow = 'error' } = options;
   const { item, framing } = formatOf(layoutOption(options, context), options, context);
   const spelling = BYTE_SPELLINGS[to];

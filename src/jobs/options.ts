@@ -8,7 +8,7 @@ const VALUE_SPELLINGS = ['json', 'ndjson', 'csv', 'list', 'arrow', 'feather', 'n
 export type ByteSpellingName = (typeof BYTE_SPELLINGS)[number];
 export type ValueSpellingName = (typeof VALUE_SPELLINGS)[number];
 
-/** The options that give a layout its meaning; `explain` takes just these. */
+/** The options that give a layout its meaning. */
 export const LAYOUT_OPTIONS = {
   layout: {
     type: 'text',
@@ -23,6 +23,13 @@ export const LAYOUT_OPTIONS = {
   abi: { type: ABIS, description: 'The ABI of a C declaration (default: lp64)' },
   define: { type: 'text', description: 'Macros for a C declaration, such as VERSION=2,DEBUG,!LEGACY' },
   pack: { type: [1, 2, 4, 8, 16], description: 'Packs a C declaration, as #pragma pack(N) above it does' },
+} as const satisfies Declarations;
+
+/** What an item is: a layout, or a protocol that stands for one. `explain` takes just these. */
+export const ITEM_OPTIONS = {
+  ...LAYOUT_OPTIONS,
+  layout: { ...LAYOUT_OPTIONS.layout, required: false },
+  protocol: { type: 'text', description: 'A built-in layout, such as gnss or modbus-tcp, in place of layout' },
 } as const satisfies Declarations;
 
 export const BYTES_FROM = {
@@ -66,20 +73,19 @@ export const READING_OPTIONS = {
 
 export const JOB_OPTIONS = {
   decode: {
-    ...LAYOUT_OPTIONS,
+    ...ITEM_OPTIONS,
     ...READING_OPTIONS,
     to: { type: VALUE_SPELLINGS, description: 'How the values are written (default: json)' },
   },
   encode: {
-    ...LAYOUT_OPTIONS,
+    ...ITEM_OPTIONS,
     ...FRAMING,
     ...OVERFLOW,
     from: { type: VALUE_SPELLINGS, description: 'How the values are spelled (default: json)' },
     ...BYTES_TO,
   },
   convert: {
-    ...LAYOUT_OPTIONS,
-    layout: { ...LAYOUT_OPTIONS.layout, required: false },
+    ...ITEM_OPTIONS,
     ...FRAMING,
     ...SELECTION,
     into: { type: 'text', description: 'The layout of the output (default: layout)', example: 'f64le' },

@@ -15,3 +15,23 @@ export function protocolText(name: string, code: ErrorCode = 'BAD_OPTION'): stri
 export function listProtocols(): { name: ProtocolName; description: string }[] {
   return PROTOCOL_NAMES.map((name) => ({ name, description: protocols[name].split('\n', 1)[0].slice('// '.length) }));
 }
+
+interface Choice {
+  readonly layout?: string;
+  readonly protocol?: string;
+}
+
+/** Options in which a protocol has been replaced by its layout. */
+export type WithLayout<Options extends Choice> = Omit<Options, 'protocol'> & { readonly layout: string };
+
+/** Replaces `protocol` by its layout, so that nothing after this knows of protocols. One of the two must be given. */
+export function withLayout<Options extends Choice>(owner: string, options: Options): WithLayout<Options> {
+  const { protocol, ...others } = options;
+  if (protocol !== undefined && options.layout !== undefined) {
+    const advice = 'to change a protocol, copy its text from `bytelane protocols NAME`';
+    throw new BytelaneError('BAD_OPTION', `${owner} takes layout or protocol, not both; ${advice}`);
+  }
+  const layout = protocol === undefined ? options.layout : protocolText(protocol);
+  if (layout !== undefined) return { ...others, layout };
+  throw new BytelaneError('BAD_OPTION', `${owner} needs layout, such as f32, or protocol, such as gnss`);
+}

@@ -5,17 +5,23 @@ import { decodeRoad } from './decode.js';
 import { encodeRoad } from './encode.js';
 import { JOB_OPTIONS, type JobName } from './options.js';
 import { createRun } from './pipeline.js';
+import { withLayout } from './protocols.js';
 import type { Run, RunContext } from './run.js';
 
 /** Checks the options, and sets the job up. Throws BAD_OPTION or BAD_LAYOUT. */
 export function startJob(name: JobName, given: GivenOptions, context: RunContext = {}): Run {
   switch (name) {
     case 'decode':
-      return createRun(decodeRoad(readOptions(name, JOB_OPTIONS.decode, given), context), context);
+      return createRun(decodeRoad(withLayout(name, readOptions(name, JOB_OPTIONS.decode, given)), context), context);
     case 'encode':
-      return createRun(encodeRoad(readOptions(name, JOB_OPTIONS.encode, given), context), context);
-    case 'convert':
-      return createRun(convertRoad(readOptions(name, JOB_OPTIONS.convert, given), context), context);
+      return createRun(encodeRoad(withLayout(name, readOptions(name, JOB_OPTIONS.encode, given)), context), context);
+    case 'convert': {
+      const options = readOptions(name, JOB_OPTIONS.convert, given);
+      return createRun(
+        convertRoad(options.protocol === undefined ? options : withLayout(name, options), context),
+        context,
+      );
+    }
     default:
       throw new BytelaneError('BAD_OPTION', `there is no job ${quote(String(name))}; use decode, encode or convert`);
   }

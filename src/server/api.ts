@@ -3,8 +3,8 @@ import { BytelaneError, nearest, quote } from '../errors.js';
 import { GUESS_OPTIONS, startGuess } from '../guess/job.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { layoutOption } from '../jobs/layout-option.js';
-import { JOB_OPTIONS, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
-import { listProtocols, protocolText } from '../jobs/protocols.js';
+import { ITEM_OPTIONS, JOB_OPTIONS, type JobName } from '../jobs/options.js';
+import { listProtocols, protocolText, withLayout } from '../jobs/protocols.js';
 import type { Run } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
@@ -85,7 +85,7 @@ export function addApi(app: FastifyInstance, service: Service): void {
   });
 
   app.get('/explain', UNLISTED, (request, reply) => {
-    const options = readOptions('explain', LAYOUT_OPTIONS, request.query as GivenOptions);
+    const options = withLayout('explain', readOptions('explain', ITEM_OPTIONS, request.query as GivenOptions));
     sendExplanation(service, request, reply, explain(layoutOption(options, context)));
   });
 

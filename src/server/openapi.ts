@@ -6,7 +6,7 @@ import { BytelaneError, ERRORS } from '../errors.js';
 import { GUESS_OPTIONS, GUESS_SUMMARY } from '../guess/job.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../jobs/feed-options.js';
-import { JOB_OPTIONS, JOB_SUMMARIES, type JobName, LAYOUT_OPTIONS } from '../jobs/options.js';
+import { ITEM_OPTIONS, JOB_OPTIONS, JOB_SUMMARIES, type JobName } from '../jobs/options.js';
 import { PROTOCOL_NAMES } from '../jobs/protocols.js';
 import { TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { EXAMPLES, type Example } from './examples.js';
@@ -171,7 +171,7 @@ function documentFor(prefix: string): object {
     paths: {
       ...Object.fromEntries(jobs),
       '/v1/guess': { post: operation('Jobs', 'guess', GUESS_SUMMARY, GUESS_OPTIONS) },
-      '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', LAYOUT_OPTIONS) },
+      '/v1/explain': { get: operation('Jobs', 'explain', 'Show where the fields of a layout lie', ITEM_OPTIONS) },
       ...Object.fromEntries(tools),
       ...protocolPaths(),
       ...feedPaths(),

@@ -1,6 +1,7 @@
 import { BytelaneError } from '../../errors.js';
 import { readOptions } from '../../jobs/declare.js';
 import { standaloneLayout } from '../../jobs/layout-option.js';
+import { withLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
 import { FORMAT_OPTIONS } from './format.js';
@@ -24,7 +25,7 @@ export function checkLength(length: number): void {
 }
 
 export function readCommands(given: unknown, { namedLayout, includesOf }: RunContext): Commands {
-  const written = readOptions('it', FORMAT_OPTIONS, filled(given, 'layout: u8'));
+  const written = withLayout('it', readOptions('it', FORMAT_OPTIONS, filled(given, 'layout: u8')));
   const context: RunContext = { maxMessage: 16 * LONGEST_COMMAND };
   const withFiles = { ...context, namedLayout, includesOf };
   startJob('encode', written, withFiles).close();

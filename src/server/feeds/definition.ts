@@ -2,6 +2,7 @@ import type { Declarations } from '../../jobs/declare.js';
 import type { FeedFormat } from '../../jobs/feed-options.js';
 import { Selection } from '../../jobs/items/selection.js';
 import { standaloneLayout } from '../../jobs/layout-option.js';
+import { withLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import { preambleOf } from '../../layout/index.js';
 import { type Commands, readCommands } from './commands.js';
@@ -37,7 +38,8 @@ function readDefinition(name: string, mapping: unknown, context: RunContext): De
   if (!NAME.test(name)) refuse("a feed's name has up to 64 letters, digits, - and _");
   const given = filled(mapping, 'layout: f32');
   if (typeof given.source === 'object') refuse('source must be one URL');
-  const { source: url, send, ...settings } = readMapping('a feed', FEED_SETTINGS, given, ['commands', 'poll']);
+  const read = readMapping('a feed', FEED_SETTINGS, given, ['commands', 'poll']);
+  const { source: url, send, ...settings } = withLayout('a feed', read);
   const format = readFormat(settings, context);
   // What no subscriber could be given is refused now.
   new Selection(format.item, format);

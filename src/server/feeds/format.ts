@@ -2,14 +2,15 @@ import type { Framing } from '../../framing/syntax.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import { ItemReader } from '../../jobs/items/reader.js';
 import { formatOf, layoutOption } from '../../jobs/layout-option.js';
-import { JOB_OPTIONS, LAYOUT_OPTIONS } from '../../jobs/options.js';
+import { ITEM_OPTIONS, JOB_OPTIONS } from '../../jobs/options.js';
 import { limitsOf } from '../../jobs/pipeline.js';
+import type { WithLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import type { Node } from '../../layout/index.js';
 import { refuse } from './setting.js';
 import type { Source } from './sources/types.js';
 
-export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...LAYOUT_OPTIONS } as const;
+export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...ITEM_OPTIONS } as const;
 
 /** How a device's bytes are read. */
 export interface Format {
@@ -26,7 +27,7 @@ export interface Format {
 }
 
 export function readFormat(
-  options: OptionsOf<typeof FORMAT_OPTIONS> & Pick<Format, 'stamp' | 'skip'>,
+  options: WithLayout<OptionsOf<typeof FORMAT_OPTIONS>> & Pick<Format, 'stamp' | 'skip'>,
   context: RunContext,
 ): Format {
   const { item, framing, unroll, ...format } = formatOf(

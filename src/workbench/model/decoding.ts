@@ -3,6 +3,7 @@ import { BytelaneError } from '../../errors.js';
 import { readOptions } from '../../jobs/declare.js';
 import { formatOf, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
+import { withLayout } from '../../jobs/protocols.js';
 import type { Run } from '../../jobs/run.js';
 import { startJob } from '../../jobs/start.js';
 import { type ItemMap, type Span, type Steps, shapeOf, type Typed } from '../../layout/index.js';
@@ -42,7 +43,7 @@ export class Decoding {
   constructor(bytes: Uint8Array, options: DecodeOptions) {
     this.options = options;
     this.#run = startJob('decode', options);
-    const read = readOptions('decode', JOB_OPTIONS.decode, options);
+    const read = withLayout('decode', readOptions('decode', JOB_OPTIONS.decode, options));
     const { item: node, framing, skip = 0 } = formatOf(layoutOption(read, {}), read, {});
     this.source = { bytes, node, framing, skip };
     this.items = new ItemIndex(this.source);

@@ -176,11 +176,19 @@ function countOf({ cursor, scope }: TypeContext, bracket: Bracket, element: Node
   return { kind: 'until', condition, element: holder };
 }
 
+/** Whether it takes all that is left whatever the data, and not only in some branch or optional field. */
+function isAlwaysOpen(node: Node): boolean {
+  if (node.kind === 'switch') return node.branches.every((branch) => isAlwaysOpen(branch.node));
+  if (node.kind === 'struct') return node.fields.some((field) => !field.condition && isAlwaysOpen(field.node));
+  return node.open;
+}
+
 function repeat(context: TypeContext, element: Node, brackets: readonly Bracket[], inBits: boolean): Node {
   return brackets.reduceRight((node, bracket) => {
     const { opener } = bracket;
     const count = countOf(context, bracket, node);
-    if (node.open)
+    // A list that runs to the end may stop at an element that takes the rest, such as one of an unknown type.
+    if (count.kind === 'rest' ? isAlwaysOpen(node) : node.open)
       fail(opener, `${typeName(node)} takes all that is left, so it cannot repeat; give it a count or a size`);
     if (count.kind === 'rest' && node.size === 0) {
       fail(opener, `${typeName(node)} has no bytes, so [] would never reach the end; give a count`);
