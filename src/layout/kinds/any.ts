@@ -69,4 +69,5 @@ export const anyKind: Kind<AnyNode> = {
     };
   },
   skip: () => (sink) => sink.take(2),
+  plan: () => ({ op: 'general' }),
 };

@@ -22,4 +22,9 @@ export const arrayKind: Kind<ArrayNode> = {
   read: (node, compiler) => (node.unrolled ? unrolledReader(node, compiler) : arrayNodeReader(node, compiler)),
   write: arrayWriter,
   skip: arraySkipper,
+  plan: ({ element, count }, compiler) => ({
+    op: 'list',
+    element: compiler.holding(count.kind === 'until' ? count.element : { node: element }),
+    extent: count.kind === 'until' ? { by: 'until', term: compiler.term(count.condition) } : compiler.extent(count),
+  }),
 };

@@ -141,4 +141,9 @@ export const bitsKind: Kind<BitsNode> = {
     };
   },
   isAlwaysValid: () => true,
+  plan: ({ type, width, order, run }) => ({
+    op: 'number',
+    storage: { as: 'bits', kind: type, width, order, shift: run?.shift ?? 0 },
+    mapping: {},
+  }),
 };

@@ -5,7 +5,7 @@ import type { BytesNode, Count, Marker } from '../tree.js';
 import { countText } from './counts.js';
 import type { Kind } from './kind.js';
 import { repeated, sized } from './measure.js';
-import { runReader, runSkipper, runWriter } from './runs.js';
+import { runExtent, runReader, runSkipper, runWriter } from './runs.js';
 
 export function bytesNode(count: Count | Marker): BytesNode {
   return { kind: 'bytes', count, ...repeated(sized(1), count), weight: 1 };
@@ -43,4 +43,5 @@ export const bytesKind: Kind<BytesNode> = {
   },
   isAlwaysValid: () => true,
   skip: ({ count }, compiler) => runSkipper(count, 1, compiler),
+  plan: ({ count }, compiler) => ({ op: 'run', extent: runExtent(count, compiler) }),
 };

@@ -152,4 +152,16 @@ export const checkKind: Kind<CheckNode> = {
       else sink.postpone({ node, end: range.end, settle });
     };
   },
+  plan(node, compiler) {
+    const [from, to, extra] = [node.from, node.to, node.extra].map((formula) => formula && compiler.term(formula));
+    return {
+      op: 'check',
+      inner: compiler.part(node.inner),
+      checksum: node.checksum,
+      start: node.start.slot,
+      from,
+      to,
+      extra,
+    };
+  },
 };

@@ -64,4 +64,5 @@ export const computedKind: Kind<ComputedNode> = {
       throw new Fault('BAD_VALUE', `is ${shown(given)}, but ${node.formula.text} is ${shown(value)}; leave it out`);
     };
   },
+  plan: ({ formula }, compiler) => ({ op: 'computed', term: compiler.term(formula) }),
 };

@@ -2,11 +2,12 @@ import type { Order } from '../../kernels/types.js';
 import type { Cursor, Read } from '../cursor.js';
 import type { Formula, Key } from '../expr/tree.js';
 import type { Elements } from '../held.js';
+import type { Action, Extent, Holding, Part, Term } from '../plan/plan.js';
 import type { SUSPENDED } from '../progress.js';
 import type { RowMaker } from '../rows.js';
 import type { Shape } from '../shape.js';
 import type { Sink, Write } from '../sink.js';
-import type { Count, Marker, Node } from '../tree.js';
+import type { Count, Holder, Marker, Node } from '../tree.js';
 
 /** What an expression is to `encode` where it uses `remaining()`, or a count or size that is not worked out yet. */
 export const UNKNOWN: unique symbol = Symbol('unknown');
@@ -41,6 +42,13 @@ export interface WriteCompiler extends Compiler {
   evaluator(formula: Formula): (sink: Sink) => Key | null | typeof UNKNOWN;
 }
 
+export interface PlanCompiler {
+  part(node: Node): Part;
+  holding(holder: Holder): Holding;
+  term(formula: Formula): Term;
+  extent(count: Count): Extent;
+}
+
 /** A type such as `utf8`, which is whole only with its last bracket. Throws a Fault for one that it cannot take. */
 export type Unsized = (length: Count | Marker) => Node;
 
@@ -60,6 +68,8 @@ export interface Kind<Own extends Node> {
   /** A reader that suspends without saving a state leaves the cursor at its own start. */
   read(node: Own, compiler: ReadCompiler): Read;
   write(node: Own, compiler: WriteCompiler): Write;
+  /** For the fast paths. `general` leaves any item that has such a value to `read` and `write`. */
+  plan(node: Own, compiler: PlanCompiler): Action;
   /** For a plain leaf: whether all bytes are a value of it, so that they need no look. */
   isAlwaysValid?(node: Own): boolean;
   /** For a node that varies in size. Without it, such a value cannot be left out. */

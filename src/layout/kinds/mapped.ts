@@ -84,4 +84,8 @@ export const mappedKind: Kind<MappedNode> = {
   },
   isAlwaysValid: ({ base, coding }) => base.kind !== 'numeral' && coding !== 'bcd',
   skip: ({ base }, compiler) => compiler.skipper(base),
+  plan({ base, none, coding, names, scale, time }, compiler) {
+    const stored = compiler.part(base);
+    return stored.op === 'number' ? { ...stored, mapping: { none, coding, names, scale, time } } : stored;
+  },
 };

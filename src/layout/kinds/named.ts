@@ -62,4 +62,5 @@ export const namedKind: Kind<NamedNode> = {
   },
   read: (node, compiler) => instance(node, true, compiler.reader),
   write: (node, compiler) => instance(node, false, compiler.writer),
+  plan: () => ({ op: 'general' }),
 };

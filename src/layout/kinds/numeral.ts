@@ -94,4 +94,5 @@ export const numeralKind: Kind<NumeralNode> = {
       sink.put(textBytes(text.toUpperCase().padStart(size, '0'), 'ascii'));
     };
   },
+  plan: ({ notation, minSize }) => ({ op: 'number', storage: { as: notation, length: minSize }, mapping: {} }),
 };

@@ -50,4 +50,5 @@ export const paddedKind: Kind<PaddedNode> = {
     compiler.skipper(node.inner)(sink);
     sink.take(start + alignUp(sink.at - start, node.multiple) - sink.at);
   },
+  plan: ({ inner, multiple }, compiler) => ({ op: 'padded', inner: compiler.part(inner), multiple }),
 };

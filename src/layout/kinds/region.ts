@@ -184,4 +184,10 @@ export const regionKind: Kind<RegionNode> = {
       size.settle(sink.at - start);
     };
   },
+  plan: ({ inner, count, isLoose }, compiler) => ({
+    op: 'region',
+    inner: compiler.part(inner),
+    extent: compiler.extent(count),
+    isLoose,
+  }),
 };

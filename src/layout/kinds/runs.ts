@@ -1,10 +1,11 @@
 import { Fault } from '../../bytes/fault.js';
 import type { Cursor, Read } from '../cursor.js';
+import type { RunAction } from '../plan/plan.js';
 import { SUSPENDED } from '../progress.js';
 import type { Sink } from '../sink.js';
 import type { Count, Marker } from '../tree.js';
 import { countReader, countWriter, REST, zeroCounter } from './counts.js';
-import type { ReadCompiler, Skip, WriteCompiler } from './kind.js';
+import type { PlanCompiler, ReadCompiler, Skip, WriteCompiler } from './kind.js';
 
 // What text and bytes share: a run of code units of `unit` bytes, with a count or an end marker.
 
@@ -54,6 +55,10 @@ export function runReader(count: Count | Marker, unit: number, compiler: ReadCom
     cursor.at = start + size;
     return value;
   };
+}
+
+export function runExtent(count: Count | Marker, compiler: PlanCompiler): RunAction['extent'] {
+  return count.kind === 'marker' ? { by: 'marker', marker: count.bytes } : compiler.extent(count);
 }
 
 export function runWriter(

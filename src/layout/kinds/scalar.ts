@@ -134,4 +134,9 @@ export const scalarKind: Kind<ScalarNode> = {
   },
   isAlwaysValid: () => true,
   skip: () => (sink) => sink.take(1),
+  plan: ({ type }) => ({
+    op: 'number',
+    storage: type.kind === 'varint' ? { as: 'varint', type } : { as: 'fixed', type },
+    mapping: {},
+  }),
 };

@@ -132,4 +132,5 @@ export const shiftedKind: Kind<ShiftedNode> = {
     const write = shiftedWriter(node, (sink) => void compiler.skipper(node.inner)(sink));
     return (sink) => write(sink, undefined);
   },
+  plan: ({ inner, order }, compiler) => ({ op: 'shifted', inner: compiler.part(inner), order }),
 };

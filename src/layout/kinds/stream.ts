@@ -56,4 +56,5 @@ export const streamKind: Kind<StreamNode> = {
     compiler.skipper(node.inner)(sink);
     leave(sink, node);
   },
+  plan: ({ inner, run }, compiler) => ({ op: 'stream', inner: compiler.part(inner), shift: run?.shift }),
 };

@@ -19,6 +19,11 @@ interface StructState {
   readonly furthest: number;
 }
 
+/** Whether it is padding that needs no look. */
+export function isSkipped({ name, constant, node }: Field): boolean {
+  return name === PADDING && constant === undefined && (node.isPlain || node.kind === 'bits');
+}
+
 function skipper(size: number): Read {
   return (cursor) => {
     if (cursor.at + size > cursor.end) return cursor.lacking(size);
@@ -63,11 +68,10 @@ export function structReader(node: StructNode, compiler: ReadCompiler): Read {
   let slots = 0;
   const members = node.fields.map((field, index) => {
     const { name, node: inner, constant } = field;
-    const isSkipped = name === PADDING && constant === undefined && (inner.isPlain || inner.kind === 'bits');
     return {
       name,
       prepare: preparerOf(field, compiler),
-      read: isSkipped ? skipper(inner.minSize) : compiler.reader(inner),
+      read: isSkipped(field) ? skipper(inner.minSize) : compiler.reader(inner),
       offset: (node.size === null ? field.offset : node.offsets[index]) ?? -1,
       align: inner.startAlign,
       slot: name === PADDING ? -1 : slots++,

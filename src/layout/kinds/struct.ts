@@ -1,10 +1,10 @@
 import { sharingFields } from '../claims.js';
 import type { Member } from '../shape.js';
 import { type Field, PADDING, type StructNode } from '../tree.js';
-import { isDerived } from './holders.js';
+import { isDerived, isWorkedOut } from './holders.js';
 import type { Kind } from './kind.js';
 import { alignUp, spanOf, withFormulas } from './measure.js';
-import { structReader } from './struct-read.js';
+import { isSkipped, structReader } from './struct-read.js';
 import { structSkipper, structWriter } from './struct-write.js';
 
 export interface StructOptions extends Partial<Pick<StructNode, 'tuple' | 'start' | 'limitsRereading'>> {
@@ -74,4 +74,19 @@ export const structKind: Kind<StructNode> = {
   read: structReader,
   write: structWriter,
   skip: structSkipper,
+  plan(node, compiler) {
+    const isPlaced = node.fields.some(({ offset }) => offset !== undefined);
+    // Only the general path follows fields that go back among others of varying size, or counts what they read again.
+    if (isPlaced && (node.size === null || (node.limitsRereading && !node.isPlain))) return { op: 'general' };
+    const fields = node.fields.map((field, index) => ({
+      ...compiler.holding(field),
+      name: field.name === PADDING ? undefined : field.name,
+      offset: node.size === null ? undefined : (node.offsets[index] as number),
+      condition: field.condition && compiler.term(field.condition),
+      constant: field.constant,
+      isSkipped: isSkipped(field),
+      isWorkedOut: isWorkedOut(field),
+    }));
+    return { op: 'record', fields, tuple: node.tuple, endAlign: node.open ? 1 : node.align, start: node.start?.slot };
+  },
 };

@@ -122,4 +122,9 @@ export const switchKind: Kind<SwitchNode> = {
       compiler.skipper(branch.node)(sink);
     };
   },
+  plan: ({ selector, branches }, compiler) => ({
+    op: 'choice',
+    selector: compiler.term(selector),
+    branches: branches.map((branch) => ({ ...compiler.holding(branch), labels: branch.labels })),
+  }),
 };

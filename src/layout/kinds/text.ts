@@ -7,7 +7,7 @@ import type { Count, Encoding, Marker, TextNode } from '../tree.js';
 import { countText } from './counts.js';
 import type { Kind } from './kind.js';
 import { repeated, sized } from './measure.js';
-import { findMarker, runReader, runSkipper, runWriter } from './runs.js';
+import { findMarker, runExtent, runReader, runSkipper, runWriter } from './runs.js';
 
 const NAME = /^(utf8|latin1|ascii|utf16)(z?)(be|le|cdab|badc)?$/;
 
@@ -103,4 +103,6 @@ export const textKind: Kind<TextNode> = {
   },
   isAlwaysValid: ({ encoding }) => encoding === 'latin1',
   skip: ({ count, encoding }, compiler) => runSkipper(count, unitSize(encoding), compiler),
+  plan: ({ count, encoding, fill }, compiler) =>
+    encoding === 'utf16' ? { op: 'general' } : { op: 'run', extent: runExtent(count, compiler), encoding, fill },
 };

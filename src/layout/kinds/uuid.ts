@@ -47,4 +47,5 @@ export const uuidKind: Kind<UuidNode> = {
   },
   write: (node) => (sink, value) => void sink.put(arranged(toUuid(value), node.mixed)),
   isAlwaysValid: () => true,
+  plan: () => ({ op: 'general' }),
 };
