@@ -63,7 +63,7 @@ it.each([
 });
 
 it.each([
-  ['decode', { framing: 'layout', layout: 'u8[]' }, 'cannot take all the rest'],
+  ['decode', { framing: 'layout', layout: 'u8[]' }, 'cannot use [] or remaining()'],
   ['decode', { framing: 'message,lines=true', layout: 'u8[]' }, 'from=hex'],
   ['convert', { framing: 'layout' }, 'framing=layout needs layout'],
 ])('%s refuses %j', (job, options, words) => {
