@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { BufferPool } from '../bytes/pool.js';
+import { BytelaneError } from '../errors.js';
 import { GUESS_OPTIONS, GUESS_SUMMARY, startGuess } from '../guess/job.js';
 import type { Declarations, GivenOptions } from '../jobs/declare.js';
 import { JOB_OPTIONS, JOB_SUMMARIES, type JobName } from '../jobs/options.js';
@@ -42,12 +43,22 @@ function noteMisnamed(output: string | undefined, run: Run, flags: Flags): void 
 }
 
 async function openSource(task: Task, url: string, flags: Flags, context: RunContext): Promise<Input | undefined> {
-  if (!url.includes('://')) return undefined;
-  const { openLive } = await import('./live.js');
-  return withLayouts(flags, (options, files) => openLive(url, task.name, options, { ...context, ...files }));
+  const openLive = url.includes('://') && (await import('./live.js')).openLive;
+  const input =
+    openLive &&
+    (await withLayouts(flags, (options, files) => openLive(url, task.name, options, { ...context, ...files })));
+  if (input || flags.stamp === undefined) return input || undefined;
+  throw new BytelaneError(
+    'BAD_OPTION',
+    "--stamp needs a source's URL in place of a file, which has no times of arrival",
+  );
 }
 
-async function perform(task: Task, path: string | undefined, { output, maxMessage, ...flags }: Flags): Promise<void> {
+async function perform(
+  task: Task,
+  path: string | undefined,
+  { output, maxMessage, stamp, ...flags }: Flags,
+): Promise<void> {
   const context = {
     pool: new BufferPool(),
     maxMessage: maxMessage === undefined ? undefined : readSize(maxMessage, '--max-message'),
@@ -57,7 +68,7 @@ async function perform(task: Task, path: string | undefined, { output, maxMessag
   let run = await start(flags);
   noteMisnamed(output, run, flags);
   const input = task.takesInput
-    ? ((await openSource(task, path ?? '', flags, context)) ?? (await openInput(path)))
+    ? ((await openSource(task, path ?? '', { ...flags, stamp }, context)) ?? (await openInput(path)))
     : NO_INPUT;
   try {
     const destination = await openDestination(output);
@@ -77,6 +88,11 @@ function addTask(parent: Command, task: Task): void {
   const command = parent.command(task.name).description(task.summary).addHelpText('after', examples(task.name));
   if (task.takesInput) command.argument('[file]', "The input: a file, or a source's URL (default: standard input)");
   addFlags(command, task.options);
+  if (task.name === 'decode') {
+    command.addOption(
+      flag('--stamp [name]', "With a source's URL: add the time of arrival as a first field").preset('at'),
+    );
+  }
   command
     .addOption(flag('-o, --output <file>', 'Write here, all or nothing (default: standard output)'))
     .addOption(flag('--max-message <size>', 'The most to hold for one frame, item or result (default: 64MiB)'))

@@ -14,7 +14,7 @@ import { checkEnds, type Format, readFormat } from '../server/feeds/format.js';
 import { type Damage, type LineReader, lineReader } from '../server/feeds/line-reader.js';
 import type { Reading } from '../server/feeds/publication.js';
 import { isSourceUrl, sourceAt } from '../server/feeds/sources/index.js';
-import { Cut, type Line } from '../server/feeds/sources/line.js';
+import { Cut, type Line, timeOfDay } from '../server/feeds/sources/line.js';
 import type { Destination } from './destination.js';
 import type { Flags } from './flags.js';
 import type { Input } from './input.js';
@@ -58,7 +58,7 @@ class LiveDecode {
   /** Items that `count` still allows. */
   #wanted: number;
 
-  constructor(tap: Tap, flags: Flags, context: RunContext) {
+  constructor(tap: Tap, { stamp, ...flags }: Flags, context: RunContext) {
     const options = withLayout('decode', readOptions('decode', JOB_OPTIONS.decode, flags));
     if ((options.from ?? 'raw') !== 'raw') {
       const advice = `pipe "bytelane convert URL --from ${options.from}" into decode`;
@@ -71,12 +71,12 @@ class LiveDecode {
     this.#output = new PieceOutput(context.pool, false);
     const spelling = VALUE_SPELLINGS[options.to ?? 'json'];
     this.#writer = new ItemWriter(
-      new Selection(this.#format.item, { ...options, unroll: this.#format.unroll }),
+      new Selection(this.#format.item, { ...options, unroll: this.#format.unroll, stamp, goesOn: true }),
       spelling,
       this.#output,
       limitsOf(context),
     );
-    this.#wanted = options.count ?? Number.POSITIVE_INFINITY;
+    this.#wanted = this.#writer.satisfied ? 0 : (options.count ?? Number.POSITIVE_INFINITY);
   }
 
   /** What was recorded is kept whole even after a fault, as it cannot be read a second time. */
@@ -107,11 +107,12 @@ class LiveDecode {
     if (!this.#readers.has(line)) this.#readers.set(line, lineReader(source.carries, this.#format, this.#damage));
     const reader = this.#readers.get(line);
     try {
-      if (!('isWhole' in heard)) for (const arrival of heard.arrivals) yield* this.#write(reader?.read(arrival));
-      else if (heard.isWhole) yield* this.#write(reader?.end?.());
+      if (!('isWhole' in heard))
+        for (const arrival of heard.arrivals) yield* this.#write(arrival.time, reader?.read(arrival));
+      else if (heard.isWhole) yield* this.#write(timeOfDay(), reader?.end?.());
     } catch (error) {
-      // A listener has other devices to hear.
-      if ('dial' in source) throw error;
+      // A TCP listener has other devices to hear.
+      if ('dial' in source || source.carries !== 'stream') throw error;
       this.#damage.fault(error, line.peer);
       this.#readers.set(line, undefined);
       line.cut(new Cut('it sent bad data'));
@@ -120,15 +121,14 @@ class LiveDecode {
     yield* this.#writer.flush();
   }
 
-  *#write(reading: Reading = []): Generator<void> {
+  *#write(time: number, reading: Reading = []): Generator<void> {
     for (const found of this.#wanted > 0 ? reading : []) {
       if (!found) continue;
       const { batch } = found;
       const count = Math.min(this.#wanted, lengthOf(batch));
       this.#wanted -= count;
-      yield* this.#writer.write(
-        batch instanceof Packed ? batch.slice(0, count) : { items: batch.items.slice(0, count) },
-      );
+      const taken = batch instanceof Packed ? batch.slice(0, count) : { items: batch.items.slice(0, count) };
+      yield* this.#writer.write(taken, undefined, time);
       if (this.#writer.satisfied) this.#wanted = 0;
       if (this.#wanted === 0) return;
     }

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { expect, onTestFinished, test } from 'vitest';
-import { BYTELANE, launch, scratchFolder } from '../support/cli.js';
+import { BYTELANE, launch, scratchFolder, shell } from '../support/cli.js';
 import { eventually, framesOf, listenAsDevice, SAMPLES, samples } from '../support/feeds.js';
 
 const FORMAT = ['--layout', SAMPLES.layout, '--framing', SAMPLES.framing];
@@ -27,6 +27,18 @@ test('a listener hears several devices, sends a bad one away, and Ctrl-C leaves 
   expect(await ended).toMatchObject({ status: 0, stderr: expect.stringContaining('1 fault') });
   const rows = tableFromIPC(readFileSync(join(folder, 'out'))).toArray();
   expect([readdirSync(folder), rows.map(({ n }) => n)]).toEqual([['out'], [0, ...samples(20_000).map(({ n }) => n)]]);
+});
+
+test('--stamp adds the time of arrival, --limit ends it, and a file has no such time', async () => {
+  const device = await listenAsDevice();
+  const { ended } = launch([...BYTELANE, 'decode', device.source, '--layout', 'u8', '--stamp', '--limit', '1']);
+  await eventually(() => device.accepted).toBe(1);
+  const before = Date.now();
+  device.send(Uint8Array.of(7, 8));
+  const items = JSON.parse((await ended).stdout);
+  expect([items, Date.parse(items[0].at) > before - 60]).toEqual([[{ at: expect.any(String), value: 7 }], true]);
+  const refused = await shell('echo a | bytelane decode --layout u8 --stamp at');
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining("source's URL") });
 });
 
 test.each([

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { Client } from '../../src/client/index.js';
+import { launchChromium } from '../support/chromium.js';
 import { BYTELANE, launch, scratchFolder, shell } from '../support/cli.js';
 import { serialCable, startModbus } from '../support/devices.js';
 import {
@@ -11,11 +13,10 @@ import {
   logged,
   SAMPLES,
   samples,
-  send,
   subscribe,
   summaryOf,
 } from '../support/feeds.js';
-import { holderOf, startNats } from '../support/nats.js';
+import { holderOf, serveWith, startNats } from '../support/nats.js';
 import { startServer } from '../support/server.js';
 
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');
@@ -51,6 +52,21 @@ test('bad data is counted, logged seldom, and no reason to close the port', asyn
   expect(log.filter(({ msg }) => String(msg).includes('refused')).length).toBeLessThan(20);
 });
 
+test('a line that is pulled while bytes pour in is noticed too', async () => {
+  const cable = serialCable();
+  const server = await startServer({ feeds: { live: { layout: 'u64', source: cable.source } } });
+  for (let round = 0; round < 3; round++) {
+    const subscriber = await subscribe(server.url, 'where=value>0');
+    await cable.plug();
+    await holderOf([server]);
+    const { bytes } = await summaryOf(server.url);
+    cable.open().write(Buffer.alloc(2 ** 26), () => {});
+    await eventually(async () => (await summaryOf(server.url)).bytes).toBeGreaterThan(bytes);
+    await cable.pull();
+    expect([await subscriber.closed, subscriber.fault()]).toMatchObject([1013, GAP]);
+  }
+});
+
 test('a frame that stops half way is given up, and the port stays open', async () => {
   const cable = serialCable();
   await cable.plug();
@@ -78,28 +94,64 @@ test('replicas without the port leave it to the one that has it', async () => {
   }
 });
 
-const REPLY = 'id: u16, _: u16, length: u16, unit: u8, function: u8, data: bytes[]';
-const REQUEST = 'id: u16 = 1, _: u16, length: u16 = 6, unit: u8, function: u8, address: u16, value: u16';
+/** Reads registers 1 and 2 of unit 1, writes one, and sees that. */
+async function talkModbus(source: string, protocol: string, header: object, morePolls: object[] = []) {
+  const read = { ...header, unit: 1, function: 'readHoldingRegisters', request: { address: 1, count: 2 } };
+  const poll = { every: '20ms', timeout: '300ms', send: [read, ...morePolls.map((other) => ({ ...read, ...other }))] };
+  const live = { source, protocol, stamp: 'at', commands: { protocol: `${protocol}-request` }, poll, send: true };
+  const { url } = await serveWith({ feeds: { live } });
+  const subscriber = await subscribe(url, 'branch=readHoldingRegisters');
+  const registers = () => subscriber.items().at(-1)?.reply.registers;
+  await eventually(registers).toEqual([231, 232]);
+  const write = { ...read, function: 'writeRegister', request: { address: 2, value: 4660 } };
+  expect(await new Client(url).send('live', [write])).toBe(1);
+  await eventually(registers).toEqual([231, 4660]);
+  return { url, subscriber };
+}
 
-test('a Modbus server is polled and written to over TCP', async () => {
+test('a Modbus server is polled and written to over TCP, and its end is a gap', async () => {
+  const port = await freePort();
+  const { child } = startModbus(port);
+  const { url, subscriber } = await talkModbus(`tcp-client://127.0.0.1:${port}`, 'modbus-tcp', { transaction: 1 });
+  expect(await summaryOf(url)).toMatchObject({ errors: 0, gaps: 0 });
+  child.kill('SIGKILL');
+  expect([await subscriber.closed, subscriber.fault()]).toMatchObject([1013, GAP]);
+});
+
+test('a Modbus server is polled and written to over a serial line, beside a unit that is silent', async () => {
+  const cable = serialCable();
+  await cable.plug();
+  startModbus(cable.far);
+  const { url } = await talkModbus(cable.source, 'modbus-rtu', {}, [{ unit: 9 }]);
+  await eventually(async () => (await summaryOf(url)).timeouts).toBeGreaterThan(0);
+  expect(await summaryOf(url)).toMatchObject({ errors: 0, skipped: 0, gaps: 0 });
+});
+
+const [SENSOR_YAML, , POLL_YAML] = [...readFileSync('docs/feeds.md', 'utf8').matchAll(/```yaml\n(.*?)```/gs)].map(
+  ([, text]) => text,
+);
+
+test("the feeds page's five lines take a sensor to the browser", async () => {
+  const [cable, browser] = [serialCable(), await launchChromium()];
+  onTestFinished(() => browser.close());
+  await cable.plug();
+  const server = await serveWith(SENSOR_YAML.replace('/dev/ttyUSB0', cable.port));
+  const [page] = [await browser.newPage(), await holderOf([server])];
+  await page.goto(`${server.url}/#feed=air`);
+  await eventually(() => page.textContent('#feed-summary')).toContain('live');
+  // A reading whose PM2.5 is 777, after the tail of another. Its last two bytes are the sum of the others.
+  const reading = Buffer.concat([hex('424d 001c 0000 0309'), Buffer.alloc(22), hex('00b7')]);
+  cable.open().write(Buffer.concat([reading.subarray(9), reading, reading]));
+  await eventually(() => page.textContent('#feed-values')).toMatch(/at.*pm25Standard.*\.\d{6}Z.*777/s);
+  await eventually(() => page.textContent('#feed-plot-note')).toContain('2 items');
+});
+
+test("the feeds page's poll reads a Modbus server", async () => {
   const port = await freePort();
   startModbus(port);
-  const framing = 'u16,offset=4,strip=0';
-  const poll = { every: '20ms', timeout: '10s', send: [{ unit: 1, function: 3, address: 1, value: 2 }] };
-  const live = {
-    source: `tcp-client://127.0.0.1:${port}`,
-    layout: REPLY,
-    framing,
-    commands: { layout: REQUEST, framing },
-    poll,
-    send: true,
-  };
-  const { url } = await startServer({ feeds: { live } });
-  const subscriber = await subscribe(url, 'where=function==3');
-  await eventually(() => subscriber.items().at(-1)?.data).toBe('0400e700e8');
-  expect((await send(url, [{ unit: 1, function: 6, address: 2, value: 0x1234 }])).status).toBe(202);
-  await eventually(() => subscriber.items().at(-1)?.data).toBe('0400e71234');
-  expect(await summaryOf(url)).toMatchObject({ errors: 0, timeouts: 0, gaps: 0 });
+  const { url } = await serveWith(POLL_YAML.replace(':502', `:${port}`).replace('meter:', 'live:'));
+  const { items } = await subscribe(url);
+  await eventually(() => items()[0]?.reply).toEqual({ registers: [230, 231] });
 });
 
 test('Ctrl-C ends a recording with a whole file, which spans a pulled line', async () => {
