@@ -64,9 +64,9 @@ test('includes are read once each, even in a circle, and add to enums', async ()
   expect(layout).toContain('type MAV_TYPE = u8(MAV_TYPE_GENERIC=0, MAV_TYPE_QUADROTOR=2, NEXT=3, FAR=16)');
 });
 
-test('a field may have the name that the layout gives the version', async () => {
-  const layout = await imported(DIALECT.replace('name="id"', 'name="mavlink"'));
-  expect(decoded({ layout }, FRAMES[3])[0].payload).toEqual({ severity: 6, text: 'hi', mavlink: 7, chunk_seq: 0 });
+test.each(['mavlink', 'v2'])('a field may have the name %s, which the layout uses too', async (name) => {
+  const layout = await imported(DIALECT.replace('name="id"', `name="${name}"`));
+  expect(decoded({ layout }, FRAMES[3])[0].payload).toEqual({ severity: 6, text: 'hi', [name]: 7, chunk_seq: 0 });
 });
 
 test.each([

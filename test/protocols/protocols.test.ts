@@ -98,14 +98,25 @@ test.each([
      0400 1000 ${text('fact')} ${u32(0)} ${text('data')} ${u32(8)} 004000c0 002000e0 ${text('LIST')} ${u32(2)} 0102`,
     [
       {
-        format: { encoding: 'pcm', channels: 2, rate: 8000, bits: 16 },
+        header: { format: { encoding: 'pcm', channels: 2, rate: 8000, bits: 16 } },
         samples: [
           [16384, -16384],
           [8192, -8192],
         ],
-        afterSamples: [{ name: 'LIST', body: '0102' }],
+        rest: `${text('LIST')}${u32(2)}0102`,
       },
     ],
+  ],
+  [
+    'wav',
+    `${text('RIFX')} 00000027 ${text('WAVEfmt ')} 00000010 0001 0001 00001f40 00005dc0 0003 0018 ${text('data')} 00000003 fffffe`,
+    [{ header: { format: { rate: 8000 }, sampleType: 'i24be' }, samples: [[-2]] }],
+  ],
+  [
+    'wav',
+    `${text('RIFF')} ${u32(64)} ${text('WAVEfmt ')} ${u32(40)} feff 0100 401f0000 007d0000 0400 2000 1600 2000 04000000
+     0300 000000001000800000aa00389b71 ${text('data')} ${u32(4)} 0000003f`,
+    [{ header: { format: { extension: { encoding: 'float' } } }, samples: [[0.5]] }],
   ],
 ])('%s reads its example and writes it back (%#)', (protocol, bytes, expected) => {
   const items = decoded({ protocol }, hex(bytes));

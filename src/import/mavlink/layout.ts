@@ -44,7 +44,8 @@ function crcExtra(name: string, fields: readonly Typed[]): number {
 
 function write(message: MavlinkMessage): Written {
   const { name, id } = message;
-  checkName(message);
+  if (!/^[a-z]\w{0,199}$/i.test(name))
+    refuse(message, `${quote(name)} cannot name a message; use letters, digits and _`);
   if (!/^\d+$/.test(id) || Number(id) >= 2 ** 24) refuse(message, `the id of ${name} is no number of 24 bits`);
   const fields = message.fields.map(typed);
   checkDistinct(fields, (field) => `the field ${field.name}`);
@@ -105,7 +106,7 @@ export function mavlinkLayout(definition: Definition, { include, without = [] }:
   const fieldNames = new Set(messages.flatMap(({ fields }) => fields.map(({ name }) => name)));
   let version = 'mavlink';
   while (fieldNames.has(version)) version += '_';
-  const isVersion2 = `${version} == v2`;
+  const isVersion2 = `${version} == "v2"`;
   const enums = new EnumTypes(dialect);
   const branches = messages.flatMap(({ name, onWire, description }) => {
     const fields = onWire.flatMap((field) => fieldLine(field, enums, isVersion2));
