@@ -1,4 +1,5 @@
 import { checkOptions } from '../bytes/arguments.js';
+import { shown } from '../bytes/fault.js';
 import { BytelaneError } from '../errors.js';
 import { toJson } from '../formats/json/given.js';
 import type { GivenOptions, OptionsOf } from '../jobs/declare.js';
@@ -11,6 +12,7 @@ import { answersTo, asBytes, type Bytes } from './exchange.js';
 import { type Following, follow } from './follow.js';
 import { BatchReader, fromArrow } from './from-arrow.js';
 import { toArrow } from './to-arrow.js';
+import type { ValuesOf } from './typing.js';
 import type { Encodable, Values } from './values.js';
 
 export interface ClientOptions {
@@ -22,10 +24,19 @@ interface Abortable {
   readonly signal?: AbortSignal;
 }
 
-export type DecodeOptions = Omit<JobOptions<'decode'>, 'to'> & Abortable;
-export type EncodeOptions = Omit<JobOptions<'encode'>, 'from'> & Abortable;
+/** `protocol` may stand in the place of `layout`. */
+type Either<Options> = Options | (Omit<Options, 'layout'> & { readonly protocol: string; readonly layout?: undefined });
+
+export type DecodeOptions = Omit<JobOptions<'decode'>, 'to'> & Abortable & { readonly layout: string };
+export type EncodeOptions = Omit<JobOptions<'encode'>, 'from'> & Abortable & { readonly layout: string };
 export type ConvertOptions = JobOptions<'convert'> & Abortable;
 export type SubscribeOptions = Omit<OptionsOf<typeof SUBSCRIBE_OPTIONS>, 'to'> & Following;
+
+/** The options under which the compiler can tell the values. */
+type TypedOptions<Text, Name, List> = Omit<DecodeOptions, 'layout' | 'protocol' | 'pick'> &
+  ({ readonly layout: Text; readonly protocol?: undefined } | { readonly protocol: Name; readonly layout?: undefined }) & {
+    readonly pick?: List;
+  } & Partial<Record<'type' | 'branch' | 'unroll', undefined>>;
 
 export interface FeedBatch<Shape = Values> {
   readonly values: Shape;
@@ -39,6 +50,16 @@ function contentOf(message: Message): Output {
   return typeof message === 'string' ? new TextEncoder().encode(message) : (message as Output);
 }
 
+/** Parts the signal from the options of a job. */
+function parted(method: string, given: Abortable): { signal: AbortSignal | undefined; options: GivenOptions } {
+  if (typeof given !== 'object' || given === null) {
+    const example = method.startsWith('convert') ? "{ layout: 'u16', into: 'f32' }" : "{ layout: 'f32' } or { protocol: 'gnss' }";
+    throw new BytelaneError('BAD_OPTION', `${method}() takes options after its input, such as ${example}, not ${shown(given)}`);
+  }
+  const { signal, ...options } = given;
+  return { signal, options };
+}
+
 /** The options with Arrow as the spelling of the values. */
 function inArrow(side: 'from' | 'to', options: GivenOptions): GivenOptions {
   if (options[side] === undefined) return { ...options, [side]: 'arrow' };
@@ -46,8 +67,8 @@ function inArrow(side: 'from' | 'to', options: GivenOptions): GivenOptions {
 }
 
 /**
- * Runs jobs on a bytelane server: whole inputs over HTTP, and streams over WebSocket. `Shape` lets a caller state the
- * columns that its layout gives; it is not checked.
+ * Runs jobs on a bytelane server: whole inputs over HTTP, and streams over WebSocket. The columns are inferred from a
+ * literal `layout` or `protocol`; `Shape` lets a caller state them instead, which is not checked.
  */
 export class Client {
   readonly #endpoint: Endpoint;
@@ -58,64 +79,53 @@ export class Client {
     this.#endpoint = new Endpoint(url, token);
   }
 
-  async decode<Shape = Values>(bytes: Bytes, { signal, ...options }: DecodeOptions): Promise<Shape> {
+  decode<Text extends string, Name extends string, List extends string = never, Shape = ValuesOf<Text, Name, List>>(
+    bytes: Bytes,
+    options: TypedOptions<Text, Name, List>,
+  ): Promise<Shape>;
+  decode<Shape = Values>(bytes: Bytes, options: Either<DecodeOptions>): Promise<Shape>;
+  async decode(bytes: Bytes, given: Abortable): Promise<Values> {
+    const { signal, options } = parted('decode', given);
     const answer = await this.#endpoint.request('decode', inArrow('to', options), signal, asBytes(bytes));
-    return fromArrow(answer) as Shape;
+    return fromArrow(answer);
   }
 
-  async encode<Shape extends Encodable<Shape>>(values: Shape, { signal, ...options }: EncodeOptions): Promise<Output> {
+  async encode<Shape extends Encodable<Shape>>(values: Shape, given: Either<EncodeOptions>): Promise<Output> {
+    const { signal, options } = parted('encode', given);
     return this.#endpoint.request('encode', inArrow('from', options), signal, toArrow(values));
   }
 
-  async convert(bytes: Bytes, { signal, ...options }: ConvertOptions): Promise<Output> {
+  async convert(bytes: Bytes, given: ConvertOptions): Promise<Output> {
+    const { signal, options } = parted('convert', given);
     return this.#endpoint.request('convert', options, signal, asBytes(bytes));
   }
 
   /** Yields batches of values as their bytes arrive. Chunks may be cut anywhere. */
-  async *decodeStream<Shape = Values>(
+  decodeStream<Text extends string, Name extends string, List extends string = never, Shape = ValuesOf<Text, Name, List>>(
     source: Source<Bytes>,
-    { signal, ...given }: DecodeOptions,
-  ): AsyncGenerator<Shape, void> {
-    const options = inArrow('to', given);
+    options: TypedOptions<Text, Name, List>,
+  ): AsyncGenerator<Shape, void>;
+  decodeStream<Shape = Values>(source: Source<Bytes>, options: Either<DecodeOptions>): AsyncGenerator<Shape, void>;
+  async *decodeStream(source: Source<Bytes>, given: Abortable): AsyncGenerator<Values, void> {
+    const { signal, options } = parted('decodeStream', given);
     const reader = new BatchReader();
-    for await (const message of answersTo(this.#endpoint, {
-      job: 'decode',
-      options,
-      source,
-      signal,
-      toBytes: asBytes,
-    })) {
-      yield* reader.push(contentOf(message)) as Iterable<Shape>;
-    }
+    const exchange = { job: 'decode', options: inArrow('to', options), source, signal, toBytes: asBytes } as const;
+    for await (const message of answersTo(this.#endpoint, exchange)) yield* reader.push(contentOf(message));
   }
 
   /** Takes batches of values, and yields their bytes. */
   async *encodeStream<Shape extends Encodable<Shape>>(
     source: Source<Shape>,
-    { signal, ...given }: EncodeOptions,
+    given: Either<EncodeOptions>,
   ): AsyncGenerator<Output, void> {
-    const options = inArrow('from', given);
-    for await (const message of answersTo(this.#endpoint, {
-      job: 'encode',
-      options,
-      source,
-      signal,
-      toBytes: toArrow,
-    })) {
-      yield contentOf(message);
-    }
+    const { signal, options } = parted('encodeStream', given);
+    const exchange = { job: 'encode', options: inArrow('from', options), source, signal, toBytes: toArrow } as const;
+    for await (const message of answersTo<Shape>(this.#endpoint, exchange)) yield contentOf(message);
   }
 
-  async *convertStream(source: Source<Bytes>, { signal, ...options }: ConvertOptions): AsyncGenerator<Output, void> {
-    for await (const message of answersTo(this.#endpoint, {
-      job: 'convert',
-      options,
-      source,
-      signal,
-      toBytes: asBytes,
-    })) {
-      yield contentOf(message);
-    }
+  async *convertStream(source: Source<Bytes>, given: ConvertOptions): AsyncGenerator<Output, void> {
+    const exchange = { job: 'convert', ...parted('convertStream', given), source, toBytes: asBytes } as const;
+    for await (const message of answersTo(this.#endpoint, exchange)) yield contentOf(message);
   }
 
   /** The server's feeds, with their counters. */

@@ -45,7 +45,9 @@ function structType(rows: readonly Record<string, unknown>[]): arrow.DataType | 
 }
 
 /** The Arrow type that holds every cell exactly, if there is one. The library's own guess loses -0 and large u64. */
-function typeOf(cells: readonly unknown[]): arrow.DataType | undefined {
+function typeOf(all: readonly unknown[]): arrow.DataType | undefined {
+  const cells = all.filter((cell) => cell !== null);
+  if (cells.length === 0 && all.length > 0) return undefined;
   if (cells.every((cell) => typeof cell === 'number')) return arrow.float64();
   if (cells.every((cell) => typeof cell === 'boolean')) return arrow.bool();
   if (cells.every((cell) => typeof cell === 'string' && !/\p{Surrogate}/u.test(cell))) return arrow.utf8();

@@ -21,7 +21,7 @@ export function written(union: Union): string {
 }
 
 export function arrayOf(union: Union): string {
-  return union.length === 1 && !union[0].includes(' & ') ? `${union[0]}[]` : `(${written(union)})[]`;
+  return union.length === 1 && !/^\} & /m.test(union[0]) ? `${union[0]}[]` : `(${written(union)})[]`;
 }
 
 export function objectOf(members: readonly (readonly [name: string, type: string, isOptional?: boolean])[]): string {
@@ -54,11 +54,11 @@ export class TypePrinter {
     return shape.nullable && !union.includes('null') ? [...union, 'null'] : union;
   }
 
-  /** A list of such values. */
-  listOf(element: Shape): string {
-    if (this.#isInput) return `${this.#imported('ListOf')}<${written(this.of(element))}>`;
+  /** A list of such values, which may have a name. */
+  listOf(element: Shape, union: Union = this.of(element)): string {
+    if (this.#isInput) return `${this.#imported('ListOf')}<${written(union)}>`;
     const type = numberType(element);
-    return (type && arrayClassOf(type)?.name) ?? arrayOf(this.of(element));
+    return (type && arrayClassOf(type)?.name) ?? arrayOf(union);
   }
 
   #imported(name: string): string {

@@ -1,5 +1,6 @@
 // This must compile, with the declarations of `SAME` before it. It is never run.
 import { BufferReader, BufferWriter, type Byte, type Infer, type Layout, layout, type Row, type Value } from 'bytelane';
+import { Client, type Values } from 'bytelane/client';
 import { gnss, itch50, pcap, wav } from 'bytelane/protocols';
 
 declare function same<A, B>(): void;
@@ -100,3 +101,17 @@ for await (const order of layout(itch50).stream([bytes])) if (order.type === 'A'
 for await (const packet of layout(pcap).stream([bytes])) packet.data.subarray(14);
 const sound = layout(wav).decodeOne(bytes);
 if (sound.sampleType === 'i16') same<typeof sound.samples, Int16Array[]>();
+
+const client = new Client('localhost');
+const served = await client.decode(bytes, { layout: 'id: u16, at: u32 time(s), acc: f32[3], v: i8 null 0' });
+same<typeof served.id, Uint16Array>();
+same<[typeof served.at, typeof served.acc], [string[], Float32Array[]]>();
+same<typeof served.v, Int8Array | (number | null)[]>();
+for await (const floats of client.decodeStream([bytes], { layout: 'f32' })) same<typeof floats, Float32Array>();
+const dust = await client.decode(bytes, { protocol: 'sds011', pick: 'pm10' });
+same<typeof dust.pm10, Float64Array>();
+const loose = [await client.decode(bytes, { layout: text }), await client.decode(bytes, { protocol: 'wav', unroll: 'x' })];
+same<typeof loose, Values[]>();
+await client.encode(dust, { protocol: 'sds011' });
+// @ts-expect-error: neither a layout nor a protocol
+await client.decode(bytes, { framing: 'u8' });

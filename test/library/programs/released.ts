@@ -4,6 +4,7 @@ import {
   BufferWriter,
   type Columns,
   createJob,
+  type JobOptions,
   type Layout,
   type LayoutOptions,
   layout,
@@ -78,6 +79,10 @@ export function several(kind: number): unknown[] {
     out,
     numbers,
   ];
+}
+
+export function ofJob(given: JobOptions<'decode'>): Uint8Array[] {
+  return createJob('decode', given).end(layout(given.layout).encode([]));
 }
 
 export function generic<Text extends string, Items>(given: Text, known: Layout<Items>): Items {
