@@ -1,10 +1,14 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launchChromium } from '../support/chromium.js';
+import { launch } from '../support/cli.js';
+import { ANSWERS, startDevice } from '../support/thermometer.js';
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 const TIMEOUT = 600_000;
@@ -57,6 +61,12 @@ await client.decode(bytes, { layuot: 'f32' });
 await client.encode({ id }, { layout: 'id: u32' });
 `;
 
+/** The TypeScript examples of the library's page; the first two answer a device. */
+const EXAMPLES = Array.from(readFileSync(join(CHECKOUT, 'docs/library.md'), 'utf8').matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code);
+const [OVER_TCP, OVER_WEBSOCKET] = EXAMPLES;
+
+const aimedAt = (example: string, port: number) => example.replace('localhost', '127.0.0.1').replace('9000', `${port}`);
+
 beforeAll(async () => {
   await run(scratch, 'git', 'clone', '--quiet', CHECKOUT, clone);
   await run(clone, 'npm', 'ci', '--ignore-scripts', ...QUIETLY);
@@ -98,8 +108,59 @@ describe.each([
 
   test('a program type-checks against it', async () => {
     writeFileSync(join(project, 'program.ts'), PROGRAM + TYPED_USES);
+    const examples = EXAMPLES.map((_, index) => `example${index}.ts`);
+    for (const [index, name] of examples.entries()) writeFileSync(join(project, name), EXAMPLES[index]);
     const types = ['--types', 'node', '--typeRoots', join(clone, 'node_modules/@types')];
     const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023', ...types];
-    expect(await run(project, join(clone, 'node_modules/.bin/tsc'), ...options, 'program.ts')).toBe('');
+    expect(await run(project, join(clone, 'node_modules/.bin/tsc'), ...options, 'program.ts', ...examples)).toBe('');
+  });
+});
+
+describe("the library's examples, against the installed tarball", () => {
+  const project = join(scratch, 'tarball');
+  const WITH_WEBSOCKET = 'WebSocket' in globalThis ? [] : ['--experimental-websocket'];
+
+  test('are short, and have no cast', () => {
+    for (const example of [OVER_TCP, OVER_WEBSOCKET]) {
+      expect(example.trim().split('\n').length).toBeLessThan(15);
+      expect(example).not.toMatch(/\bas\b|\bany\b|<\w+>|\w!/);
+    }
+  });
+
+  test("lie in the package, with every page that its README links to", () => {
+    const installed = join(project, 'node_modules/bytelane');
+    const links = readFileSync(join(installed, 'README.md'), 'utf8').matchAll(/\]\(([^):#]+)[)#]/g);
+    const paths = ['docs/library.md', ...Array.from(links, ([, path]) => path)];
+    expect(paths.filter((path) => !existsSync(join(installed, path)))).toEqual([]);
+  });
+
+  describe.each([
+    ['Node', [process.execPath, ...WITH_WEBSOCKET]],
+    ['Bun', ['bun']],
+    ['Deno', ['deno', 'run', '--allow-net=127.0.0.1']],
+  ])('under %s', (_, runtime) => {
+    test.each([
+      ['tcp', OVER_TCP],
+      ['websocket', OVER_WEBSOCKET],
+    ] as const)('answer a device over %s', async (transport, example) => {
+      const { port, answered } = await startDevice(transport);
+      // They have no annotations, so they are JavaScript too.
+      writeFileSync(join(project, 'example.js'), aimedAt(example, port));
+      const { status, stderr } = await launch([...runtime, 'example.js'], project).ended;
+      expect(status, stderr).toBe(0);
+      expect(await answered).toBe(ANSWERS);
+    });
+  });
+
+  test('answer a device from a page in Chromium', async () => {
+    const { port, answered } = await startDevice('websocket');
+    const stdin = { contents: aimedAt(OVER_WEBSOCKET, port), resolveDir: project };
+    const { outputFiles } = await build({ stdin, bundle: true, platform: 'browser', write: false });
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${port}`);
+    await page.addScriptTag({ content: outputFiles[0].text });
+    expect(await answered).toBe(ANSWERS);
   });
 });
