@@ -9,6 +9,7 @@ import { RECORD_ROWS } from './library/records.js';
 import { SINGLE_ROWS } from './library/single.js';
 import { TAGGED_ROWS } from './library/tagged.js';
 import { TEXT_ROWS } from './library/text.js';
+import { WEIGHT_ROWS } from './library/weight.js';
 import { WRITER_ROWS } from './library/writer.js';
 
 await runSuite('bench', [
@@ -22,4 +23,5 @@ await runSuite('bench', [
   ...CHECKSUM_ROWS,
   ...WRITER_ROWS,
   ...COMMAND_ROWS,
+  ...WEIGHT_ROWS,
 ]);

@@ -1,7 +1,7 @@
 import type { JobName } from '../jobs/options.js';
 import type { ToolName } from '../jobs/tools/index.js';
 
-type Topic = 'bytelane' | JobName | 'guess' | 'explain' | 'protocols' | 'import' | 'tail' | ToolName;
+type Topic = 'bytelane' | JobName | 'guess' | 'explain' | 'types' | 'protocols' | 'import' | 'tail' | ToolName;
 
 const EXAMPLES: Readonly<Record<Topic, readonly string[]>> = {
   bytelane: [
@@ -29,6 +29,7 @@ const EXAMPLES: Readonly<Record<Topic, readonly string[]>> = {
     "bytelane explain --layout '{id: u8, at: f64}' --align 8",
     'bytelane explain --layout @sample.h --abi ilp32',
   ],
+  types: ['bytelane types --layout @sample.h --abi arm-eabi > sample.ts'],
   protocols: ['bytelane protocols', 'bytelane protocols modbus-rtu > meter.layout'],
   import: ['bytelane import vehicle.dbc > vehicle.layout', 'bytelane import ardupilotmega.xml > mavlink.layout'],
   tail: [

@@ -11,6 +11,7 @@ import { addProtocolsCommand } from './protocols.js';
 import { report } from './report.js';
 import { addServeCommand } from './serve.js';
 import { addTailCommand } from './tail.js';
+import { addTypesCommand } from './types.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
@@ -27,6 +28,7 @@ const program = new Command('bytelane')
 addJobCommands(program);
 addToolCommands(program);
 addExplainCommand(program);
+addTypesCommand(program);
 addProtocolsCommand(program);
 addImportCommand(program);
 addServeCommand(program);

@@ -69,7 +69,7 @@ type Table<Fields, Scope, Absent, Around> = Flat<{
     : ColumnOf<TypeIn<Entry>, Scope, AbsentIf<Entry, Scope, Absent>, Around>;
 }>;
 
-type OfLayout<Layout, List> = Layout extends Parsed<infer Item, infer Scope>
+type OfLayout<Layout, List> = Layout extends Parsed<infer Item extends string, infer Scope extends string>
   ? [PartsOf<Item, Scope>, UnrollOf<Layout>] extends [Parts<infer Base, infer Counts>, never]
     ? [Base, Counts] extends [RecordBase<(infer Entries)[]>, []]
       ? // Programs written for 0.1.0 may look any column up.

@@ -11,6 +11,10 @@ export interface JobSettings {
   readonly copy?: boolean;
 }
 
+/** A job's options where they have a layout. `createJob` also takes `protocol` in its place. */
+export type LayoutJobOptions<Name extends JobName> = JobOptions<Name> &
+  (Name extends 'convert' ? unknown : { readonly layout: string });
+
 /** Bytes, or text for the spellings that are. */
 export type JobInput = ByteSource | string;
 

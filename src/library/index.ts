@@ -6,10 +6,10 @@ import { embeddedText } from '../layout/index.js';
 import { Layout } from './layout.js';
 import type { Decoded, Released, Stated, Types, Written } from './typing.js';
 
-export type LayoutOptions = Omit<OptionsOf<typeof LAYOUT_OPTIONS>, 'layout' | 'protocol'>;
+export type LayoutOptions = Omit<OptionsOf<typeof LAYOUT_OPTIONS>, 'layout'>;
 
 const OPTION_NAMES = Object.keys(LAYOUT_OPTIONS).filter(
-  (name) => name !== 'layout' && name !== 'protocol',
+  (name) => name !== 'layout',
 ) as (keyof LayoutOptions)[];
 
 /** Parses a layout in any syntax, and infers the types of a literal in our own. Throws BAD_LAYOUT, with its place. */

@@ -48,13 +48,18 @@ export class TypedLayoutMaker {
     return this.#dice.pick(['', '', '', '[2]', '[u8]', '[2][1]', '[u8][0x2]']);
   }
 
+  /** A length is the last bracket. */
+  #repeated(type: string): string {
+    return type.replace(/\[|$/, (rest) => this.#brackets() + rest);
+  }
+
   #number(): string {
     const dice = this.#dice;
     const none = dice.oneIn(4) ? ' null 1' : '';
     return dice.pick([
-      () => dice.pick(NUMBERS) + this.#brackets() + none,
+      () => this.#repeated(dice.pick(NUMBERS)) + none,
       () =>
-        `${dice.pick(NUMBERS)}${this.#brackets()} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
+        `${this.#repeated(dice.pick(NUMBERS))} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
       () => dice.pick(INTEGERS) + this.#enum().text + this.#brackets() + dice.pick(['', ' * 2', ' null 9']),
       () => `${dice.pick(['u32', 'i64'])}${this.#brackets()} time(${dice.pick(['s', 'ms, "2000-01-01"'])})${none}`,
     ])();
@@ -62,7 +67,7 @@ export class TypedLayoutMaker {
 
   #type(depth: number): string {
     const dice = this.#dice;
-    const leaves = [() => this.#number(), () => this.#number(), () => dice.pick(OTHERS) + dice.pick(['', '', '[2]'])];
+    const leaves = [() => this.#number(), () => this.#number(), () => this.#repeated(dice.pick(OTHERS))];
     if (depth > 2) return dice.pick(leaves)();
     return dice.pick([
       ...leaves,
