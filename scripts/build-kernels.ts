@@ -5,7 +5,7 @@ import { MEMORY_SIZE } from '../src/kernels/simd/abi.js';
 
 const KERNELS = new URL('../src/kernels/', import.meta.url);
 const GENERATED = new URL('wasm.generated.ts', KERNELS);
-const MODULES = { WASM_BASE64: 'index.ts', ARRAYS_BASE64: 'arrays.ts' };
+const MODULES = { WASM_BASE64: 'index.ts', ARRAYS_BASE64: 'arrays.ts', DIVIDE_BASE64: 'divide.ts' };
 const PAGES = Math.ceil(MEMORY_SIZE / 65_536);
 const FLAGS = `--enable simd --runtime stub --use abort= -O3 --noAssert --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
 

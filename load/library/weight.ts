@@ -27,7 +27,11 @@ function timeStarts(starts: Readonly<Record<string, Start>>, rounds: number, fol
       // Not the caller's environment: NODE_EXTRA_CA_CERTS, say, doubles the time of `node -e 0`.
       const env = { XDG_CACHE_HOME: folder, ...starts[name].env };
       const began = performance.now();
-      const { status, stdout } = spawnSync(process.execPath, starts[name].words, { cwd: folder, env, input: '\0\0\0\0' });
+      const { status, stdout } = spawnSync(process.execPath, starts[name].words, {
+        cwd: folder,
+        env,
+        input: '\0\0\0\0',
+      });
       if (status !== 0) throw new Error(`${name} ended with ${status}: ${stdout}`);
       if (round > 0) samples.push(performance.now() - began);
     }
@@ -56,7 +60,9 @@ function timeCommand(folder: string): Figure[] {
 
 function timeCompiler(folder: string): Figure[] {
   const types = ['u16', 'i16 * 0.1 unit "V"', 'u8(off=0, on=1)', 'f32[3]', 'utf8[u8]', '{ x: u64, y: u32 null 0 }'];
-  const text = JSON.stringify(Array.from({ length: 100 }, (_, at) => `field${at}: ${types[at % types.length]}`).join('\n'));
+  const text = JSON.stringify(
+    Array.from({ length: 100 }, (_, at) => `field${at}: ${types[at % types.length]}`).join('\n'),
+  );
   const check = (name: string, type: string): Start => {
     const program = `import { layout } from ${JSON.stringify(ENTRY)};
       const wide = layout<${type}>(${text});
@@ -64,7 +70,11 @@ function timeCompiler(folder: string): Figure[] {
     writeFileSync(join(folder, name), program);
     return { words: [TSC, ...'--noEmit --strict --skipLibCheck --module nodenext'.split(' '), name] };
   };
-  return timeStarts({ bytelane: check('inferred.mts', text), 'with loose types': check('loose.mts', 'string') }, 5, folder);
+  return timeStarts(
+    { bytelane: check('inferred.mts', text), 'with loose types': check('loose.mts', 'string') },
+    5,
+    folder,
+  );
 }
 
 async function weigh(name: string, limit: number | undefined): Promise<Result> {
@@ -74,7 +84,11 @@ async function weigh(name: string, limit: number | undefined): Promise<Result> {
 }
 
 export const WEIGHT_ROWS: readonly Row[] = [
-  { id: 'weight-start', work: '`bytelane decode` of four bytes, from start to end', measure: () => inFolder(timeCommand) },
+  {
+    id: 'weight-start',
+    work: '`bytelane decode` of four bytes, from start to end',
+    measure: () => inFolder(timeCommand),
+  },
   { id: 'weight-types', work: 'tsc on a program with a layout of 100 fields', measure: () => inFolder(timeCompiler) },
   {
     id: 'weight-bundles',

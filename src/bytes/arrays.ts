@@ -51,28 +51,30 @@ export function fillArray(target: TypedArray, type: FixedType, bytes: Uint8Array
 export type ArrayReader = (view: DataView, at: number, count: number, copy: boolean, slab?: Slab) => TypedArray;
 
 /** Reads arrays of a type of up to 64 bits: views where order and alignment allow, otherwise one copy. */
-export const arrayReader: (type: FixedType) => ArrayReader = memoized((type: FixedType): ArrayReader => {
-  const Class = arrayClassOf(type) as TypedArrayClass;
-  const { size } = type;
-  const viewable = isNative(type) && type.order === 'le';
-  const read = laneReader(type);
-  return (view, at, count, copy, slab) => {
-    if (viewable && !copy && (view.byteOffset + at) % size === 0)
-      return new Class(view.buffer, view.byteOffset + at, count);
-    const target = slab && !copy ? slab.array(Class, count) : new Class(count);
-    let index = 0;
-    if (count * size <= ON_HEAP) {
-      for (; index < count; index++) {
-        const value = read(view, at + index * size);
-        // A NaN may lose its payload on the way through a number.
-        if (Number.isNaN(value)) break;
-        target[index] = value;
+export const arrayReader: (type: FixedType) => ArrayReader = /* @__PURE__ */ memoized(
+  (type: FixedType): ArrayReader => {
+    const Class = arrayClassOf(type) as TypedArrayClass;
+    const { size } = type;
+    const viewable = isNative(type) && type.order === 'le';
+    const read = laneReader(type);
+    return (view, at, count, copy, slab) => {
+      if (viewable && !copy && (view.byteOffset + at) % size === 0)
+        return new Class(view.buffer, view.byteOffset + at, count);
+      const target = slab && !copy ? slab.array(Class, count) : new Class(count);
+      let index = 0;
+      if (count * size <= ON_HEAP) {
+        for (; index < count; index++) {
+          const value = read(view, at + index * size);
+          // A NaN may lose its payload on the way through a number.
+          if (Number.isNaN(value)) break;
+          target[index] = value;
+        }
       }
-    }
-    if (index < count) fillArray(target, type, new Uint8Array(view.buffer, view.byteOffset + at, count * size));
-    return target;
-  };
-});
+      if (index < count) fillArray(target, type, new Uint8Array(view.buffer, view.byteOffset + at, count * size));
+      return target;
+    };
+  },
+);
 
 /** Whether `values` is the typed array that holds the type bit for bit, so that no value needs a check. */
 export function holdsExactly(values: unknown, type: FixedType): values is TypedArray {

@@ -34,7 +34,10 @@ export type SubscribeOptions = Omit<OptionsOf<typeof SUBSCRIBE_OPTIONS>, 'to'> &
 
 /** The options under which the compiler can tell the values. */
 type TypedOptions<Text, Name, List> = Omit<DecodeOptions, 'layout' | 'protocol' | 'pick'> &
-  ({ readonly layout: Text; readonly protocol?: undefined } | { readonly protocol: Name; readonly layout?: undefined }) & {
+  (
+    | { readonly layout: Text; readonly protocol?: undefined }
+    | { readonly protocol: Name; readonly layout?: undefined }
+  ) & {
     readonly pick?: List;
   } & Partial<Record<'type' | 'branch' | 'unroll', undefined>>;
 
@@ -53,8 +56,13 @@ function contentOf(message: Message): Output {
 /** Parts the signal from the options of a job. */
 function parted(method: string, given: Abortable): { signal: AbortSignal | undefined; options: GivenOptions } {
   if (typeof given !== 'object' || given === null) {
-    const example = method.startsWith('convert') ? "{ layout: 'u16', into: 'f32' }" : "{ layout: 'f32' } or { protocol: 'gnss' }";
-    throw new BytelaneError('BAD_OPTION', `${method}() takes options after its input, such as ${example}, not ${shown(given)}`);
+    const example = method.startsWith('convert')
+      ? "{ layout: 'u16', into: 'f32' }"
+      : "{ layout: 'f32' } or { protocol: 'gnss' }";
+    throw new BytelaneError(
+      'BAD_OPTION',
+      `${method}() takes options after its input, such as ${example}, not ${shown(given)}`,
+    );
   }
   const { signal, ...options } = given;
   return { signal, options };
@@ -101,10 +109,12 @@ export class Client {
   }
 
   /** Yields batches of values as their bytes arrive. Chunks may be cut anywhere. */
-  decodeStream<Text extends string, Name extends string, List extends string = never, Shape = ValuesOf<Text, Name, List>>(
-    source: Source<Bytes>,
-    options: TypedOptions<Text, Name, List>,
-  ): AsyncGenerator<Shape, void>;
+  decodeStream<
+    Text extends string,
+    Name extends string,
+    List extends string = never,
+    Shape = ValuesOf<Text, Name, List>,
+  >(source: Source<Bytes>, options: TypedOptions<Text, Name, List>): AsyncGenerator<Shape, void>;
   decodeStream<Shape = Values>(source: Source<Bytes>, options: Either<DecodeOptions>): AsyncGenerator<Shape, void>;
   async *decodeStream(source: Source<Bytes>, given: Abortable): AsyncGenerator<Values, void> {
     const { signal, options } = parted('decodeStream', given);

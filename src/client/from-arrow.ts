@@ -24,7 +24,8 @@ function reviverOf(field: Field): Reviver | undefined {
 }
 
 function presentReviver({ type, metadata }: Field): Reviver | undefined {
-  if (type.typeId === Type.Timestamp) return (cell) => timeText(cell as bigint, { decimals: 3 * type.unit, epochDay: 0 });
+  if (type.typeId === Type.Timestamp)
+    return (cell) => timeText(cell as bigint, { decimals: 3 * type.unit, epochDay: 0 });
   if (metadata?.get(EXTENSION_KEY) === JSON_EXTENSION) return (cell) => JSON.parse(cell as string);
   if (metadata?.get(TYPE_KEY) === 'bigint') return (cell) => BigInt(cell as string);
   if (type.typeId === Type.Struct) return structReviver(type.children);

@@ -35,7 +35,11 @@ type Listed<Leaves, Counts, Absent> = Counts extends [unknown, ...infer Outer]
 type Leaves<Base, Traits, Scope, Absent, Around> = 'time' extends Traits
   ? (string | Nothing<Traits> | Absent)[]
   : Base extends NumberBase<infer List, infer Names>
-    ? [List, 'scale' extends Traits ? 'scaled' : 'raw', [Names] extends [never] ? 'bare' : 'named'] extends [bigint[], 'raw', 'named']
+    ? [List, 'scale' extends Traits ? 'scaled' : 'raw', [Names] extends [never] ? 'bare' : 'named'] extends [
+        bigint[],
+        'raw',
+        'named',
+      ]
       ? (string | Nothing<Traits> | Absent)[]
       : Numbers<'scale' extends Traits ? Float64Array : List, Nothing<Traits> | Absent>
     : Base extends Around
@@ -69,14 +73,15 @@ type Table<Fields, Scope, Absent, Around> = Flat<{
     : ColumnOf<TypeIn<Entry>, Scope, AbsentIf<Entry, Scope, Absent>, Around>;
 }>;
 
-type OfLayout<Layout, List> = Layout extends Parsed<infer Item extends string, infer Scope extends string>
-  ? [PartsOf<Item, Scope>, UnrollOf<Layout>] extends [Parts<infer Base, infer Counts>, never]
-    ? [Base, Counts] extends [RecordBase<(infer Entries)[]>, []]
-      ? // Programs written for 0.1.0 may look any column up.
-        Picked<Table<Shown<Entries>, Scope | Entries, never, Base>, List> & { [field: string]: Column }
-      : ColumnOf<Item, Scope, never, never>
-    : Values
-  : Values;
+type OfLayout<Layout, List> =
+  Layout extends Parsed<infer Item extends string, infer Scope extends string>
+    ? [PartsOf<Item, Scope>, UnrollOf<Layout>] extends [Parts<infer Base, infer Counts>, never]
+      ? [Base, Counts] extends [RecordBase<(infer Entries)[]>, []]
+        ? // Programs written for 0.1.0 may look any column up.
+          Picked<Table<Shown<Entries>, Scope | Entries, never, Base>, List> & { [field: string]: Column }
+        : ColumnOf<Item, Scope, never, never>
+      : Values
+    : Values;
 
 /** The values for the options `layout`, `protocol` and `pick`, as far as the compiler can tell. */
 export type ValuesOf<Text, Name, List> = string extends List

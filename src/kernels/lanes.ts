@@ -187,10 +187,10 @@ export function memoized<Key extends object, Made>(derive: (key: Key) => Made): 
 }
 
 /** Integers of more than 6 bytes are read as bigints, and a bool as 0 or 1. */
-export const laneReader: (lane: Lane) => LaneReader = memoized(makeReader);
+export const laneReader: (lane: Lane) => LaneReader = /* @__PURE__ */ memoized(makeReader);
 
 /** The writer checks no range: integers wrap, and floats round to nearest even. */
-export const laneWriter: (lane: Lane) => LaneWriter = memoized(makeWriter);
+export const laneWriter: (lane: Lane) => LaneWriter = /* @__PURE__ */ memoized(makeWriter);
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);

@@ -8,9 +8,7 @@ import type { Decoded, Released, Stated, Types, Written } from './typing.js';
 
 export type LayoutOptions = Omit<OptionsOf<typeof LAYOUT_OPTIONS>, 'layout'>;
 
-const OPTION_NAMES = Object.keys(LAYOUT_OPTIONS).filter(
-  (name) => name !== 'layout',
-) as (keyof LayoutOptions)[];
+const OPTION_NAMES = Object.keys(LAYOUT_OPTIONS).filter((name) => name !== 'layout') as (keyof LayoutOptions)[];
 
 /** Parses a layout in any syntax, and infers the types of a literal in our own. Throws BAD_LAYOUT, with its place. */
 export function layout<Text extends string>(

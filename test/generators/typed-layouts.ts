@@ -58,8 +58,7 @@ export class TypedLayoutMaker {
     const none = dice.oneIn(4) ? ' null 1' : '';
     return dice.pick([
       () => this.#repeated(dice.pick(NUMBERS)) + none,
-      () =>
-        `${this.#repeated(dice.pick(NUMBERS))} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
+      () => `${this.#repeated(dice.pick(NUMBERS))} ${dice.pick(['* 0.1', '/ 8', '- 40', '*1e-6+2'])}${none} unit "°C"`,
       () => dice.pick(INTEGERS) + this.#enum().text + this.#brackets() + dice.pick(['', ' * 2', ' null 9']),
       () => `${dice.pick(['u32', 'i64'])}${this.#brackets()} time(${dice.pick(['s', 'ms, "2000-01-01"'])})${none}`,
     ])();

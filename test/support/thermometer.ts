@@ -11,7 +11,9 @@ const CHUNKS = ['00050001013b0100', '05000200', 'c80100050003019000'].map((text)
 export const ANSWERS = '000300010100030002000003000300';
 
 /** A device that sends its readings, and hangs up once each has been answered. `answered` gives those bytes in hex. */
-export async function startDevice(transport: 'tcp' | 'websocket'): Promise<{ port: number; answered: Promise<string> }> {
+export async function startDevice(
+  transport: 'tcp' | 'websocket',
+): Promise<{ port: number; answered: Promise<string> }> {
   const server = transport === 'tcp' ? createServer() : createHttpServer((_, response) => response.end());
   const answered = new Promise<string>((resolve) => {
     let received = '';

@@ -62,7 +62,10 @@ await client.encode({ id }, { layout: 'id: u32' });
 `;
 
 /** The TypeScript examples of the library's page; the first two answer a device. */
-const EXAMPLES = Array.from(readFileSync(join(CHECKOUT, 'docs/library.md'), 'utf8').matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code);
+const EXAMPLES = Array.from(
+  readFileSync(join(CHECKOUT, 'docs/library.md'), 'utf8').matchAll(/^```ts\n(.*?)^```$/gms),
+  ([, code]) => code,
+);
 const [OVER_TCP, OVER_WEBSOCKET] = EXAMPLES;
 
 const aimedAt = (example: string, port: number) => example.replace('localhost', '127.0.0.1').replace('9000', `${port}`);
@@ -127,7 +130,7 @@ describe("the library's examples, against the installed tarball", () => {
     }
   });
 
-  test("lie in the package, with every page that its README links to", () => {
+  test('lie in the package, with every page that its README links to', () => {
     const installed = join(project, 'node_modules/bytelane');
     const links = readFileSync(join(installed, 'README.md'), 'utf8').matchAll(/\]\(([^):#]+)[)#]/g);
     const paths = ['docs/library.md', ...Array.from(links, ([, path]) => path)];

@@ -1,4 +1,4 @@
-import { kernels } from '../../kernels/index.js';
+import { simdRemainder } from '../../kernels/simd/remainder.js';
 import { DIGIT_SIZE } from '../../kernels/types.js';
 import { FACTOR_DEGREE, sparseMultiple } from './multiple.js';
 import type { Checksum, Sum } from './types.js';
@@ -57,13 +57,14 @@ export abstract class Crc<State extends Sum = Sum> implements Checksum<State> {
   update(state: State, bytes: Uint8Array, start: number, end: number): State {
     const { width, poly } = this.model;
     // Without vectors, the division is slower than the tables.
-    const isShort = end - start < 1.5 * (width + FACTOR_DEGREE) * DIGIT_SIZE || kernels.path !== 'simd';
-    if (isShort) return this.byTable(state, bytes, start, end);
+    const isShort = end - start < 1.5 * (width + FACTOR_DEGREE) * DIGIT_SIZE;
+    const remainder = isShort ? undefined : simdRemainder();
+    if (!remainder) return this.byTable(state, bytes, start, end);
     this.#divisor ??= sparseMultiple((1n << BigInt(width)) | poly);
     const [degree, ...lower] = this.#divisor;
     const [size, lags] = [degree * DIGIT_SIZE, lower.map((exponent) => degree - exponent)];
     const zero = this.xor(state, state);
-    kernels.remainder(bytes.subarray(start, end), lags, REMAINDER.subarray(0, size));
+    remainder(bytes.subarray(start, end), lags, REMAINDER.subarray(0, size));
     return this.leap(state, zero, this.byTable(zero, REMAINDER, 0, size), end - start);
   }
 

@@ -1,7 +1,6 @@
 export { asciiEnd, fromBase64, fromHex, passText, toBase64, toHex } from './ascii';
 export { bitwise, gather, nonzero, reorder, scatter } from './bytes';
 export { cast, scaleToF32 } from './cast';
-export { divide } from './divide';
 export { format } from './format';
 export { parse, parsedEnd } from './parse';
 export { parseRows } from './rows';

@@ -5,7 +5,7 @@ import { asciiEnd, decode, encode, passText } from './ascii.js';
 import { bitwise, gather, nonzero, scatter } from './bytes.js';
 import { startMachine } from './machine.js';
 import { programLoader } from './program.js';
-import { remainder } from './remainder.js';
+import { simdRemainder } from './remainder.js';
 import { rowParser } from './rows.js';
 import { format, parse } from './text.js';
 
@@ -34,7 +34,7 @@ export function loadSimdKernels(): Kernels | undefined {
     fromBase64: (text, target, done) => decode(machine, 'fromBase64', text, target, done),
     asciiEnd: (bytes) => asciiEnd(machine, bytes),
     passText: (text, position) => passText(machine, text, position),
-    remainder: (bytes, lags, target) => remainder(machine, bytes, lags, target),
+    remainder: (bytes, lags, target) => (simdRemainder() as Kernels['remainder'])(bytes, lags, target),
     bitwise: (operation, source, key, target) => bitwise(machine, operation, source, key, target),
     nonzero: (bytes, from) => nonzero(machine, bytes, from),
   };

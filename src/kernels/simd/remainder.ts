@@ -1,8 +1,9 @@
-import { DIGIT_SIZE } from '../types.js';
+import { DIGIT_SIZE, type Kernels } from '../types.js';
+import { DIVIDE_BASE64 } from '../wasm.generated.js';
 import { INPUT, OUTPUT } from './abi.js';
-import { type Machine, TILE } from './machine.js';
+import { type Machine, startMachine, TILE } from './machine.js';
 
-export function remainder(machine: Machine, bytes: Uint8Array, lags: readonly number[], target: Uint8Array): void {
+function remainder(machine: Machine, bytes: Uint8Array, lags: readonly number[], target: Uint8Array): void {
   const { heap, run } = machine;
   const history = target.length;
   const quotientSize = bytes.length - history;
@@ -22,4 +23,14 @@ export function remainder(machine: Machine, bytes: Uint8Array, lags: readonly nu
   machine.put(OUTPUT, bytes, quotientSize, history);
   run.divide(tile, OUTPUT, history, lagTable, lags.length);
   machine.take(OUTPUT, target, 0, history);
+}
+
+let loaded: Kernels['remainder'] | undefined | null = null;
+
+/** It has a module of its own, made when first asked for, so that a bundle with only framing has no other kernel. */
+export function simdRemainder(): Kernels['remainder'] | undefined {
+  if (loaded !== null) return loaded;
+  const machine = startMachine(DIVIDE_BASE64);
+  loaded = machine && remainder.bind(undefined, machine);
+  return loaded;
 }

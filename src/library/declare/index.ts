@@ -1,21 +1,15 @@
 import { arrayClassOf } from '../../bytes/scalars.js';
 import { formatOf } from '../../jobs/layout-option.js';
-import {
-  columnType,
-  inTable,
-  isRow,
-  type Node,
-  type Shape,
-  shapeOf,
-  unrollingOf,
-} from '../../layout/index.js';
+import { columnType, inTable, isRow, type Node, type Shape, shapeOf, unrollingOf } from '../../layout/index.js';
 import type { LayoutOptions } from '../index.js';
 import { arrayOf, objectOf, TypePrinter, written } from './printer.js';
 
 /** The columns of such values, as `batches` gives them. */
 function columnOf(shape: Shape, mayBeAbsent: boolean, items: TypePrinter): string {
   if (isRow(shape)) {
-    return objectOf(shape.members.map((each) => [each.name, columnOf(each.shape, mayBeAbsent || each.isOptional, items)]));
+    return objectOf(
+      shape.members.map((each) => [each.name, columnOf(each.shape, mayBeAbsent || each.isOptional, items)]),
+    );
   }
   const type = columnType(inTable(shape, mayBeAbsent));
   return (type && arrayClassOf(type)?.name) ?? arrayOf([...items.of(shape), ...(mayBeAbsent ? ['null'] : [])]);

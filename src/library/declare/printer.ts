@@ -113,10 +113,14 @@ export class TypePrinter {
     const fixed = objectOf(common.map((member) => entry(member, this.of(member.shape))));
     if (!cases) return fixed;
     const members = cases.cases.flatMap(({ keys, taken }) => {
-      const values = keys.length > 0 ? this.#shown(cases.selector.shape, keys) : this.#others(cases);
+      const { selector, switches } = cases;
+      const values = keys.length > 0 ? keys.map((key) => this.#shown(selector.shape, [key])) : [this.#others(cases)];
       const branches = taken.map((shapes) => shapes.flatMap((each) => this.of(each)));
-      const entries = cases.switches.map((member, index) => entry(member, branches[index]));
-      return values.length === 0 ? [] : [objectOf([entry(cases.selector, values), ...entries])];
+      const entries = switches.map((member, index) => entry(member, branches[index]));
+      if (values.length === 1) return values[0].length === 0 ? [] : objectOf([entry(selector, values[0]), ...entries]);
+      // A member for each label, which the compiler can then tell apart; the branch is written once.
+      const labels = values.map((union) => objectOf([entry(selector, union)]).replace(/;?\n */g, ' '));
+      return `((${written(labels)}) & ${objectOf(entries)})`;
     });
     return common.length === 0 ? `(${written(members)})` : `${fixed} & (${written(members)})`;
   }

@@ -110,7 +110,10 @@ same<typeof served.v, Int8Array | (number | null)[]>();
 for await (const floats of client.decodeStream([bytes], { layout: 'f32' })) same<typeof floats, Float32Array>();
 const dust = await client.decode(bytes, { protocol: 'sds011', pick: 'pm10' });
 same<typeof dust.pm10, Float64Array>();
-const loose = [await client.decode(bytes, { layout: text }), await client.decode(bytes, { protocol: 'wav', unroll: 'x' })];
+const loose = [
+  await client.decode(bytes, { layout: text }),
+  await client.decode(bytes, { protocol: 'wav', unroll: 'x' }),
+];
 same<typeof loose, Values[]>();
 await client.encode(dust, { protocol: 'sds011' });
 // @ts-expect-error: neither a layout nor a protocol
