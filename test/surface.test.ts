@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import * as client from '../src/client/index.js';
 import * as library from '../src/index.js';
+import * as protocols from '../src/protocols/index.generated.js';
 import * as server from '../src/server/index.js';
 
 // Each name here is a promise to users. Add to these lists with care, and never take from them.
@@ -16,6 +17,11 @@ test.each([
   ],
   ['bytelane/client', Object.keys(client), 'BytelaneError Client ConnectionError'],
   ['bytelane/server', Object.keys(server), 'bytelane createApp default'],
+  [
+    'bytelane/protocols',
+    Object.keys(protocols),
+    'bleHeartRate cayenneLpp ccsds gnss itch50 modbusRtu modbusRtuRequest modbusTcp modbusTcpRequest mqtt pcap pms5003 png protocols sbus sds011 stl vlp16 wav',
+  ],
   [
     'byteTools',
     Object.keys(library.byteTools),
