@@ -20,6 +20,8 @@ import type { Column, Values } from './values.js';
 
 // The types of the client's values, which have been through Arrow. `Absent` is null within what may be left out.
 
+type Json = number | boolean | string | null | Json[] | { [field: string]: Json };
+
 /** A typed array, unless some of the numbers are null. */
 type Numbers<List, Missing> = [Missing] extends [never]
   ? List
@@ -43,14 +45,14 @@ type Leaves<Base, Traits, Scope, Absent, Around> = 'time' extends Traits
       ? (string | Nothing<Traits> | Absent)[]
       : Numbers<'scale' extends Traits ? Float64Array : List, Nothing<Traits> | Absent>
     : Base extends Around
-      ? (Value | null)[]
+      ? Json[]
       : Base extends RecordBase<(infer Entries)[]>
         ? (Cells<Table<Shown<Entries>, Scope | Entries, Absent, Around | Base>> | Absent)[]
         : Base extends string
           ? Base extends 'any'
             ? (Value | Absent)[]
             : ((Base extends 'bool' ? boolean : Base extends 'bytes' ? Uint8Array : string) | Absent)[]
-          : (Value | null)[];
+          : Json[];
 
 type Cells<Columns> = Flat<{ [Name in keyof Columns]: Columns[Name] extends ArrayLike<infer Cell> ? Cell : never }>;
 

@@ -110,3 +110,25 @@ test('an abort ends a call that is waiting for its answer', async () => {
   const waiting = new Client(`127.0.0.1:${(silent.address() as AddressInfo).port}`);
   await expect(waiting.decode(bytes('00'), { layout: 'u8', signal: abort.signal })).rejects.toThrow('enough');
 });
+
+test('times come as text, and what is missing as null; and both go back', async () => {
+  const client = new Client((await startServer()).url);
+  const layout = 'at: u64 time(ns), v: i8 null -1, more: { at: u8 time(s), b: bytes[1] } if v > 0';
+  const bytes = Buffer.from('17979cfe362a0001' + '05' + '3cab' + '0000000000000000' + 'ff', 'hex');
+  const values = await client.decode(bytes, { layout });
+  expect(values).toEqual({
+    at: ['2023-11-14T22:13:20.000000001Z', '1970-01-01T00:00:00.000000000Z'],
+    v: [5, null],
+    more: [{ at: '1970-01-01T00:01:00Z', b: Uint8Array.of(0xab) }, null],
+  });
+  expect(Buffer.from(await client.encode(values, { layout }))).toEqual(bytes);
+});
+
+test('a call without options says what it needs', async () => {
+  const client = new Client('http://127.0.0.1');
+  const bytes = new Uint8Array(1);
+  const calls = [client.decode(bytes), client.encode([1], 'u8'), client.decodeStream([bytes]).next()];
+  for (const fault of await Promise.all(calls.map((call) => call.catch((error) => error)))) {
+    expect(fault).toMatchObject({ code: 'BAD_OPTION', detail: expect.stringContaining("{ layout: 'f32' }") });
+  }
+});

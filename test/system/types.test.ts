@@ -29,10 +29,10 @@ function literal(value: unknown): string {
 
 /** Lines that hold what the layout really gives against its types, for the first of these inputs that it can read. */
 function realValues(text: string, inputs: Uint8Array[]): string {
-  const parsed = layout(text);
   const options = { framing: 'none', unroll: 'none', count: 1 };
   for (const bytes of inputs) {
     try {
+      const parsed = layout(text);
       const [item] = parsed.decodeAll(bytes, options);
       const bare = text.replace(/^set framing.*/m, '');
       const columns = layout(bare).columns(bytes.subarray(0, parsed.read(bytes, 0, { framing: 'none' }).end));
@@ -86,9 +86,20 @@ test('for random layouts and the protocols, inferred types are the generated one
   expect(report.slice(0, 3000), files[report.split('(')[0]]).toBe('');
 });
 
+async function loaded(module: string) {
+  const path = join(scratchFolder(), 'module.ts');
+  writeFileSync(path, module.replace("'bytelane'", JSON.stringify(join(process.cwd(), 'src/index.ts'))));
+  return (await import(pathToFileURL(path).href)).default;
+}
+
+test("a module keeps the layout's text as it is", async () => {
+  const text = `a: ascii[to "\\n"] // \`\${a}\`\r\nb: u8`;
+  expect(String(await loaded(typedModule(parseLayout(text), text, {})))).toBe(String(layout(text)));
+});
+
 test('bytelane types prints a module that needs no other file', async () => {
   const folder = scratchFolder();
-  writeFileSync(join(folder, 'mode.h'), 'typedef enum { IDLE, RUN } mode_t; // `${not} \\n code`\r\n');
+  writeFileSync(join(folder, 'mode.h'), 'typedef enum { IDLE, RUN } mode_t;\r\n');
   writeFileSync(join(folder, 'a.h'), '#include "mode.h"\nstruct a { mode_t mode; union { short w; char c[2]; }; };');
   const script = "bytelane types --layout @a.h --abi avr > a.ts; bytelane types --layout '<hQ' > b.ts";
   expect(await shell(script, folder)).toMatchObject({ status: 0 });
@@ -102,8 +113,7 @@ test('bytelane types prints a module that needs no other file', async () => {
     export const pair: [number, bigint] = b.decode(new Uint8Array())[0];`;
   expect(compile({ 'a.ts': a, 'b.ts': b, 'program.ts': program })).toBe('');
 
-  writeFileSync(join(folder, 'a.ts'), a.replace("'bytelane'", JSON.stringify(join(process.cwd(), 'src/index.ts'))));
-  const { default: header } = await import(pathToFileURL(join(folder, 'a.ts')).href);
+  const header = await loaded(a);
   expect(header.decodeOne(Uint8Array.of(1, 0, 0x68, 0x69))).toEqual({ mode: 'RUN', w: 0x6968, c: 'hi' });
 });
 

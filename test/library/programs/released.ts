@@ -95,6 +95,8 @@ export async function served<Shape>(client: Client, given: DecodeOptions): Promi
   const values: Values = await client.decode(bytes, { layout });
   const annotated: { temp: ArrayLike<number> } = await client.decode(bytes, { layout });
   const cast = (await client.decode(bytes, { layout, pick: 'id' })) as { id: Uint16Array };
+  const recast = (await client.decode(bytes, { layout })) as { id: number[] };
+  recast.id.push(1);
   const found = await client.decode(bytes, { layout });
   if (!Array.isArray(found) && !ArrayBuffer.isView(found)) found[key].length;
   for await (const batch of client.decodeStream<{ id: Uint16Array }>([bytes], given)) batch.id[0];
