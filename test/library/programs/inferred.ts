@@ -1,7 +1,7 @@
 // This must compile, with the declarations of `SAME` before it. It is never run.
 import { BufferReader, BufferWriter, type Byte, type Infer, type Layout, layout, type Row, type Value } from 'bytelane';
 import { Client, type Values } from 'bytelane/client';
-import { gnss, itch50, pcap, wav } from 'bytelane/protocols';
+import { gnss, itch50, pcap } from 'bytelane/protocols';
 
 declare function same<A, B>(): void;
 declare const bytes: Uint8Array;
@@ -99,8 +99,10 @@ for (const { protocol, frame } of layout(gnss).decode(bytes)) {
 }
 for await (const order of layout(itch50).stream([bytes])) if (order.type === 'A') order.body.price.toFixed();
 for await (const packet of layout(pcap).stream([bytes])) packet.data.subarray(14);
-const sound = layout(wav).decodeOne(bytes);
-if (sound.sampleType === 'i16') same<typeof sound.samples, Int16Array[]>();
+const sound = layout(
+  'bits: u8, as = bits > 8 ? "i16" : "u8", samples: switch(as){ "i16": i16[], "u8": u8[] }',
+).decodeOne(bytes);
+if (sound.as === 'i16') same<typeof sound.samples, Int16Array>();
 
 const client = new Client('localhost');
 const served = await client.decode(bytes, { layout: 'id: u16, at: u32 time(s), acc: f32[3], v: i8 null 0' });
