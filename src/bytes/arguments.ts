@@ -23,23 +23,32 @@ export function asBytes(source: ByteSource): Uint8Array {
 const SYNONYMS: readonly (readonly [pattern: RegExp, name: string])[] = [
   [/endian|byte.?order/i, 'order'],
   [/^(?:d?type|struct|schema)$/i, 'layout'],
-  [/^(?:format|output)$/i, 'to'],
+  [/^(?:format|output|output.?format|json|csv)$/i, 'to'],
   [/^(?:offset|start)$/i, 'skip'],
+  [/^(?:n|head|take|first|rows)$/i, 'limit'],
   [/^limit$/i, 'count'],
+  [/^(?:filter|if)$/i, 'where'],
+  [/^(?:select|fields|columns)$/i, 'pick'],
+  [/^(?:crc|checksum|delimiter|sync)$/i, 'framing'],
+  [/^(?:input|input.?format)$/i, 'from'],
   [/^(?:explode|flatten|unnest)$/i, 'unroll'],
 ];
 
-/** For an option that a job lacks because its layout says that. */
-export function layoutAdvice(name: string, names: readonly string[]): string | undefined {
-  if (!names.includes('layout')) return undefined;
-  if (/^(?:scale|factor|gain|multiply|divide)$/i.test(name)) return 'put the scale in the layout, as in i16 * 0.1';
-  return /^bias$/i.test(name) ? 'put the bias in the layout, as in u8 - 40 or i16 * 0.1 - 40' : undefined;
+/** What a job has no option for, because its layout says it. */
+const IN_THE_LAYOUT: readonly (readonly [pattern: RegExp, advice: string])[] = [
+  [/^(?:scale|factor|gain|multiply|divide)$/i, 'put the scale in the layout, as in i16 * 0.1'],
+  [/^bias$/i, 'put the bias in the layout, as in u8 - 40 or i16 * 0.1 - 40'],
+];
+
+/** What was meant by an unknown option: by its meaning, or else by its spelling. `prefix` is that of a flag. */
+export function optionAdvice(name: string, names: readonly string[], prefix = ''): string {
+  const inLayout = names.includes('layout') && IN_THE_LAYOUT.find(([pattern]) => pattern.test(name));
+  const meant = SYNONYMS.find(([pattern, ours]) => pattern.test(name) && names.includes(ours))?.[1];
+  return inLayout ? inLayout[1] : `the nearest is ${prefix}${meant ?? nearest(name, names)}`;
 }
 
 export function unknownOption(owner: string, name: string, names: readonly string[]): BytelaneError {
-  const meant = SYNONYMS.find(([pattern, ours]) => pattern.test(name) && names.includes(ours))?.[1];
-  const advice =
-    layoutAdvice(name, names) ?? `the nearest is ${meant ?? nearest(name, names)} (it takes ${names.join(', ')})`;
+  const advice = `${optionAdvice(name, names)} (it takes ${names.join(', ')})`;
   return new BytelaneError('BAD_OPTION', `${owner} has no option ${quote(name)}; ${advice}`);
 }
 

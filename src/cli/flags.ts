@@ -1,6 +1,6 @@
 import { type Command, CommanderError, Option } from 'commander';
-import { layoutAdvice } from '../bytes/arguments.js';
-import { BytelaneError, nearest } from '../errors.js';
+import { optionAdvice } from '../bytes/arguments.js';
+import { BytelaneError } from '../errors.js';
 import type { Declaration, Declarations } from '../jobs/declare.js';
 import { spelledOut } from '../server/settings.js';
 
@@ -69,7 +69,7 @@ export function explainUsageError(error: unknown, program: Command, words: reado
     .flatMap((option) => option.long ?? []);
   const bare = (flag: string): string => flag.replace(/^-+/, '');
   const complaint = unknown
-    ? `${name} has no option ${unknown}; ${layoutAdvice(bare(unknown), known.map(bare)) ?? `the nearest is ${nearest(unknown, known)}`}`
+    ? `${name} has no option ${unknown}; ${optionAdvice(bare(unknown), known.map(bare), '--')}`
     : error.message.slice('error: '.length).replace('\n', ' ').replace(/\.$/, '');
   return new BytelaneError('BAD_OPTION', `${complaint}; see ${name} --help`);
 }

@@ -8,14 +8,13 @@ import type { Run, RunContext } from '../jobs/run.js';
 import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { readSize } from '../server/settings.js';
+import { inputFormat, noteMisnamed, terminalFormat } from './defaults.js';
 import { openDestination } from './destination.js';
 import { addFlags, type Flags, flag } from './flags.js';
 import { examples } from './help.js';
 import { type Input, NO_INPUT, openInput } from './input.js';
 import { withLayouts } from './layouts.js';
-import { refuseBinary } from './printer.js';
 import { pump } from './pump.js';
-import { note } from './report.js';
 
 /** A job or a byte tool. */
 interface Task {
@@ -24,22 +23,6 @@ interface Task {
   readonly options: Declarations;
   readonly takesInput: boolean;
   start(options: GivenOptions, context: RunContext): Run;
-}
-
-/** Raw bytes that nobody asked for by name are shown as hex. */
-function forTerminal(run: Run, flags: Flags, start: (flags: Flags) => Promise<Run>): Run | Promise<Run> {
-  if (run.outputIsText) return run;
-  run.close();
-  if (flags.to !== undefined) refuseBinary(run.to);
-  note('showing hex on the terminal; pipe the output or use -o for the bytes themselves');
-  return start({ ...flags, to: 'hex' });
-}
-
-/** A file's name chooses no spelling, though it is easy to think so. */
-function noteMisnamed(output: string | undefined, run: Run, flags: Flags): void {
-  const named = /\.(csv|ndjson|arrow|feather|npy)s?$/i.exec(output ?? '')?.[1].toLowerCase();
-  if (named && flags.to === undefined && run.to === 'json')
-    note(`writing JSON to ${output}; for ${named}, add --to ${named}`);
 }
 
 async function openSource(task: Task, url: string, flags: Flags, context: RunContext): Promise<Input | undefined> {
@@ -57,23 +40,31 @@ async function openSource(task: Task, url: string, flags: Flags, context: RunCon
 async function perform(
   task: Task,
   path: string | undefined,
-  { output, maxMessage, stamp, ...flags }: Flags,
+  { output, maxMessage, stamp, ...given }: Flags,
 ): Promise<void> {
   const context = {
     pool: new BufferPool(),
     maxMessage: maxMessage === undefined ? undefined : readSize(maxMessage, '--max-message'),
   };
-  const start = (given: Flags): Promise<Run> =>
-    withLayouts(given, (options, files) => task.start(options, { ...context, ...files }));
+  const start = (flags: Flags): Promise<Run> =>
+    withLayouts(flags, (options, files) => task.start(options, { ...context, ...files }));
+  let flags: Flags = task.name === 'encode' ? { ...given, from: given.from ?? (await inputFormat(path)) } : given;
   let run = await start(flags);
   noteMisnamed(output, run, flags);
-  const input = task.takesInput
-    ? ((await openSource(task, path ?? '', { ...flags, stamp }, context)) ?? (await openInput(path)))
-    : NO_INPUT;
+  let input = NO_INPUT;
   try {
+    const isSource = path?.includes('://') || stamp !== undefined;
+    if (task.takesInput && !isSource) input = await openInput(path);
     const destination = await openDestination(output);
     try {
-      if (destination.isTerminal) run = await forTerminal(run, flags, start);
+      const to = destination.isTerminal ? terminalFormat(task.name, run, flags) : undefined;
+      if (to) {
+        run.close();
+        flags = { ...flags, to };
+        run = await start(flags);
+      }
+      if (isSource)
+        input = (await openSource(task, path ?? '', { ...flags, stamp }, context)) ?? (await openInput(path));
       await (input.decodeInto?.(destination) ?? pump(input, run, destination));
     } finally {
       destination.close();

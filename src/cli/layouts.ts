@@ -9,6 +9,7 @@ import { opening } from './files.js';
 import type { Flags } from './flags.js';
 
 const LAYOUT_FLAGS = ['layout', 'into'] as const;
+const FILE_NAME = /^[\w./\\~-]+\.(?:h|hh|hpp|c|cpp|cs|layout|txt)$/i;
 /** Columns shown on each side of a mistake. */
 const CONTEXT = 50;
 
@@ -26,6 +27,10 @@ export class LayoutMistake extends BytelaneError {
     const caret = `${' '.repeat([...before].length)}^`;
     this.excerpt = `  at ${source}, line ${line}, column ${column}\n    ${before}${after}\n    ${caret}`;
   }
+}
+
+function isFileName(text: string, flag: string): BytelaneError {
+  return new BytelaneError('BAD_LAYOUT', `${text} is a file; to read it, write ${flag} @${text}`);
 }
 
 function printable(text: string): string {
@@ -78,6 +83,8 @@ export async function withLayouts<Result>(
     const given = flags[name];
     if (given === undefined) continue;
     const path = given.startsWith('@') ? given.slice(1) : undefined;
+    if (path === undefined && (FILE_NAME.test(given) || (/[./\\]/.test(given) && statsOf(given)?.isFile())))
+      throw isFileName(given, `--${name}`);
     const text = path === undefined ? given : await readLayoutFile(path);
     layouts.push({ name, text, path, source: path ?? `--${name}` });
   }
@@ -92,12 +99,7 @@ export async function withLayouts<Result>(
   } catch (error) {
     if (!(error instanceof BytelaneError) || error.code !== 'BAD_LAYOUT' || error.line === undefined) throw error;
     const culprit = layouts.length === 1 ? layouts[0] : layouts.find(({ text }) => holdsMistake(text, error));
-    if (culprit?.source.startsWith('--') && existsSync(culprit.text)) {
-      throw new BytelaneError(
-        'BAD_LAYOUT',
-        `${culprit.text} is a file; to read it, write ${culprit.source} @${culprit.text}`,
-      );
-    }
+    if (culprit?.source.startsWith('--') && existsSync(culprit.text)) throw isFileName(culprit.text, culprit.source);
     throw culprit ? new LayoutMistake(error, culprit.text, culprit.source) : error;
   }
 }

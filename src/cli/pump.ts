@@ -10,6 +10,11 @@ async function print(work: Work, printer: Printer): Promise<void> {
   for (const piece of work) if (piece) await printer.write(piece.bytes, () => piece.release());
 }
 
+/** Such bytes would most often decode to numbers without any fault. */
+function noteCompressed([first, second, method]: Uint8Array): void {
+  if (first === 0x1f && second === 0x8b && method === 8) note('the input looks gzipped; if so, pipe it through gunzip');
+}
+
 function noteSkipped({ skips, stats: { skipped } }: Run): void {
   if (skipped === 0) return;
   if (skips === 'rows') note(`skipped ${counted(skipped, 'blank row')}`);
@@ -25,7 +30,10 @@ export async function pump(input: Input, run: Run, destination: Destination): Pr
   const printer = new Printer(destination);
   const progress = file?.size && process.stderr.isTTY && !destination.isTerminal ? new Progress(file.size) : undefined;
   try {
+    let isFirst = true;
     for await (const chunk of run.satisfied ? [] : input.chunks) {
+      if (isFirst) noteCompressed(chunk);
+      isFirst = false;
       await print(run.push(chunk), printer);
       if (run.satisfied) break;
       await progress?.advance(chunk.length);

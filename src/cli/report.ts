@@ -27,7 +27,8 @@ export function report(error: unknown): number {
   if (error instanceof BytelaneError) {
     const place = error instanceof LayoutMistake ? `\n${error.excerpt}` : placeOf(error);
     const detail = error.code === 'UNAUTHORIZED' ? 'the token is missing or wrong; give it with --token' : error.detail;
-    note(`${error.code}: ${detail}${place}`);
+    const hint = detail.startsWith('count is ') ? '; for at most that many, use --limit' : '';
+    note(`${error.code}: ${detail}${hint}${place}`);
     return error.status <= 404 ? BAD_USAGE : BAD_DATA;
   }
   // The reader has all that it wants, as with `| head`.

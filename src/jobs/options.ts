@@ -75,7 +75,7 @@ export const JOB_OPTIONS = {
   decode: {
     ...ITEM_OPTIONS,
     ...READING_OPTIONS,
-    to: { type: VALUE_SPELLINGS, description: 'How the values are written (default: json)' },
+    to: { type: [...VALUE_SPELLINGS, 'table'], description: 'How the values are written (default: json)' },
   },
   encode: {
     ...ITEM_OPTIONS,

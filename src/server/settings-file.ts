@@ -33,8 +33,13 @@ function parseFile(path: string): unknown {
   readWordsInPolls(document);
   if (!mistake) return document.toJS();
   const { line, col } = lineCounter.linePos(mistake.pos[0]);
-  const isFormat = /^\s*(?:layout|framing)\s*:/.test(text.split('\n')[line - 1] ?? '');
-  const advice = isFormat ? '; put the value in double quotes' : '';
+  const faulty = text.split('\n')[line - 1] ?? '';
+  const isFormat = /^\s*(?:layout|framing)\s*:/.test(faulty);
+  const advice = /^ *\t/.test(faulty)
+    ? '; this line is indented with a tab, and YAML takes only spaces'
+    : isFormat
+      ? '; put the value in double quotes'
+      : '';
   throw new BytelaneError('BAD_OPTION', `${path} is not valid YAML: ${mistake.message}${advice}`, {
     line,
     column: col,

@@ -20,6 +20,17 @@ test('bytes are shown as hex', async () => {
   expect(screen).toMatch(/^bytelane: showing hex.*\n1b07\n$/);
 });
 
+test('values are shown as a table with their units, unless a format is asked for', async () => {
+  const decode = `echo 0700eb1b 0cfffb61 | bytelane decode --from hex --layout 'id: u8, temp: i16 * 0.1 unit "°C", s: ascii[1]'`;
+  const { screen } = await onTerminal(`${decode}; ${decode} --to json --pick id`);
+  expect(screen).toBe(`id  temp  s
+      °C
+ 7  23.5  "\\u001b"
+12  -0.5  "a"
+[{"id":7},{"id":12}]
+`);
+});
+
 test('a binary spelling that was asked for is refused', async () => {
   const { status, screen } = await onTerminal('echo ab | bytelane decode --layout u8 --to arrow');
   expect(status).toBe(2);

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { partAt, preview } from '../../src/formats/preview.js';
 import { stepsOf } from '../../src/workbench/model/columns.js';
 import { Decoding } from '../../src/workbench/model/decoding.js';
 import { EXAMPLES } from '../../src/workbench/model/examples.js';
 import { paint } from '../../src/workbench/model/paint.js';
 import { pointsOf, seriesOf } from '../../src/workbench/model/series.js';
 import { decodeOptions } from '../../src/workbench/model/settings.js';
-import { partAt, preview } from '../../src/workbench/model/values.js';
 import { makeStream, mutateBytes } from '../arbitraries.js';
 import { bytesOf } from '../framing/reference.js';
 import { rolled } from '../generators/dice.js';

@@ -8,7 +8,7 @@ import { badArrow } from './flatbuffer.js';
 import { VALUE_COLUMN } from './keys.js';
 import { type Message, MessageCutter } from './messages.js';
 import { type ArrowField, type ArrowSchema, readSchema } from './schema.js';
-import { type Wanted, wantedBy, wantedIn } from './wanted.js';
+import { hasTime, type Wanted, wantedBy, wantedIn } from './wanted.js';
 
 /** What one item may cost as values, however low the message limit is. */
 const LEAST_ALLOWANCE = 2 ** 20;
@@ -162,7 +162,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   #wantedOf(field: ArrowField, schema: ArrowSchema): Wanted | undefined {
     if (!this.#isValue(schema)) return wantedIn(this.#wanted, field);
     // Our client's list of items is no table, so a field too many in it is a mistake.
-    const wanted = schema.isValue ? {} : this.#wanted;
+    const wanted = schema.isValue && !hasTime(this.#wanted) ? {} : this.#wanted;
     return schema.fields.length === 1 || field.name === VALUE_COLUMN ? wanted : undefined;
   }
 

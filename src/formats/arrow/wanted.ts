@@ -18,6 +18,11 @@ export function wantedBy(shape: Shape): Wanted {
   return isFractional(shape) && !shape.nullable ? { leaf: 'float' } : {};
 }
 
+/** Whether it is a time, or an array of them. */
+export function hasTime({ leaf, element }: Wanted): boolean {
+  return leaf === 'time' || (element !== undefined && hasTime(element));
+}
+
 /** For a member of a struct column. Where the layout has no struct, as for a switch, all of them are read. */
 export function wantedIn({ fields }: Wanted, { name }: { readonly name: string }): Wanted | undefined {
   return fields ? fields.get(name) : {};

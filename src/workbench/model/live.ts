@@ -1,7 +1,7 @@
+import { partAt, shortened } from '../../formats/preview.js';
 import type { Shape } from '../../layout/index.js';
 import { type Column, columnsOf } from './columns.js';
 import { firstArraySeries, linesOf, type Series } from './series.js';
-import { partAt, shortened } from './values.js';
 
 const MOST_ITEMS = 1000;
 /** Of JSON text. */

@@ -1,3 +1,4 @@
+import { type List, listIn, partAt } from '../../formats/preview.js';
 import {
   columnOf,
   elementsOf,
@@ -11,7 +12,6 @@ import {
 } from '../../layout/index.js';
 import { type Column, columnsOf, labelOf } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
-import { type List, listIn, partAt } from './values.js';
 
 export interface Line {
   readonly label: string;

@@ -1,4 +1,5 @@
 import { type FixedType, fixedType, ORDERS } from '../../bytes/scalars.js';
+import { partAt, preview } from '../../formats/preview.js';
 import { floatText, isFloat } from '../../kernels/floats.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
 import type { Lane } from '../../kernels/types.js';
@@ -6,7 +7,6 @@ import { typeName } from '../../layout/index.js';
 import { byId, el, withAttributes } from '../dom.js';
 import { colourClass, labelOf, stepsOf } from '../model/columns.js';
 import type { Decoding, Selection } from '../model/decoding.js';
-import { partAt, preview } from '../model/values.js';
 
 const TYPES: readonly (readonly [name: string, kind: Lane['kind'], size: number])[] = [
   ['u8', 'uint', 1],

@@ -1,7 +1,7 @@
+import { partAt, preview } from '../../formats/preview.js';
 import { amount, byId, el, showText } from '../dom.js';
 import type { Column } from '../model/columns.js';
 import type { Decoding, Selection } from '../model/decoding.js';
-import { partAt, preview } from '../model/values.js';
 import { Slices } from '../slices.js';
 import { HexView } from './hex-view.js';
 import { inspect } from './inspector.js';

@@ -1,5 +1,4 @@
-import { toHex } from '../../bytes/hex.js';
-import { jsonText } from '../../formats/json/write.js';
+import { toHex } from '../bytes/hex.js';
 import {
   anyElement,
   elementsOf,
@@ -10,7 +9,8 @@ import {
   settled,
   shapeOf,
   type Typed,
-} from '../../layout/index.js';
+} from '../layout/index.js';
+import { jsonText } from './json/write.js';
 
 /** An array's value, whichever way it is held. */
 export type List = { readonly length: number };
