@@ -28,6 +28,11 @@ function isInside({ bytes, start, end }: Around, from: number, to: number, size:
   return start + from >= 0 && end + to <= bytes.length && start + from < end + to - size;
 }
 
+/** The sum of a byte or two is often found beside them by chance, so a range must hold a fair part of its frame. */
+function isTooShort({ start, end }: Around, leftOut: number, size: number): boolean {
+  return leftOut > 4 && leftOut > (2 * (end - start - size)) / 3;
+}
+
 function candidate(
   checksum: Checksum,
   order: 'be' | 'le',
@@ -90,7 +95,7 @@ export function* findChecksum(
         let state = checksum.initial;
         let reached = probe.start + from;
         for (const to of rising) {
-          if (to > from || !isInside(probe, from, to, size)) continue;
+          if (to > from || isTooShort(probe, from - to, size) || !isInside(probe, from, to, size)) continue;
           const end = probe.end + to - size;
           state = checksum.update(state, bytes, reached, end);
           reached = end;

@@ -4,6 +4,7 @@ import { parseLayout } from '../layout/index.js';
 import { type Candidate, Sample, type Search } from './evidence.js';
 import { lengthCandidates } from './lengths.js';
 import { markerCandidates } from './markers.js';
+import { protocolGuesses } from './protocols.js';
 import { type Guess, type Ranked, ranked } from './ranked.js';
 import { strideCandidates } from './strides.js';
 import { tryOn } from './trial.js';
@@ -61,5 +62,7 @@ export function* guess(input: Uint8Array, isWhole = true): Search<Guess[]> {
   }
   found.sort((one, other) => other.bits - one.bits);
   const framings = found.filter(({ bits }) => bits > found[0].bits / 3);
-  return framings.slice(0, MOST_GUESSES).map(({ guess }) => guess);
+  // A protocol that fits names the fields too, so it is worth more than any framing.
+  const protocols = yield* protocolGuesses(sample, framings[0]);
+  return [...protocols, ...framings].slice(0, MOST_GUESSES).map(({ guess }) => guess);
 }

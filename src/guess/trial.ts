@@ -3,7 +3,7 @@ import { BytelaneError } from '../errors.js';
 import type { Framing } from '../framing/framing.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import type { Found } from '../jobs/items/source.js';
-import { lengthOf, type Node } from '../layout/index.js';
+import { Chosen, lengthOf, type Node, Packed } from '../layout/index.js';
 import type { Frames, Search } from './evidence.js';
 
 /** What `decode` makes of some bytes. */
@@ -12,8 +12,15 @@ export interface Trial extends Frames {
   readonly covered: number;
   /** Bytes that `resync` passed over. */
   readonly skipped: number;
+  /** Items whose `switch` took a branch of plain bytes, as protocols do for messages that they do not know. */
+  readonly unknown: number;
   /** All is sound; or all but a last frame that is cut off; or there is another fault. */
   readonly ending: 'sound' | 'cut' | 'fault';
+}
+
+function isUnknown(item: unknown): boolean {
+  const isRow = typeof item === 'object' && item !== null && !ArrayBuffer.isView(item);
+  return isRow && Object.values(item).some((value) => value instanceof Chosen && value.shape.kind === 'bytes');
 }
 
 /** Reads the bytes as `decode` would. Unless they are the `whole` input, a last partial frame is left waiting. */
@@ -28,6 +35,7 @@ export function* tryOn(
   const starts: number[] = [];
   const ends: number[] = [];
   let skipped = 0;
+  let unknown = 0;
   function* note(founds: Iterable<Found | undefined>): Search<void> {
     for (const found of founds) {
       for (let index = 0; found && index < lengthOf(found.batch); index++) {
@@ -36,6 +44,7 @@ export function* tryOn(
         starts.push(found.origin + start);
         ends.push(found.origin + end);
       }
+      if (found && !(found.batch instanceof Packed)) unknown += found.batch.items.filter(isUnknown).length;
       yield;
     }
   }
@@ -49,5 +58,12 @@ export function* tryOn(
     if (!(error instanceof BytelaneError)) throw error;
     if (error.code !== 'TRUNCATED') ending = 'fault';
   }
-  return { starts, ends, ending, covered: (ends.at(-1) ?? skip) - skip - skipped, skipped: reader.stats.skipped };
+  return {
+    starts,
+    ends,
+    ending,
+    unknown,
+    covered: (ends.at(-1) ?? skip) - skip - skipped,
+    skipped: reader.stats.skipped,
+  };
 }

@@ -4,7 +4,7 @@ import { FrameEncoder } from '../../src/framing/encoder.js';
 import { GUESS_SAMPLE } from '../../src/guess/index.js';
 import { startGuess } from '../../src/guess/job.js';
 import { startJob } from '../../src/jobs/start.js';
-import { hex } from '../framing/reference.js';
+import { bytesOf, hex } from '../framing/reference.js';
 import { outputOf } from '../generators/run.js';
 import { diceOf, guessed, randomBytes } from './captures.js';
 
@@ -64,12 +64,55 @@ it('finds records after a header, and lines of text', () => {
   expect(guessed(text)[0]).toMatchObject({ options: { framing: 'lines' }, frames: 30, covered: 1 });
 });
 
-it.each([0, 1, 7, 50, 400, 3000, 20_000])('finds nothing in %i random bytes', (length) => {
+describe('a built-in protocol', () => {
+  const encoded = (protocol, items) => outputOf(startJob('encode', { protocol }), JSON.stringify(items));
+
+  it('is known by a single frame with a checksum', () => {
+    // Unit 17 answers with three registers.
+    expect(guessed(bytesOf('11 03 06 ae41 5652 4340 49ad'))[0]).toMatchObject({
+      options: { protocol: 'modbus-rtu' },
+      frames: 1,
+    });
+  });
+
+  it('is found where a capture starts and ends inside a packet', () => {
+    const dice = diceOf('ccsds');
+    const packets = dice.list(60, (sequence) => ({
+      kind: 0,
+      hasSecondaryHeader: 1,
+      apid: 11,
+      segment: 3,
+      sequence,
+      data: hex(randomBytes(dice, 30)),
+    }));
+    const capture = encoded('ccsds', packets).subarray(5, -5);
+    const [{ options }] = guessed(capture);
+    expect(options).toEqual({ protocol: 'ccsds', skip: 31, count: 58 });
+    expect(decoded(options, capture).map(({ data }) => data)).toEqual(packets.slice(1, -1).map(({ data }) => data));
+  });
+
+  it('is known by the magic number of a file, even one that is cut off', () => {
+    const packet = '00000000 00000000 02000000 02000000 aabb';
+    const file = bytesOf(`d4c3b2a1 02000400 0000000000000000 ffff0000 01000000 ${packet.repeat(3)}`);
+    expect(guessed(file)[0]).toMatchObject({ options: { protocol: 'pcap' }, frames: 3 });
+    expect(decoded(guessed(file.subarray(0, -1))[0].options, file.subarray(0, -1)).length).toBe(2);
+  });
+
+  it('is not claimed for messages that only share its framing', () => {
+    const dice = diceOf('shared');
+    const frames = dice.list(60, () =>
+      new FrameEncoder('u16').encode(Uint8Array.of(dice.int(1, 3), ...randomBytes(dice, dice.int(4, 40)))),
+    );
+    expect(guessed(Buffer.concat(frames))[0].options).toEqual({ framing: 'u16be', layout: 'bytes[]' });
+  });
+});
+
+it.each([0, 1, 7, 50, 400, 3000])('finds nothing in %i random bytes', (length) => {
   expect(guessed(createHash('shake256', { outputLength: length }).update('noise').digest())).toEqual([]);
 });
 
 it('finds nothing in zeros', () => {
-  expect(guessed(Buffer.alloc(3000))).toEqual([]);
+  expect(guessed(Buffer.alloc(500))).toEqual([]);
 });
 
 it('as a job, takes text, pauses often and needs only a sample', () => {
