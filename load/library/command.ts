@@ -19,7 +19,7 @@ const REPORT_USE = `data:text/javascript,${encodeURIComponent(`
     writeSync(3, [/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? maxRSS, userCPUTime + systemCPUTime].join());
   });`)}`;
 
-async function expectRepeats(output: Readable, block: Buffer): Promise<void> {
+async function expectRepeats(output: Readable, block: Buffer, blocks: number): Promise<void> {
   const twice = Buffer.concat([block, block]);
   let length = 0;
   for await (const chunk of output) {
@@ -28,11 +28,16 @@ async function expectRepeats(output: Readable, block: Buffer): Promise<void> {
       throw new Error(`The output is wrong after ${length} bytes.`);
     length += chunk.length;
   }
-  if (length !== BLOCKS * block.length) throw new Error(`The output stops after ${length} bytes.`);
+  if (length !== blocks * block.length) throw new Error(`The output stops after ${length} bytes.`);
 }
 
-/** Pipes 2 GiB of f32be through the command, and checks every byte that comes out. */
-async function pipeThrough(command: string, expectedOf: (values: number[]) => Buffer): Promise<Result[]> {
+/** Pipes `blocks` MiB of f32be, after a header, through the command, and checks every byte that comes out. */
+async function pipeThrough(
+  command: string,
+  expectedOf: (values: number[]) => Buffer,
+  blocks = BLOCKS,
+  header = Buffer.alloc(0),
+): Promise<Result[]> {
   // With six digits, a value's own spelling is also the shortest for its f32.
   const random = seeded();
   const values = Array.from({ length: MiB / 4 }, () => Math.floor(random() * 1e6) / 1000);
@@ -45,13 +50,13 @@ async function pipeThrough(command: string, expectedOf: (values: number[]) => Bu
   const [use, [status]] = await Promise.all([
     text(child.stdio[3] as Readable),
     once(child, 'close'),
-    pipeline(Readable.from(Array(BLOCKS).fill(input)), child.stdin as NodeJS.WritableStream),
-    expectRepeats(child.stdout as Readable, expected),
+    pipeline(Readable.from([header, ...Array(blocks).fill(input)]), child.stdin as NodeJS.WritableStream),
+    expectRepeats(child.stdout as Readable, expected, blocks),
   ]);
   if (status !== 0) throw new Error(`bytelane ${command} ended with ${status}.`);
   const [peakKiB, cpuMicroseconds] = use.split(',').map(Number);
-  const rate = (BLOCKS * MiB) / (IS_CPU_TIMED ? cpuMicroseconds : 1000 * (performance.now() - start));
-  const work = `2 GiB through \`bytelane ${command}\``;
+  const rate = (blocks * MiB) / (IS_CPU_TIMED ? cpuMicroseconds : 1000 * (performance.now() - start));
+  const work = `${blocks >= 1024 ? `${blocks / 1024} GiB` : `${blocks} MiB`} through \`bytelane ${command}\``;
   return [
     { work, unit: 'MB/s', figures: [{ name: 'bytelane', samples: [rate] }] },
     {
@@ -77,5 +82,17 @@ export const COMMAND_ROWS: readonly Row[] = [
     work: '2 GiB decoded',
     isLong: true,
     measure: () => pipeThrough('decode --layout f32be --to ndjson', (values) => Buffer.from(`${values.join('\n')}\n`)),
+  },
+  {
+    id: 'command-unroll',
+    work: 'a header and 256 MiB of records unrolled',
+    isLong: true,
+    measure: () =>
+      pipeThrough(
+        'decode --layout n:u32,rows:{x:f32}[n] --unroll rows --to ndjson',
+        (values) => Buffer.from(values.map((x) => `{"x":${x}}\n`).join('')),
+        256,
+        Buffer.from(bigEndian(Uint32Array.of(64 * MiB))),
+      ),
   },
 ];
