@@ -92,7 +92,7 @@ export const COMMAND_ROWS: readonly Row[] = [
         'decode --layout n:u32,rows:{x:f32}[n] --unroll rows --to ndjson',
         (values) => Buffer.from(values.map((x) => `{"x":${x}}\n`).join('')),
         256,
-        Buffer.from(bigEndian(Uint32Array.of(64 * MiB))),
+        Buffer.from(Uint32Array.of(64 * MiB).buffer).swap32(),
       ),
   },
 ];

@@ -86,8 +86,9 @@ export function toInteger(value: unknown, range: IntegerRange, overflow?: Overfl
   if (exact === undefined) throw unsuited(value, `a whole number for ${range.name}`);
   if (exact < range.min || exact > range.max) {
     if (!overflow || overflow === 'error') throw outOfRange(value, range, overflow);
-    if (overflow === 'wrap')
-      exact = range.signed ? BigInt.asIntN(range.bits, exact) : BigInt.asUintN(range.bits, exact);
+    // Decimal digits wrap at a power of ten.
+    const span = range.max + 1n;
+    if (overflow === 'wrap') exact = range.signed ? BigInt.asIntN(range.bits, exact) : ((exact % span) + span) % span;
     if (exact < range.min) exact = range.min;
     else if (exact > range.max) exact = range.max;
   }

@@ -113,7 +113,7 @@ function optional({ setting: { dice }, name, shape }: Maker): Group {
 
 function sized({ setting: { dice }, name, shape }: Maker): Group {
   const [length, body, inner] = [name(), name(), shape(dice.oneIn(2))];
-  const form = dice.pick(['varint', 'u32le', 'field', 'header']);
+  const form = dice.pick<string>(['varint', 'u32le', 'field', 'header']);
   const before = { field: `${length}: varint, `, header: `${length}: { words: u32le }, ` }[form] ?? '';
   const size = { field: `${length} - 120`, header: `${length}.words / 2` }[form] ?? form;
   const write: Group['write'] = (item) => {

@@ -131,6 +131,11 @@ test.for([
   expect(problemOf('decode', { layout: text }, bytesOf(hex))).toMatchObject({ code, path, offset, item: 0 });
 });
 
+test('overflow applies to the raw value, and keeps clear of null', () => {
+  expect(encoded('a: bcd8, b: digits[2]', [{ a: 123, b: -1 }], { overflow: 'wrap' })).toBe('233939');
+  expect(encoded('u8 * 0.1 null 255', [30], { overflow: 'clamp' })).toBe('fe');
+});
+
 test('data may be 64 named types deep, and no more', () => {
   const text = 'type T = { kids: T[u8] }\nT';
   const nested = (depth: number) => `${'01'.repeat(depth - 1)}00`;
