@@ -3,6 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { VALUE_SPELLINGS } from '../../src/formats/index.js';
+import type { Guess } from '../../src/guess/index.js';
+import { startGuess } from '../../src/guess/job.js';
 import { layout } from '../../src/index.js';
 import type { Declaration, Declarations, GivenOptions } from '../../src/jobs/declare.js';
 import { JOB_OPTIONS, type JobName, type ValueSpellingName } from '../../src/jobs/options.js';
@@ -123,6 +125,20 @@ const searches: Target = (dice) => {
 const hexLines: Target = (dice) => {
   const text = damaged(dice, Buffer.from('0102\r\n\n0x03, 0x04\n05'));
   return job(dice, 'decode', { layout: 'u8[]', from: 'hex', framing: 'message,lines=true' }, text);
+};
+
+/** Whatever `guess` suggests must decode to as many items as it says. */
+const guesses: Target = (dice) => {
+  const input = Buffer.concat(dice.list(dice.int(1, 4), () => (dice.oneIn(3) ? noise(dice) : makeStream(dice).bytes)));
+  const run = (): boolean => {
+    const found: Guess[] = JSON.parse(outputOf(startGuess({}), input).toString());
+    for (const { options: given, frames: count } of found) {
+      const { output, problem } = outcomeOf(startJob('decode', { ...given, to: 'ndjson' }), [input]);
+      deepStrictEqual([given, problem, output.split('\n').length - 1], [given, undefined, count]);
+    }
+    return found.length > 0;
+  };
+  return { input: input.toString('hex'), run };
 };
 
 const checksums: Target = (dice) => {
@@ -256,6 +272,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   searches,
   hexLines,
   checksums,
+  guesses,
   where,
   options,
   tools,

@@ -125,7 +125,7 @@ export function mavlinkLayout(definition: Definition, { include, without = [] }:
     ...list('type MessageId = u24(', ids, ')'),
     '',
     `${version}: u8(v1=0xfe, v2=0xfd)`,
-    'length: u8',
+    `length: u8 size switch(${version}){ v1 | v2: 1 }  // no other first byte starts a frame`,
     `flags: { signed: u1, _: u7 = 0, compatible: u8 } if ${isVersion2}`,
     'sequence: u8, system: u8, component: u8',
     `message: MessageId size (${isVersion2} ? 3 : 1) loose`,
