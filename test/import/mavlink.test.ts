@@ -54,6 +54,11 @@ test('noise, an unknown message and one of another definition are passed over', 
   expect(decoded({ layout: await imported(DIALECT) }, bytes)).toMatchObject([{ sequence: 3 }]);
 });
 
+test('a frame whose first byte is damaged is passed over, though its checksum holds', async () => {
+  const bytes = Buffer.concat([FRAMES[0].with(0, 0xfc), FRAMES[2]]);
+  expect(decoded({ layout: await imported(DIALECT) }, bytes)).toMatchObject([{ sequence: 3 }]);
+});
+
 test('includes are read once each, even in a circle, and add to enums', async () => {
   const more = '<enums><enum name="MAV_TYPE"><entry name="NEXT"/><entry name="FAR" value="2**4"/></enum></enums>';
   const files = {
