@@ -66,7 +66,7 @@ function timeCompiler(folder: string): Figure[] {
   const check = (name: string, type: string): Start => {
     const program = `import { layout } from ${JSON.stringify(ENTRY)};
       const wide = layout<${type}>(${text});
-      wide.encodeOne({ ...wide.decodeOne(new Uint8Array()) });`;
+      wide.encodeOne(wide.decodeOne(new Uint8Array()));`;
     writeFileSync(join(folder, name), program);
     return { words: [TSC, ...'--noEmit --strict --skipLibCheck --module nodenext'.split(' '), name] };
   };

@@ -9,8 +9,8 @@ export type Turns = Times4<Times4<Times4<Times4<'..'>>>>;
 /** For what nests, rather than loops. */
 export type Levels = '......';
 
-/** Of `Turns` characters each: 24,576 outside comments. */
-type Rounds = Times4<Times4<'...'>>;
+/** Of `Turns` tokens and spaces each: 12,288, or about 30,000 characters outside comments. */
+type Rounds = Times4<Levels>;
 
 type LineEnd = '\n' | '\r';
 type Space = ' ' | '\t' | '\v' | '\f' | '\u00a0' | '\u200b' | '\ufeff' | '\u202f' | '\u3000';
@@ -23,8 +23,8 @@ type Quote = '"' | "'";
 type Foreign = ';' | '#' | '\\';
 type Special = LineEnd | Space | Opener | Closer | Mark | Quote | Foreign | ',';
 
-/** What came last: part of a word, the possible end of an entry, that and a line end, or a mark that needs more. */
-type Last = 'word' | 'end' | 'line' | 'mark';
+/** What came last: the possible end of an entry, that and a line end, or a mark that needs more. */
+type Last = 'end' | 'line' | 'mark';
 
 type AfterLine<Text> = Text extends `${infer Line}\n${infer Rest}`
   ? Line extends `${string}\r${infer More}`
@@ -58,31 +58,50 @@ export type Unquoted<Token> = Token extends `${string}\\${string}`
 /** What goes before a token that may begin an entry: a line end there is a comma. */
 type Gap<Before, Depth extends string> = Before extends 'line' ? ` ,${Depth} ` : ' ';
 
-type Round<Text, Depth extends string, Before extends Last, Out extends string = '', Left = Turns> = Text extends ''
-  ? [Text, Depth, Before, Out]
-  : [Text, Left] extends [`${infer Char}${infer Rest}`, `.${infer Less}`]
-    ? Char extends Special
-      ? Punctuated<Char, Rest, Depth, Before> extends [
-          infer Next,
-          infer Deeper extends string,
-          infer Now extends Last,
-          infer Token extends string,
-        ]
-        ? Round<Next, Deeper, Now, `${Out}${Token}`, Less>
-        : undefined
-      : Before extends 'word'
-        ? Round<Rest, Depth, 'word', `${Out}${Char}`, Less>
+type Round<
+  Text,
+  Depth extends string,
+  Before extends Last,
+  Out extends string = '',
+  Left = Turns,
+> = Text extends `${infer Char}${infer Rest}`
+  ? Left extends `.${infer Less}`
+    ? Char extends ' '
+      ? Round<Rest, Depth, Before, Out, Less>
+      : Char extends Special
+        ? Punctuated<Char, Rest, Depth, Before> extends [
+            infer Next,
+            infer Deeper extends string,
+            infer Now extends Last,
+            infer Token extends string,
+          ]
+          ? Round<Next, Deeper, Now, `${Out}${Token}`, Less>
+          : undefined
         : // A framing needs no quotes, and its commas part nothing.
           Text extends `set framing${infer Value}`
           ? Round<AfterLine<Value>, Depth, 'end', `${Out}${Gap<Before, Depth>}set framing`, Less>
-          : Round<Rest, Depth, 'word', `${Out}${Gap<Before, Depth>}${Char}`, Less>
-    : [Text, Depth, Before, Out];
+          : Word<Text> extends infer Token extends string
+            ? Text extends `${Token}${infer After}`
+              ? Round<After, Depth, 'end', `${Out}${Gap<Before, Depth>}${Token}`, Less>
+              : undefined
+            : undefined
+    : [Text, Depth, Before, Out]
+  : [Text, Depth, Before, Out];
 
-type Ended<Before> = Before extends 'word' ? 'end' : Before;
+/** The word that the text starts with. Words recur, so it is cut short first, for the compiler to remember them. */
+type Word<Text> = Spelled<Text extends `${infer Start} ${string}` ? Start : Text>;
+
+type Spelled<Text, Out extends string = '', Left = Turns> = Text extends `${infer Char}${infer Rest}`
+  ? Char extends Special
+    ? Out
+    : Left extends `.${infer Less}`
+      ? Spelled<Rest, `${Out}${Char}`, Less>
+      : undefined
+  : Out;
 
 /** The state after a character that is no part of a word, and the token that it adds. */
 type Punctuated<Char extends string, Rest extends string, Depth extends string, Before> = Char extends Space
-  ? [Rest, Depth, Ended<Before>, '']
+  ? [Rest, Depth, Before, '']
   : Char extends LineEnd
     ? [Rest, Depth, Before extends 'mark' ? 'mark' : 'line', '']
     : Char extends ','
@@ -108,10 +127,10 @@ type Marked<
   Before,
 > = Rest extends `${infer Second}${infer After}`
   ? `${Char}${Second}` extends '//'
-    ? [AfterLine<After>, Depth, Ended<Before>, '']
+    ? [AfterLine<After>, Depth, Before, '']
     : `${Char}${Second}` extends '/*'
       ? After extends `${string}*/${infer Next}`
-        ? [Next, Depth, Ended<Before>, '']
+        ? [Next, Depth, Before, '']
         : undefined
       : `${Char}${Second}` extends Pair
         ? [After, Depth, 'mark', ` ${Char}${Second}`]
