@@ -9,6 +9,7 @@ import { bytesOf, floats, framed, KiB, MiB } from '../harness/data.js';
 import { digestOf, piecewise, type Visit } from '../harness/pieces.js';
 import { type Contender, race } from '../harness/race.js';
 import type { Outcome, Row } from '../harness/results.js';
+import { RESYNC_ROWS } from './resync.js';
 
 const CHUNK = 64 * KiB;
 
@@ -106,4 +107,5 @@ export const FRAME_ROWS: readonly Row[] = [
   { id: 'frames-cobs', work: '64-byte COBS frames from 64 KiB chunks', measure: () => raceCobs(64, 16_384) },
   { id: 'frames-small', work: '64-byte frames from 64 KiB chunks', measure: () => raceFrames(64, 65_536, 3, 0.6) },
   { id: 'frames-large', work: '4 MiB frames from 64 KiB chunks', measure: () => raceFrames(4 * MiB, 4, 1) },
+  ...RESYNC_ROWS,
 ];

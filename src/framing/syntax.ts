@@ -12,7 +12,7 @@ import { cobs } from './stuffing/cobs.js';
 import { FLIPPED_BIT, flipping, slip } from './stuffing/escapes.js';
 import type { Stuffing } from './stuffing/types.js';
 
-export { type Framing, paddingAfter } from './framing.js';
+export type { Framing } from './framing.js';
 
 export interface FramingOptions {
   /** The order of a length field without a suffix. Default: `be`. */

@@ -1,7 +1,7 @@
 import { Gather } from '../../bytes/gather.js';
+import { type Framing, paddingAfter } from '../../framing/framing.js';
 import { indexOfMarker } from '../../framing/kinds/delimiter.js';
 import { splitterFor } from '../../framing/kinds/index.js';
-import { type Framing, paddingAfter } from '../../framing/syntax.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/index.js';
