@@ -13,7 +13,14 @@ export async function startNats(port = -1, config = '') {
   const file = join(scratchFolder(), 'nats.conf');
   writeFileSync(file, `listen: "127.0.0.1:${port}"\n${config}\n`);
   const { child, printed, ended } = launch(['nats-server', '-c', file]);
-  await eventually(() => printed.stderr).toContain('Server is ready');
+  // These lines come in any order.
+  for (const line of [
+    'Server is ready',
+    'client connections',
+    ...(config.includes('cluster') ? ['route connections'] : []),
+  ]) {
+    await eventually(() => printed.stderr).toMatch(RegExp(`${line}.*\n`));
+  }
   const portFor = (what: string) => Number(RegExp(`${what} connections on 127.0.0.1:(\\d+)`).exec(printed.stderr)?.[1]);
   const stop = () => child.kill('SIGKILL') && ended;
   const taken = portFor('client');
@@ -26,7 +33,7 @@ export async function startRelay(port: number) {
   const hangUp = () => {
     for (const socket of sockets) socket.destroy();
   };
-  const relay = { port: 0, nats: '', silent: false, hangUp };
+  const relay = { port: 0, nats: '', silent: false, hangUp, delay: 0 };
   const server = createServer((near) => {
     const far = connect(port, '127.0.0.1');
     for (const [from, to] of [
@@ -34,7 +41,10 @@ export async function startRelay(port: number) {
       [far, near],
     ]) {
       sockets.add(from);
-      from.on('data', (chunk) => relay.silent || to.write(chunk));
+      from.on(
+        'data',
+        (chunk) => relay.silent || (relay.delay ? setTimeout(() => to.write(chunk), relay.delay) : to.write(chunk)),
+      );
       from.on('error', () => {}).on('close', () => to.destroy());
     }
   }).listen(0, '127.0.0.1');

@@ -100,6 +100,16 @@ test('replicas leave a server in lame duck mode without a gap', async () => {
   }
 });
 
+test('what a new replica misses while its subscription crosses a slow cluster is a gap', async () => {
+  const { west, east, route } = await startCluster();
+  const publisher = await startServer({ feeds, nats: west.nats });
+  route.delay = 1500;
+  const subscriber = await subscribe((await startServer({ feeds, nats: east.nats })).url);
+  await post(publisher.url, framesOf(samples(1)));
+  // Only on a very slow machine does the subscription win the race.
+  await eventually(() => subscriber.fault()?.code ?? subscriber.items().length).toBeOneOf(['BUSY', 1]);
+});
+
 test('each URL has its own TLS and credentials, and a certificate may be for an IP address', async () => {
   const [dead, own] = [`nats://wrong:wrong@127.0.0.1:${await freePort()}`, certificate('IP:127.0.0.1')];
   const plain = await startNats();

@@ -106,14 +106,7 @@ export class Holder {
     feed.log.info('connected to the device');
     this.#complaint = undefined;
     const intake = new Intake(line, this.#source, feed);
-    const dialogue = new Dialogue(line, feed.definition.poll, feed.counters);
-    intake.onItems = (count): void => dialogue.heard(count);
-    dialogue.onTimeout = (): void => {
-      feed.counters.timeouts++;
-      feed.warn({}, 'a poll had no answer in time');
-      // The next answer must not be read as the rest of this one.
-      intake.abandonItem();
-    };
+    const dialogue = this.#converse(line, intake);
     this.#open = { line, dialogue };
     const ending = await intake.read();
     this.#open = undefined;
@@ -123,6 +116,27 @@ export class Holder {
     // A fault's detail may quote the input.
     const reason = ending instanceof BytelaneError ? ending.code : reasonOf(ending);
     feed.gap(ending instanceof Cut ? reason : `the line to the device was lost (${reason})`);
+  }
+
+  #converse(line: Line, intake: Intake): Dialogue {
+    const feed = this.#feed;
+    const { clients } = feed.service;
+    const dialogue = new Dialogue(line, feed.definition.poll, feed.counters);
+    let muteSince: number | undefined;
+    intake.onItems = (count): void => {
+      muteSince = undefined;
+      dialogue.heard(count);
+    };
+    dialogue.onTimeout = (): void => {
+      feed.counters.timeouts++;
+      feed.warn({}, 'a poll had no answer in time');
+      // The next answer must not be read as the rest of this one.
+      intake.abandonItem();
+      muteSince ??= clients.now;
+      // With polls on their way, TCP sends no keep-alive, and takes a quarter of an hour to notice a pulled cable.
+      if (line.driver.socket && clients.overdue(muteSince)) line.end(new Error('it answers no polls'));
+    };
+    return dialogue;
   }
 
   #giveUpCall(reason: string): void {

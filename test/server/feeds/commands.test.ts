@@ -15,7 +15,7 @@ async function startWith(settings: object, options = {}) {
     feeds: { live: { layout: 'u8', source: device.source, ...settings } },
     ...options,
   });
-  await eventually(() => device.accepted).toBe(1);
+  await eventually(() => device.accepted).toBeGreaterThan(0);
   return { device, url };
 }
 
@@ -88,6 +88,13 @@ test('a poll without an answer is counted, logged seldom, and followed by the ne
   const { sent, timeouts } = await summaryOf(url);
   expect([0, 1]).toContain(sent - timeouts);
   expect(log.filter(({ msg }) => String(msg).includes('no answer')).length).toBeLessThan(timeouts / 2);
+});
+
+test('a device that answers no poll for the timeout is a gap, and is connected to again', async () => {
+  const { device, url } = await startWith({ poll: { every: '1ms', timeout: '20ms', send: ['01'] } }, { timeout: 0.4 });
+  const { closed, fault } = await subscribe(url);
+  expect([await closed, fault()?.detail]).toEqual([1013, expect.stringContaining('answers no polls')]);
+  await eventually(() => device.accepted).toBeGreaterThan(1);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { checkServerIdentity, type ConnectionOptions as TlsOptions } from 'node:tls';
 import { type NatsConnection, NatsConnectionImpl, setTransportFactory } from '@nats-io/transport-node';
-import { NodeTransport } from '@nats-io/transport-node/lib/node_transport.js';
+import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
 import { hostOf, type NatsServer } from './servers.js';
 
 /**
@@ -37,7 +37,7 @@ function tlsOptions(names: readonly string[]): TlsOptions {
 export async function connectTo(server: NatsServer, timeout: number): Promise<NatsConnection> {
   const { address, credentials, tlsNames } = server;
   const attempt = (names: readonly string[] | undefined): Promise<NatsConnection> => {
-    setTransportFactory({ factory: () => new TidyTransport() });
+    setTransportFactory({ factory: () => new TidyTransport(), dnsResolveFn: nodeResolveHost });
     const options = { name: 'bytelane', timeout, pingInterval: 2000, reconnect: false };
     return NatsConnectionImpl.connect({
       servers: address,

@@ -101,8 +101,9 @@ export class NatsLink {
       onReady();
     };
     const maxPayload = connection.info?.max_payload ?? 0;
+    const crossing = connection.info?.cluster ? CROSSING_MS : 0;
     for (const [subject, topic] of this.#topics) {
-      topic.attach({ maxPayload, send: (message) => this.#send(subject, message), proven });
+      topic.attach({ maxPayload, crossing, send: (message) => this.#send(subject, message), proven });
     }
     if (topics.length === 0) proven();
     const heartbeat = setInterval(() => {

@@ -32,8 +32,10 @@ export const HEARTBEAT_MS = 1000;
 /** One subject of a connection to NATS. */
 export interface Wire {
   readonly maxPayload: number;
+  /** Milliseconds for our subscription to reach the other servers of a cluster; 0 for a server that is alone. */
+  readonly crossing: number;
   send(message: Uint8Array): void;
-  /** Our first message has come back, so we may both publish and subscribe. */
+  /** Our first message has come back, so we may both publish and subscribe, and the cluster knows of us. */
   proven(): void;
 }
 
@@ -70,6 +72,7 @@ export class Topic {
   #wire: Wire | undefined;
   #sequence = 0;
   #isProven = false;
+  #proving: NodeJS.Timeout | undefined;
   #candidate = false;
   #leading = false;
   /** The others have had a heartbeat's time to answer our hello. */
@@ -121,6 +124,8 @@ export class Topic {
     if (!this.#wire) return;
     this.#wire = undefined;
     this.#settled = this.#isProven = false;
+    clearTimeout(this.#proving);
+    this.#proving = undefined;
     this.#sending = this.#inFlight = this.#unheard = 0;
     this.#roster.loseTouch();
     this.#listener.gap('NATS was lost');
@@ -186,7 +191,8 @@ export class Topic {
     const { flags, sequence, sender } = envelope;
     const letsGo = flags & GOODBYE ? sequence > 0 : this.#roster.leads(sender) && !(flags & LEADING);
     if (letsGo && !(flags & MARKS_CUTS)) this.#listener.gap('a replica of an older release has let its sources go');
-    const peer = this.#roster.hear(envelope, this.#settled);
+    // In a cluster, a stranger's earlier items may have set out before our subscription reached its server.
+    const peer = this.#roster.hear(envelope, this.#wire?.crossing ? this.#isProven : this.#settled);
     const note = noteIn(envelope);
     if (sequence !== peer.expected) this.#miss(peer, note.gap ?? 'items from another replica were lost on the way');
     peer.expected = flags & DATA ? sequence + 1 : sequence;
@@ -224,10 +230,10 @@ export class Topic {
 
   #hearBack({ flags, part }: Envelope): void {
     this.#unheard = 0;
-    if (!this.#isProven) {
+    this.#proving ??= setTimeout(() => {
       this.#isProven = true;
       this.#wire?.proven();
-    }
+    }, this.#wire?.crossing);
     const [oldest] = this.#outgoing;
     if (!(flags & DATA) || !oldest) return;
     this.#inFlight -= part.length;
