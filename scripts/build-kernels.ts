@@ -1,19 +1,26 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { INTERPRETER_MEMORY } from '../src/kernels/interpreter/abi.js';
 import { MEMORY_SIZE } from '../src/kernels/simd/abi.js';
 
 const KERNELS = new URL('../src/kernels/', import.meta.url);
 const GENERATED = new URL('wasm.generated.ts', KERNELS);
-const MODULES = { WASM_BASE64: 'index.ts', ARRAYS_BASE64: 'arrays.ts', DIVIDE_BASE64: 'divide.ts' };
-const PAGES = Math.ceil(MEMORY_SIZE / 65_536);
-const FLAGS = `--enable simd --runtime stub --use abort= -O3 --noAssert --initialMemory ${PAGES} --maximumMemory ${PAGES}`;
+const MODULES = {
+  WASM_BASE64: 'index.ts',
+  ARRAYS_BASE64: 'arrays.ts',
+  DIVIDE_BASE64: 'divide.ts',
+  INTERPRETER_BASE64: 'interpreter/index.ts',
+};
+const FLAGS = '--enable simd --runtime stub --use abort= -O3 --noAssert';
 
 async function compile(entry: string): Promise<Uint8Array> {
   const { default: asc } = await import('assemblyscript/asc');
   let binary: Uint8Array | undefined;
   const baseDir = fileURLToPath(KERNELS);
-  const command = [`assembly/${entry}`, '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...FLAGS.split(' ')];
+  const pages = String(Math.ceil((entry === MODULES.INTERPRETER_BASE64 ? INTERPRETER_MEMORY : MEMORY_SIZE) / 65_536));
+  const flags = [...FLAGS.split(' '), '--initialMemory', pages, '--maximumMemory', pages];
+  const command = [`assembly/${entry}`, '--baseDir', baseDir, '--outFile', 'kernels.wasm', ...flags];
   const { error, stderr } = await asc.main(command, {
     writeFile: (_name: string, contents: Uint8Array | string): void => {
       if (typeof contents !== 'string') binary = contents;
@@ -38,8 +45,10 @@ async function inlineEverything(binary: Uint8Array): Promise<Uint8Array> {
 
 /** A digest of everything that the module is made from. */
 function fingerprint(): string {
-  const assembly = readdirSync(new URL('assembly/', KERNELS)).map((name) => `assembly/${name}`);
-  const inputs = [...assembly, 'simd/abi.ts', import.meta.url, '../../package-lock.json'];
+  const assembly = ['assembly/', 'assembly/interpreter/'].flatMap((folder) =>
+    readdirSync(new URL(folder, KERNELS)).flatMap((name) => (name.includes('.') ? folder + name : [])),
+  );
+  const inputs = [...assembly, 'simd/abi.ts', 'interpreter/abi.ts', import.meta.url, '../../package-lock.json'];
   const hash = createHash('sha256');
   for (const input of inputs.map((path) => new URL(path, KERNELS)).filter(existsSync)) hash.update(readFileSync(input));
   return hash.digest('hex');

@@ -1,7 +1,6 @@
 import { floatText } from '../kernels/floats.js';
-import type { Template } from '../kernels/types.js';
-import { type Batch, elementsOf, isBool, isFractional, type NumberShape, Packed, type Steps } from '../layout/index.js';
-import { writeRecords } from './template.js';
+import { type Batch, isBool, isFractional, type NumberShape, type Shape, type Steps } from '../layout/index.js';
+import { type FastOutput, leftOf, WRITTEN } from './fast/index.js';
 import type { Output } from './types.js';
 
 // What `csv` and `list` share: one item a line, and values without JSON's quotes.
@@ -30,20 +29,32 @@ export function numberText(value: unknown, shape: NumberShape): string {
   return typeof value === 'number' && isFractional(shape) ? floatText(value, shape.type) : String(value);
 }
 
-/** Writes items by the template where they are Packed and one fits, and otherwise each by `writeItem`. */
+/** For formats in which a message may end after any line. */
+export function linesOutput(name: string, output: Output, item: FastOutput['item']): FastOutput {
+  return {
+    name,
+    item,
+    take({ text }) {
+      output.writer.bytes(text);
+      if (output.full) output.cut();
+    },
+  };
+}
+
+/** Writes by `writeItem` the items that the interpreter does not. */
 export function* writeLines(
   batch: Batch,
-  template: Template | undefined,
+  shape: Shape,
+  fast: FastOutput,
   output: Output,
   writeItem: (item: unknown) => Steps | undefined,
 ): Steps {
-  if (batch instanceof Packed && template) return yield* writeRecords(template, batch, output);
-  for (const item of batch instanceof Packed ? elementsOf(batch) : batch.items) {
+  for (const item of leftOf(batch, shape, fast)) {
+    const steps = item === WRITTEN ? undefined : writeItem(item);
+    if (steps) yield* steps;
     if (output.full) {
       output.cut();
       yield;
     }
-    const steps = writeItem(item);
-    if (steps) yield* steps;
   }
 }

@@ -1,7 +1,8 @@
 import { BytelaneError, didYouMean, quote } from '../errors.js';
 import { type Batch, isBool, type NumberShape, type Shape, typeName } from '../layout/index.js';
-import { numberText, typedValue, writeLines } from './cells.js';
-import { templateOf } from './template.js';
+import { linesOutput, numberText, typedValue, writeLines } from './cells.js';
+import { type Printer, printNumber } from './fast/printer.js';
+import { jsonPrinter } from './json/printer.js';
 import { badText, CR, isBlank, LF, type Scanner, stringOf, TextReader } from './text-reader.js';
 import type { ValueSpelling } from './types.js';
 
@@ -129,8 +130,12 @@ export const list: ValueSpelling = {
   },
   writer(item, output) {
     checkScalar(item);
-    const template = templateOf(item, () => ({ before: [''], after: '\n' }), false);
+    const fast = linesOutput('list', output, (coder, print) => {
+      const number: Printer['number'] = (value) => printNumber(coder, value, { quote: '', name: (name) => name });
+      print({ ...jsonPrinter(coder), number });
+      coder.say('\n');
+    });
     const writeItem = (value: unknown): undefined => void output.writer.text(`${numberText(value, item)}\n`);
-    return { write: (batch) => writeLines(batch, template, output, writeItem) };
+    return { fast, write: (batch) => writeLines(batch, item, fast, output, writeItem) };
   },
 };

@@ -1,5 +1,6 @@
 import type { BufferWriter } from '../bytes/writer.js';
 import type { Batch, Shape, Steps } from '../layout/index.js';
+import type { FastOutput } from './fast/printer.js';
 
 /**
  * Reads a spelling from chunks that may be cut anywhere, and are at most one step long. It yields all that comes
@@ -38,6 +39,8 @@ export interface ByteWriter {
 }
 
 export interface ValueWriter {
+  /** Lets the interpreter write items in place of `write`. */
+  readonly fast?: FastOutput;
   /** Writes what precedes the first item, such as a header row or a schema. */
   begin?(): void;
   write(batch: Batch): Steps;

@@ -40,6 +40,8 @@ export interface Builder {
   add(value: unknown): Steps | undefined;
   /** Takes the value at `offset` of every record. */
   addAll(records: Packed, offset: number): Steps | undefined;
+  /** Takes `length` values from the next of the interpreter's columns. printer.ts says how they lie. */
+  addColumns(next: () => Uint8Array, length: number): void;
   /** The `length` values added since the last call. */
   take(length: number): ArrowBatch;
 }
@@ -59,6 +61,10 @@ function batchOf(type: arrow.DataType, length: number, buffers: object): ArrowBa
 class Cells {
   writer = new BufferWriter({ order: 'le' });
 
+  add(bytes: Uint8Array, length: number): void {
+    this.writer.bytes(bytes.subarray(0, length));
+  }
+
   take(): Uint8Array {
     const bytes = this.writer.bytes();
     this.writer = new BufferWriter({ order: 'le' });
@@ -71,6 +77,15 @@ class Offsets extends Cells {
   constructor() {
     super();
     this.writer.i32(0);
+  }
+
+  /** Gives the last end. */
+  addLengths(lengths: Uint32Array | Float64Array, start: number): number {
+    const ends = new Int32Array(lengths.length);
+    let end = start;
+    for (let index = 0; index < lengths.length; index++) ends[index] = end += lengths[index];
+    this.writer.bytes(bytesOf(ends));
+    return end;
   }
 
   override take(): Uint8Array {
@@ -116,6 +131,7 @@ function numberBuilder(shape: NumberShape, { kind, size, name }: FixedType): Bui
     metadata: listed ? new Map([[NAMES_KEY, listed]]) : undefined,
     add: (value) => void cells.writer[method]((typeof value === 'string' ? names?.get(value) : (value ?? 0)) as number),
     addAll: (records, offset) => void cells.writer.bytes(bytesOf(columnOf(records, shape, offset) as TypedArray)),
+    addColumns: (next, length) => cells.add(next(), length * size),
     take: (length) => batchOf(type, length, { values: cells.take() }),
   };
 }
@@ -136,6 +152,7 @@ function timeBuilder(shape: NumberShape, time: Time): Builder {
     type,
     add: (value) => put(isNull(value) ? -epoch : (shape.keyOf(value) as number)),
     addAll: (records, offset) => void (columnOf(records, shape, offset) as Float64Array).forEach(put),
+    addColumns: (next, length) => cells.add(next(), length * 8),
     take: (length) => batchOf(type, length, { values: cells.take() }),
   };
 }
@@ -150,6 +167,10 @@ function nullableBuilder(shape: Shape, inner: Builder): Builder {
       return inner.add(value);
     },
     addAll: (records, offset) => addEach(builder, readEach(records, jobReader(shape.node), offset)),
+    addColumns(next, length) {
+      flags.add(next(), length);
+      inner.addColumns(next, length);
+    },
     take(length) {
       const valid = flags.take();
       const nullCount = length - valid.reduce((sum, flag) => sum + flag, 0);
@@ -173,6 +194,7 @@ function boolBuilder(shape: Shape): Builder {
     type,
     add: (value) => void cells.writer.bool(value === true),
     addAll: (records, offset) => void cells.writer.bytes(columnOf(records, shape, offset) as Uint8Array),
+    addColumns: (next, length) => cells.add(next(), length),
     take: (length) => batchOf(type, length, { values: bitmapOf(cells.take()) }),
   };
 }
@@ -198,6 +220,11 @@ function stringBuilder(
       return steps ? finish(steps) : void offsets.writer.i32(cells.writer.length);
     },
     addAll: (records, offset) => addEach(builder, readEach(records, jobReader(shape.node), offset)),
+    addColumns(next, length) {
+      const before = cells.writer.length;
+      const { buffer, byteOffset } = next();
+      cells.add(next(), offsets.addLengths(new Uint32Array(buffer, byteOffset, length), before) - before);
+    },
     take: (length) => batchOf(type, length, { offsets: offsets.take(), values: cells.take() }),
   };
   return builder;
@@ -235,6 +262,13 @@ function listBuilder(shape: ListShape): Builder {
       if (count === 0) offsets.writer.zeros(records.length * 4);
       return addList(child, elementsAt(records, shape, count, offset));
     },
+    addColumns(next, length) {
+      const before = total;
+      const lengths = count === 0 ? next() : undefined;
+      if (lengths) total = offsets.addLengths(new Float64Array(lengths.buffer, lengths.byteOffset, length), total);
+      else total += length * count;
+      child.addColumns(next, total - before);
+    },
     take(length) {
       const children = [child.take(total)];
       total = 0;
@@ -260,6 +294,9 @@ function structBuilder(record: RecordShape): Builder {
     },
     *addAll(records, start) {
       for (const { offset, builder } of members) yield* builder.addAll(records, start + offset) ?? [];
+    },
+    addColumns(next, length) {
+      for (const { builder } of members) builder.addColumns(next, length);
     },
     take: (length) => batchOf(type, length, { children: members.map(({ builder }) => builder.take(length)) }),
   };

@@ -1,27 +1,40 @@
 import { Column, Endianness, type Field, type Schema, Table, tableToIPC, Version } from '@uwdata/flechette';
 import { Gather } from '../../bytes/gather.js';
+import { STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
+import type { Interpreter } from '../../kernels/interpreter/index.js';
 import { viewOf } from '../../kernels/lanes.js';
 import { type Batch, inTable, Packed, type Shape, type Steps } from '../../layout/index.js';
+import type { FastOutput } from '../fast/index.js';
 import { inSteps } from '../steps.js';
 import type { Output, ValueWriter } from '../types.js';
 import { addList, type Builder, builderOf, fieldOf } from './builders.js';
 import { FILE_START, Footer } from './footer.js';
 import { ITEM_KEY, VALUE_COLUMN } from './keys.js';
+import { columnPrinter } from './printer.js';
 
 const END_MARKER = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0);
 
 /** A schema, then record batches that need nothing else to be read, so that a feed's subscriber may join at any. */
 export class ArrowWriter implements ValueWriter {
+  readonly fast: FastOutput;
   readonly #output: Output;
   readonly #builder: Builder;
   readonly #hasColumns: boolean;
   readonly #schema: Schema;
   readonly #schemaMessage: Uint8Array[];
+  /** The rows that wait to be a record batch, and about how many bytes the interpreter gave for them. */
+  #rows = 0;
+  #size = 0;
 
   constructor(item: Shape, output: Output) {
     this.#output = output;
     this.#builder = builderOf(inTable(item));
+    this.fast = {
+      name: 'arrow',
+      item: (coder, print) => print(columnPrinter(coder, inTable(item))),
+      take: (interpreter) => this.#takeColumns(interpreter),
+    };
     this.#hasColumns = item.kind === 'record' && item.members.length > 0;
     const shape = !this.#hasColumns ? 'value' : item.kind === 'record' && item.tuple ? 'tuple' : undefined;
     const { children } = this.#builder.type as { children: Field[] };
@@ -42,7 +55,15 @@ export class ArrowWriter implements ValueWriter {
     const items = batch instanceof Packed ? batch : batch.items;
     if (items.length === 0) return;
     yield* addList(this.#builder, items);
-    const rows = this.#builder.take(items.length);
+    this.#rows += items.length;
+    // An item that was cut between two chunks joins those after it.
+    if (batch instanceof Packed || items.length > 1 || this.#size > 0 || this.#rows > 1) yield* this.flush();
+  }
+
+  *flush(): Steps {
+    if (this.#rows === 0) return;
+    const rows = this.#builder.take(this.#rows);
+    this.#rows = this.#size = 0;
     const columns = (this.#hasColumns ? rows.children : [rows]).map((data) => new Column([data]));
     const output = this.#output;
     yield* this.writeMessage(this.#encode(columns).slice(this.#schemaMessage.length));
@@ -52,7 +73,16 @@ export class ArrowWriter implements ValueWriter {
   }
 
   *end(): Steps {
+    yield* this.flush();
     yield* this.put(END_MARKER);
+  }
+
+  #takeColumns({ columns, kept }: Interpreter): void {
+    let index = 0;
+    this.#builder.addColumns(() => columns[index++], kept);
+    this.#rows += kept;
+    this.#size += columns.reduce((size, column) => size + column.length, kept);
+    if (this.#size >= STEP) Array.from(this.flush());
   }
 
   protected get schemaMessage(): Uint8Array {

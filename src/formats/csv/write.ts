@@ -1,30 +1,28 @@
 import { STEP } from '../../bytes/limits.js';
 import { BufferWriter } from '../../bytes/writer.js';
-import type { Template } from '../../kernels/types.js';
-import { type Batch, elementsOf, getField, type Shape, type Steps } from '../../layout/index.js';
-import { numberText, writeLines } from '../cells.js';
+import * as op from '../../kernels/interpreter/abi.js';
+import { type Batch, elementsOf, getField, inTable, type Shape, type Steps } from '../../layout/index.js';
+import { linesOutput, numberText, writeLines } from '../cells.js';
+import type { FastOutput } from '../fast/index.js';
 import { hex } from '../hex/index.js';
 import { writeJson } from '../json/write.js';
 import { inSteps, scratchOutput } from '../steps.js';
-import { templateOf } from '../template.js';
 import type { ByteWriter, Output, ValueWriter } from '../types.js';
 import { type CsvColumn, csvColumns, isJsonCell, mayBeEmpty } from './columns.js';
+import { csvPrinter, NEEDS_GUARD, NEEDS_QUOTES } from './printer.js';
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const LF = 0x0a;
-/** A spreadsheet runs these as formulas. The guard itself is among them, so that reading can always remove one. */
-const NEEDS_GUARD = /^[=+\-@\t\r']/;
-/** With any delimiter that a spreadsheet may be set to, lest it split a formula out of the cell. */
-const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
 type Flatten = (value: unknown, values: unknown[]) => void;
 
 export class CsvWriter implements ValueWriter {
+  readonly fast: FastOutput;
   readonly #flatten: Flatten;
   readonly #output: Output;
   readonly #columns: readonly CsvColumn[];
-  readonly #template: Template | undefined;
+  readonly #item: Shape;
   /** A row of nothing but empty cells would read as a blank one. */
   readonly #quotesEmpty: boolean;
   readonly #hex: ByteWriter;
@@ -36,8 +34,13 @@ export class CsvWriter implements ValueWriter {
     this.#columns = csvColumns(item);
     this.#quotesEmpty = this.#columns.every(mayBeEmpty);
     this.#hex = hex.writer(output);
-    const before = this.#columns.map((_, index) => (index === 0 ? '' : ','));
-    this.#template = templateOf(item, () => ({ before, after: '\n' }), false);
+    this.#item = item;
+    this.fast = linesOutput('csv', output, (coder, print) => {
+      print(csvPrinter(coder, inTable(item), this.#quotesEmpty));
+      coder.trim();
+      coder.say('\n');
+      if (this.#quotesEmpty) coder.print(op.LONGER, { a: this.#columns.length });
+    });
   }
 
   begin(): void {
@@ -45,7 +48,7 @@ export class CsvWriter implements ValueWriter {
   }
 
   write(batch: Batch): Steps {
-    return writeLines(batch, this.#template, this.#output, (item) => this.#writeRow(item));
+    return writeLines(batch, this.#item, this.fast, this.#output, (item) => this.#writeRow(item));
   }
 
   *#writeRow(item: unknown): Steps {

@@ -26,11 +26,7 @@ const templatesOf = memoized((shape: Shape) => ({
   '\n': templateOf(shape, () => surroundOf(shape, '\n'), true),
 }));
 
-export function printingTemplate(shape: Shape, separator: Separator): Template | undefined {
-  return templatesOf(shape)[separator];
-}
-
 export function parsingTemplate(shape: Shape, separator: Separator): Template | undefined {
-  const template = printingTemplate(shape, separator);
+  const template = templatesOf(shape)[separator];
   return template && !needsChecks(shape.node) ? template : undefined;
 }

@@ -4,7 +4,6 @@ import { BufferWriter } from '../../bytes/writer.js';
 import { floatText } from '../../kernels/floats.js';
 import { kernels } from '../../kernels/index.js';
 import { memoized } from '../../kernels/lanes.js';
-import type { Template } from '../../kernels/types.js';
 import {
   type Batch,
   type Chosen,
@@ -16,12 +15,15 @@ import {
   type Steps,
   shapeOf,
 } from '../../layout/index.js';
-import { putRecords, sliceLength, writeRecords } from '../template.js';
+import { type FastOutput, leftOf, WRITTEN } from '../fast/index.js';
 import type { Output, ValueWriter } from '../types.js';
-import { printingTemplate, type Separator } from './template.js';
+import { jsonPrinter } from './printer.js';
+import type { Separator } from './template.js';
 
 /** Longer strings are written in slices. */
 const LONG = STEP / 8;
+/** Fewer values are quicker one by one than through the interpreter. */
+const FEW = 4;
 
 function put({ writer }: Output, text: string): void {
   writer.advance(putUtf8(text, writer.reserve(3 * text.length), writer.position) - writer.position);
@@ -59,30 +61,36 @@ function* writeHex(bytes: Uint8Array, output: Output): Steps {
   put(output, '"');
 }
 
-/** Records with commas between them, and none after the last. */
-function putJoined(template: Template, records: Packed, { writer }: Output): void {
-  putRecords(template, records, writer);
-  writer.advance(-1);
+/** With commas, `before` writes what precedes a run of values, and none follows the last. */
+function fastOutput(output: Output, separator: Separator, before: () => void, after?: () => void): FastOutput {
+  return {
+    name: `json${separator}`,
+    item(coder, print) {
+      print(jsonPrinter(coder));
+      coder.say(separator);
+    },
+    take({ text }) {
+      before();
+      output.writer.bytes(separator === ',' ? text.subarray(0, -1) : text);
+      after?.();
+    },
+  };
 }
 
 function* writeList(element: Shape, list: unknown, output: Output): Steps {
-  const template = list instanceof Packed && list.element === element.node ? printingTemplate(element, ',') : undefined;
   let opening = '[';
-  if (template && list instanceof Packed) {
-    const length = sliceLength(template);
-    for (let at = 0; at < list.length; at += length, opening = ',') {
-      if (at > 0) yield;
-      put(output, opening);
-      putJoined(template, list.length <= length ? list : list.slice(at, at + length), output);
-    }
-  } else {
-    for (const value of elementsOf(list)) {
-      put(output, opening);
-      opening = ',';
+  const before = (): void => {
+    put(output, opening);
+    opening = ',';
+  };
+  const isBulk = list instanceof Packed && list.length * list.element.weight >= FEW;
+  for (const value of isBulk ? leftOf(list, element, fastOutput(output, ',', before)) : elementsOf(list)) {
+    if (value !== WRITTEN) {
+      before();
       const steps = writeOrDefer(element, value, output);
       if (steps) yield* steps;
-      if (output.full) yield;
     }
+    if (output.full) yield;
   }
   put(output, opening === '[' ? '[]' : ']');
 }
@@ -155,26 +163,31 @@ export function jsonText(shape: Shape, value: unknown): string {
 
 /** One array of items; where there are messages, one array in each. With line ends, one item a line instead. */
 export class JsonWriter implements ValueWriter {
+  readonly fast: FastOutput;
   readonly #item: Shape;
   readonly #output: Output;
   readonly #isArray: boolean;
-  readonly #template: Template | undefined;
   #isOpen = false;
 
   constructor(item: Shape, output: Output, separator: Separator) {
     this.#item = item;
     this.#output = output;
     this.#isArray = separator === ',';
-    this.#template = printingTemplate(item, separator);
+    this.fast = fastOutput(
+      output,
+      separator,
+      () => this.#isArray && this.#beforeItems(),
+      () => output.full && this.#cut(),
+    );
   }
 
   *write(batch: Batch): Steps {
     const output = this.#output;
-    if (batch instanceof Packed && this.#template) {
-      yield* this.#isArray ? this.#writeRecords(this.#template, batch) : writeRecords(this.#template, batch, output);
-      return;
-    }
-    for (const value of batch instanceof Packed ? elementsOf(batch) : batch.items) {
+    for (const value of leftOf(batch, this.#item, this.fast)) {
+      if (value === WRITTEN) {
+        if (output.full) yield;
+        continue;
+      }
       if (this.#isArray) this.#beforeItems();
       const steps = writeOrDefer(this.#item, value, output);
       if (steps) yield* steps;
@@ -192,15 +205,6 @@ export class JsonWriter implements ValueWriter {
     if (this.#isArray && !this.#isOpen && !this.#output.messages) this.#beforeItems();
     this.#close();
     return [];
-  }
-
-  *#writeRecords(template: Template, records: Packed): Steps {
-    const length = sliceLength(template);
-    for (let at = 0; at < records.length; at += length) {
-      this.#beforeItems();
-      putJoined(template, records.length <= length ? records : records.slice(at, at + length), this.#output);
-      if (this.#output.full) yield this.#cut();
-    }
   }
 
   #beforeItems(): void {

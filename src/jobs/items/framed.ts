@@ -1,11 +1,14 @@
 import { STEP } from '../../bytes/limits.js';
+import { isFollowed } from '../../formats/fast/frames.js';
 import type { Framing } from '../../framing/framing.js';
 import { splitterFor } from '../../framing/kinds/index.js';
 import type { Outcome } from '../../framing/kinds/layout.js';
 import type { FrameSplitter } from '../../framing/splitter.js';
 import { parseFraming } from '../../framing/syntax.js';
 import { offsetsOf } from '../../framing/wire.js';
+import { WINDOW_SIZE } from '../../kernels/interpreter/abi.js';
 import { falliblePart, type Node, packedFrom, strideOf } from '../../layout/index.js';
+import type { FastLane, Stretch } from './fast.js';
 import { ItemProbe } from './probe.js';
 import { type Found, type ItemSource, LOOSE_WEIGHT, type SourceOptions } from './source.js';
 
@@ -45,11 +48,16 @@ export class FramedItems implements ItemSource {
   readonly #count: number;
   readonly #probe: ItemProbe;
   readonly #splitter: FrameSplitter;
+  readonly #lane: FastLane | undefined;
+  /** Whether the lane finds frames itself, or is handed each payload. */
+  readonly #isFollowed: boolean;
+  /** The splitter has not begun on the next frame, so the lane may read on from there. */
+  #isAtFrame = true;
 
   constructor(
     item: Node,
     given: Framing | undefined,
-    { origin, count, keepsStored, maxMessage, readerOf }: SourceOptions,
+    { origin, count, keepsStored, maxMessage, readerOf, laneFor }: SourceOptions,
   ) {
     const framing = given ?? unframed(maxMessage);
     const { kind, max, strip, trim } = framing;
@@ -62,6 +70,10 @@ export class FramedItems implements ItemSource {
     this.#count = count;
     this.#probe = new ItemProbe(item, keepsStored, kind === 'layout' ? max - (strip ?? 0) - trim : undefined, readerOf);
     this.#splitter = splitterFor(framing, { origin, pausing: true }, this.#probe);
+    this.#isFollowed = isFollowed(framing);
+    // Such an item ends with the input, which the lane sees only a window of.
+    const isEndless = kind === 'layout' && (item.needsEnd || !this.#isFollowed);
+    this.#lane = isEndless ? undefined : laneFor?.(item, this.#isFollowed ? framing : 'payload');
   }
 
   get held(): number {
@@ -87,15 +99,52 @@ export class FramedItems implements ItemSource {
     const splitter = this.#splitter;
     const probe = this.#probe;
     const isMeasured = this.#framing.kind === 'layout';
+    const lane = this.#lane;
     let collected: Collected | undefined;
     try {
-      while (probe.index < this.#count) {
-        if (!splitter.next()) {
+      while (probe.index < this.#count && !lane?.satisfied) {
+        if (lane && this.#isFollowed && this.#isAtFrame && splitter.shows(1)) {
+          if (collected && lane.wouldTake(splitter)) {
+            const found = this.#found(collected);
+            collected = undefined;
+            yield found;
+          }
+          const taken = collected ? 0 : this.#counted(lane.take(splitter, this.#count - probe.index));
+          if (taken > 0) {
+            splitter.frames += taken;
+            splitter.at += lane.interpreter.consumed;
+            lane.send();
+            if (splitter.waiting > 0) yield undefined;
+            continue;
+          }
+        }
+        this.#isAtFrame = splitter.next();
+        if (!this.#isAtFrame) {
+          this.#isAtFrame = !splitter.paused && splitter.waiting <= 0;
           if (!splitter.paused) break;
+          lane?.send();
           yield undefined;
           continue;
         }
         const { bytes, origin, payloads, payloadStart: start, payloadEnd: end } = splitter;
+        if (lane && !isMeasured && end - start <= WINDOW_SIZE) {
+          const frame: Stretch = this.#isFollowed
+            ? { bytes, at: splitter.frameStart, origin }
+            : { bytes: payloads, at: start, origin: undefined };
+          const frameEnd = this.#isFollowed ? splitter.frameEnd : end;
+          if (collected && lane.wouldTake(frame, frameEnd)) {
+            const found = this.#found(collected);
+            collected = undefined;
+            yield found;
+          }
+          if (!collected && this.#counted(lane.take(frame, 1, frameEnd)) > 0) {
+            if (!lane.interpreter.isDue) continue;
+            lane.send();
+            yield undefined;
+            continue;
+          }
+        }
+        lane?.send();
         if (
           collected &&
           (collected.bytes !== bytes || collected.payloads !== payloads || this.#isFull(collected, start))
@@ -126,9 +175,18 @@ export class FramedItems implements ItemSource {
       if (collected) yield this.#found(collected);
       throw fault;
     } finally {
+      lane?.send();
       this.stats.skipped = splitter.skipped;
     }
     if (collected) yield this.#found(collected);
+  }
+
+  /** Counts items that the lane has taken. */
+  #counted(items: number): number {
+    this.#probe.index += items;
+    this.stats.items += items;
+    if (this.#countsFrames) this.stats.frames = this.stats.items;
+    return items;
   }
 
   #isFull({ weight, starts }: Collected, next: number): boolean {

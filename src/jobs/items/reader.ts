@@ -8,7 +8,7 @@ import type { Found, ItemSource, SourceOptions } from './source.js';
 import { UnframedRecords } from './unframed.js';
 import { UnrolledItems } from './unrolled.js';
 
-export interface ItemOptions extends Pick<SourceOptions, 'readerOf'> {
+export interface ItemOptions extends Pick<SourceOptions, 'readerOf' | 'laneFor'> {
   readonly maxMessage: number;
   readonly skip?: number;
   readonly count?: number;
@@ -53,10 +53,11 @@ export class ItemReader {
       endsLines,
       streaming,
       readerOf,
+      laneFor,
     }: ItemOptions,
   ) {
     if (framing?.lines && !endsLines) throw linesNeedText();
-    const options = { maxMessage, keepsStored, readerOf, origin: skip, count };
+    const options = { maxMessage, keepsStored, readerOf, laneFor, origin: skip, count };
     this.#source = sourceFor(item, framing, options, streaming);
     this.#skip = skip;
     this.#count = count;

@@ -1,6 +1,7 @@
 import { reported } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { BytelaneError, didYouMean, type Place, quote } from '../../errors.js';
+import type { Choosing } from '../../formats/fast/index.js';
 import {
   type Batch,
   compileWhere,
@@ -13,6 +14,7 @@ import {
   type Node,
   narrowTo,
   Packed,
+  parseWhere,
   type Shape,
   selected,
   shapeOf,
@@ -113,7 +115,10 @@ export class Selection {
   readonly #unrolling: Unrolling | undefined;
   readonly #stamp: Stamp | undefined;
   readonly #keep: ((batch: Batch) => Kept) | undefined;
-  #left: number;
+  readonly #options: SelectionOptions;
+  readonly #tested: Shape;
+  /** How many more items `limit` lets pass. */
+  left: number;
 
   /** Throws BAD_OPTION. With `mayStream`, the caller reads with `streaming` where there is one. */
   constructor(item: Node, { branch, unroll, stamp, where, limit, pick, goesOn }: SelectionOptions, mayStream = false) {
@@ -125,21 +130,35 @@ export class Selection {
     const unrolled = this.#unrolling?.element ?? narrowed;
     this.#stamp = stamp === undefined ? undefined : new Stamp(unrolled, stamp);
     const tested = this.#stamp?.shape ?? unrolled;
+    this.#options = { branch, unroll, where, pick };
+    this.#tested = tested;
     this.shape = pick === undefined ? tested : picked(tested, pick);
     this.#keep = where === undefined ? undefined : compileWhere(tested, where, goesOn);
-    this.#left = limit ?? Number.POSITIVE_INFINITY;
+    this.left = limit ?? Number.POSITIVE_INFINITY;
   }
 
   /** Whether `limit` has been reached. */
   get satisfied(): boolean {
-    return this.#left === 0;
+    return this.left === 0;
+  }
+
+  /** For the interpreter, which reads whole items or else the elements of `streaming`. Undefined where it cannot choose. */
+  choosing(isStreaming: boolean): Choosing | undefined {
+    if (this.#stamp || (this.#unrolling && !isStreaming)) return undefined;
+    const { where, pick } = this.#options;
+    return {
+      name: JSON.stringify(this.#options),
+      taken: isStreaming ? undefined : this.#narrowing?.taken,
+      where: where === undefined ? undefined : () => parseWhere(this.#tested, where),
+      picks: pick === undefined ? undefined : namesIn(pick),
+    };
   }
 
   /** Gives undefined for a chance to pause. `placeOf` says where the item with an index in `batch` lies. */
   *of(batch: Batch, placeOf?: (index: number) => Place, time = 0): Generator<Selected | undefined> {
     const unrolling = this.#unrolling;
     const narrowed = this.streaming ? { batch } : this.#narrowed(batch);
-    if (!unrolling) return yield* this.#tested(narrowed, time, placeOf);
+    if (!unrolling) return yield* this.#passing(narrowed, time, placeOf);
     const all = narrowed.batch;
     const listsIn = function* (): Generator<unknown> {
       for (const value of valuesOf(all)) yield* unrolling.listsIn(value);
@@ -147,7 +166,7 @@ export class Selection {
     const lists = this.streaming ? [all instanceof Packed ? all : all.items] : listsIn();
     for (const elements of rebatched(lists, unrolling.element.node)) {
       if (this.satisfied) return;
-      if (elements) yield* this.#tested({ batch: elements }, time);
+      if (elements) yield* this.#passing({ batch: elements }, time);
       yield undefined;
     }
   }
@@ -162,12 +181,16 @@ export class Selection {
     return { batch: { items }, indexes };
   }
 
-  *#tested({ batch: given, indexes }: Selected, time: number, placeOf?: (index: number) => Place): Generator<Selected> {
+  *#passing(
+    { batch: given, indexes }: Selected,
+    time: number,
+    placeOf?: (index: number) => Place,
+  ): Generator<Selected> {
     const batch = this.#stamp?.put(given, time) ?? given;
     const kept = this.#keep?.(batch);
-    const count = Math.min(kept ? kept.indexes.length : lengthOf(batch), this.#left);
+    const count = Math.min(kept ? kept.indexes.length : lengthOf(batch), this.left);
     const passing = kept?.indexes.slice(0, count) ?? (count < lengthOf(batch) ? [...Array(count).keys()] : undefined);
-    this.#left -= count;
+    this.left -= count;
     if (count > 0 && !passing) yield { batch, indexes };
     else if (count > 0 && passing)
       yield { batch: selected(batch, passing), indexes: indexes ? passing.map((at) => indexes[at]) : passing };

@@ -2,6 +2,7 @@ import { STEP } from '../../bytes/limits.js';
 import type { Locator } from '../../framing/stuffing/types.js';
 import type { Batch, Node, Read } from '../../layout/index.js';
 import type { RunStats } from '../run.js';
+import type { LaneMaker } from './fast.js';
 
 /** Checked items, with the bytes that they came from. */
 export interface Found {
@@ -29,6 +30,8 @@ export interface SourceOptions {
   /** The most items to read. */
   readonly count: number;
   readonly keepsStored?: boolean;
+  /** For `decode`. Items that take the lane are counted, but never found. */
+  readonly laneFor?: LaneMaker;
   /** Makes the reader of items that do not stay in bytes. Default: a job's. */
   readonly readerOf?: (item: Node) => Read;
 }

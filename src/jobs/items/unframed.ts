@@ -9,6 +9,7 @@ import {
   readItem,
   SUSPENDED,
 } from '../../layout/index.js';
+import type { FastLane } from './fast.js';
 import { type Found, type ItemSource, recordsInBatch, type SourceOptions } from './source.js';
 
 /** Items of one size with nothing between them. A batch of them is a view of the input. */
@@ -20,8 +21,11 @@ export class UnframedRecords implements ItemSource {
   readonly #count: number;
   readonly #cursor: Cursor;
   readonly #window: StreamWindow;
+  readonly #lane: FastLane | undefined;
+  /** How many records go to the general path when the lane next gives way. It grows while the lane takes few. */
+  #patience = 1;
 
-  constructor(item: Node, { origin, count, keepsStored }: SourceOptions) {
+  constructor(item: Node, { origin, count, keepsStored, laneFor }: SourceOptions) {
     const fallible = falliblePart(item);
     this.#item = item;
     this.#stride = item.minSize;
@@ -29,20 +33,33 @@ export class UnframedRecords implements ItemSource {
     this.#count = count;
     this.#cursor = new Cursor({ keepsStored });
     this.#window = new StreamWindow(origin, false);
+    this.#lane = laneFor?.(item, 'item');
   }
 
   get held(): number {
     return this.#window.held;
   }
 
-  *push(chunk: Uint8Array): Generator<Found> {
+  *push(chunk: Uint8Array): Generator<Found | undefined> {
     const window = this.#window;
+    const lane = this.#lane;
     const stride = this.#stride;
     window.push(chunk);
-    while (this.stats.items < this.#count && window.shows(stride)) {
+    while (this.stats.items < this.#count && !lane?.satisfied && window.shows(stride)) {
       const { bytes, origin, at } = window;
       const whole = Math.floor((bytes.length - at) / stride);
-      window.at += stride * Math.min(whole, recordsInBatch(this.#item), this.#count - this.stats.items);
+      const most = Math.min(whole, recordsInBatch(this.#item), this.#count - this.stats.items);
+      const taken = lane?.take(window, most) ?? 0;
+      if (taken > 0) {
+        lane?.send();
+        window.at += stride * taken;
+        this.stats.items += taken;
+        this.#patience = 1;
+        if (taken < whole) yield undefined;
+        continue;
+      }
+      window.at += stride * (lane ? Math.min(most, this.#patience) : most);
+      this.#patience = Math.min(2 * this.#patience, most);
       yield* this.#records(bytes.subarray(at, window.at), origin + at);
     }
   }

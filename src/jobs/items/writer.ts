@@ -1,4 +1,5 @@
 import type { Place } from '../../errors.js';
+import type { FastOutput } from '../../formats/fast/index.js';
 import type { Limits, ValueSpelling, ValueWriter } from '../../formats/types.js';
 import type { Batch, Steps } from '../../layout/index.js';
 import type { PieceOutput } from '../output.js';
@@ -25,6 +26,17 @@ export class ItemWriter {
 
   get satisfied(): boolean {
     return this.#selection.satisfied;
+  }
+
+  /** For the interpreter, where the format has a way for it. */
+  get fast(): FastOutput | undefined {
+    const { fast } = this.#writer;
+    const take: FastOutput['take'] = (interpreter) => {
+      if (this.#output.discards && this.#isText) return;
+      this.begin();
+      fast?.take(interpreter);
+    };
+    return fast && { ...fast, take };
   }
 
   /** Writes what precedes the first item, once. The other methods call it themselves. */

@@ -17,6 +17,7 @@ type Routines = Readonly<
     | 'cast'
     | 'scaleToF32'
     | 'format'
+    | 'interpret'
     | 'parse'
     | 'parsedEnd'
     | 'parseRows'
