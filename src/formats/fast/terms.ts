@@ -104,7 +104,8 @@ export class Terms {
   /** The register that has the term's value. */
   valueOf(term: Term): number {
     const coder = this.#coder;
-    if (term.op === 'literal') return this.constant(term.value);
+    // In a register, NaN is null.
+    if (term.op === 'literal') return Number.isNaN(term.value) ? this.#unknown() : this.constant(term.value);
     if (term.op === 'slot') return this.slot(term.slot, term.use);
     if (term.op === 'general') return this.#unknown();
     if (term.op !== 'table' && term.op !== '?' && term.op !== 'remaining') return this.#operation(term);

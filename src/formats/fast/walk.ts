@@ -191,7 +191,9 @@ export class Walk implements Tools {
       this.#trusting(() => picks.map((name) => starts.get(name)?.()));
       this.#restore(end);
     };
-    if (wishes.some(({ steps, use }) => steps.length === 0 && use !== 'key')) coder.giveWay();
+    const isOdd = ({ steps: [step], use }: Wish): boolean =>
+      step === undefined ? use !== 'key' : typeof step === 'number' && !tuple;
+    if (wishes.some(isOdd)) coder.giveWay();
     if (record.start !== undefined && !this.trusts) this.#save(this.#startOf(record.start));
     if (printer) printer.record(tuple, members);
     else members();
