@@ -44,10 +44,10 @@ export function noteMisnamed(output: string | undefined, run: Run, flags: Flags)
     note(`writing JSON to ${output}; for ${named}, add --to ${named}`);
 }
 
-/** What to write in place of a default that does not suit a terminal: values as a table, and bytes as hex. */
+/** What to write in place of a default that does not suit a terminal: values and guesses for people to read, and bytes as hex. */
 export function terminalFormat(command: string, run: Run, flags: Flags): string | undefined {
   if (flags.to !== undefined) return run.outputIsText ? undefined : refuseBinary(run.to);
-  if (run.outputIsText) return command === 'decode' ? 'table' : undefined;
+  if (run.outputIsText) return command === 'decode' || command === 'guess' ? 'table' : undefined;
   note('showing hex on the terminal; pipe the output or use -o for the bytes themselves');
   return 'hex';
 }

@@ -11,6 +11,7 @@ import { readSize } from '../server/settings.js';
 import { inputFormat, noteMisnamed, terminalFormat } from './defaults.js';
 import { openDestination } from './destination.js';
 import { addFlags, type Flags, flag } from './flags.js';
+import { guessesAsText } from './guesses.js';
 import { examples } from './help.js';
 import { type Input, NO_INPUT, openInput } from './input.js';
 import { withLayouts } from './layouts.js';
@@ -100,7 +101,8 @@ export function addJobCommands(program: Command): void {
     summary: GUESS_SUMMARY,
     options: GUESS_OPTIONS,
     takesInput: true,
-    start: startGuess,
+    // Only a terminal sets `to`.
+    start: ({ to, ...options }, context) => startGuess(options, context, to ? guessesAsText : undefined),
   });
 }
 

@@ -51,6 +51,6 @@ export async function printText(text: string): Promise<void> {
 }
 
 export function refuseBinary(to: string): never {
-  const advice = 'pipe or redirect it, or choose a spelling that is text';
+  const advice = 'pipe or redirect it, or choose a text format, such as csv';
   throw new BytelaneError('BAD_OPTION', `--to ${to} is binary, and would garble the terminal; ${advice}`);
 }

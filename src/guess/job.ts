@@ -4,7 +4,7 @@ import { BYTES_FROM } from '../jobs/options.js';
 import { createRun } from '../jobs/pipeline.js';
 import type { Run, RunContext } from '../jobs/run.js';
 import { type Results, type Transform, toolRoad } from '../jobs/tools/road.js';
-import { GUESS_SAMPLE, guess } from './index.js';
+import { GUESS_SAMPLE, type Guess, guess } from './index.js';
 
 export const GUESS_SUMMARY = 'Work out how an unknown capture is framed';
 export const GUESS_OPTIONS = BYTES_FROM satisfies Declarations;
@@ -12,7 +12,11 @@ export const GUESS_OPTIONS = BYTES_FROM satisfies Declarations;
 /** About what the search's tables take. */
 const WORKING_MEMORY = 2 * 2 ** 20;
 
-function guessing(): Transform {
+type Wording = (guesses: readonly Guess[]) => string;
+
+const asJson: Wording = (guesses) => `${JSON.stringify(guesses)}\n`;
+
+function guessing(worded: Wording): Transform {
   const sample = new Gather();
   let isSearching = false;
   return {
@@ -33,13 +37,13 @@ function guessing(): Transform {
       let step = search.next();
       for (; !step.done; step = search.next()) yield '';
       isSearching = false;
-      yield `${JSON.stringify(step.value)}\n`;
+      yield worded(step.value);
     },
   };
 }
 
 /** `guess` as transports drive it. */
-export function startGuess(given: GivenOptions, context: RunContext = {}): Run {
+export function startGuess(given: GivenOptions, context: RunContext = {}, worded: Wording = asJson): Run {
   const { from } = readOptions('guess', GUESS_OPTIONS, given);
-  return createRun(toolRoad({ input: 'bytes', from, to: 'json' }, guessing()), context);
+  return createRun(toolRoad({ input: 'bytes', from, to: 'json' }, guessing(worded)), context);
 }

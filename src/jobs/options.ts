@@ -33,11 +33,11 @@ export const ITEM_OPTIONS = {
 } as const satisfies Declarations;
 
 export const BYTES_FROM = {
-  from: { type: BYTE_SPELLINGS, description: 'How the input bytes are spelled (default: raw)' },
+  from: { type: BYTE_SPELLINGS, description: 'The format of the input bytes (default: raw)' },
 } as const satisfies Declarations;
 
 export const BYTES_TO = {
-  to: { type: BYTE_SPELLINGS, description: 'How the output bytes are spelled (default: raw)' },
+  to: { type: BYTE_SPELLINGS, description: 'The format of the output bytes (default: raw)' },
 } as const satisfies Declarations;
 
 const FRAMING = {
@@ -75,13 +75,13 @@ export const JOB_OPTIONS = {
   decode: {
     ...ITEM_OPTIONS,
     ...READING_OPTIONS,
-    to: { type: [...VALUE_SPELLINGS, 'table'], description: 'How the values are written (default: json)' },
+    to: { type: [...VALUE_SPELLINGS, 'table'], description: 'The format of the values (default: json)' },
   },
   encode: {
     ...ITEM_OPTIONS,
     ...FRAMING,
     ...OVERFLOW,
-    from: { type: VALUE_SPELLINGS, description: 'How the values are spelled (default: json)' },
+    from: { type: VALUE_SPELLINGS, description: 'The format of the values (default: json)' },
     ...BYTES_TO,
   },
   convert: {
@@ -109,5 +109,5 @@ export type JobOptions<Name extends JobName> = OptionsOf<(typeof JOB_OPTIONS)[Na
 export const JOB_SUMMARIES: Readonly<Record<JobName, string>> = {
   decode: 'Turn bytes into values',
   encode: 'Turn values into bytes',
-  convert: 'Turn bytes into another type, byte order, framing or spelling',
+  convert: 'Turn bytes into another type, byte order, framing or format',
 };

@@ -33,5 +33,6 @@ export function withLayout<Options extends Choice>(owner: string, options: Optio
   }
   const layout = protocol === undefined ? options.layout : protocolText(protocol);
   if (layout !== undefined) return { ...others, layout };
-  throw new BytelaneError('BAD_OPTION', `${owner} needs layout, such as f32, or protocol, such as gnss`);
+  const advice = owner === 'decode' ? '; for bytes that you do not know, try guess' : '';
+  throw new BytelaneError('BAD_OPTION', `${owner} needs layout, such as f32, or protocol, such as gnss${advice}`);
 }

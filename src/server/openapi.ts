@@ -92,7 +92,7 @@ function operation(tag: string, name: keyof typeof EXAMPLES, summary: string, op
     description: name in JOB_OPTIONS ? OVER_WEBSOCKET : undefined,
     parameters: parametersOf(options, query),
     requestBody: body === undefined ? undefined : requestBody(body),
-    responses: responses('The result, spelled as `to` says', content),
+    responses: responses('The result, in the format that `to` names', content),
   };
 }
 
@@ -120,7 +120,7 @@ function feedPaths(): object {
     summary: "Get a feed's items from now on",
     description: 'The answer has no end. The same path and query open a WebSocket.',
     parameters: parametersOf(SUBSCRIBE_OPTIONS),
-    responses: responses('The items, spelled as `to` says', { 'application/x-ndjson': {} }),
+    responses: responses('The items, in the format that `to` names', { 'application/x-ndjson': {} }),
   };
   const publish = {
     tags,

@@ -28,6 +28,7 @@ describe('where', () => {
 
   test.each([
     ['nme==1', 'did you mean name'],
+    ['elsewhere==1', 'the item lacks; it has id, '],
     ['id=1', 'an operator such as =='],
     ['', 'expected a number'],
     ['t&1==1', 'no integer'],

@@ -31,7 +31,16 @@ test('values are shown as a table with their units, unless a format is asked for
 `);
 });
 
-test('a binary spelling that was asked for is refused', async () => {
+test('guesses are shown as flags that decode takes as they stand', async () => {
+  const capture = 'echo a50211220f61 a5033344556b6d a50166e059 a504778899aa989f';
+  const { screen } = await onTerminal(`${capture} | bytelane guess --from hex; echo 00 | bytelane guess`);
+  expect(screen).toMatch(/^1\. 4 frames: .*\(100% of the bytes\)\n.*\nNo framing fits/m);
+  const flags = screen.match(/--framing.*/)?.[0];
+  const decoded = await onTerminal(`${capture} | bytelane decode --from hex --to json ${flags}`);
+  expect(decoded.screen).toBe('["1122","334455","66","778899aa"]\n');
+});
+
+test('a binary format that was asked for is refused', async () => {
   const { status, screen } = await onTerminal('echo ab | bytelane decode --layout u8 --to arrow');
   expect(status).toBe(2);
   expect(screen).toMatch(/^bytelane: BAD_OPTION: --to arrow is binary[ -~]*\n$/);

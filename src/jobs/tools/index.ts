@@ -21,7 +21,7 @@ export interface Tool {
 const LIST_FROM = {
   from: {
     type: ['hex', 'base64', 'bits', 'json'],
-    description: 'How each string of the input, a JSON array, is spelled (default: hex, which json also means)',
+    description: 'The format of each string of the input, a JSON array (default: hex, which json also means)',
   },
 } as const satisfies Declarations;
 

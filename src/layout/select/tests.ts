@@ -89,8 +89,8 @@ function targetsOf(item: Shape, { text, steps }: Test): readonly Shape[] {
     const list = shapes.find((shape) => shape.kind === 'list');
     if (list && typeof step === 'number') refuse(text, `is past the ${list.length} elements of ${path}`);
     const names = shapes.flatMap((shape) => (shape.kind === 'record' ? shape.members.map(({ name }) => name) : []));
-    const advice =
-      didYouMean(String(step), names) || (depth === 0 && names.length === 0 ? '; call the item value' : '');
+    const known = names.length > 0 ? `; it has ${[...new Set(names)].slice(0, 12).join(', ')}` : '';
+    const advice = didYouMean(String(step), names) || known || (depth === 0 ? '; call the item value' : '');
     refuse(text, `names ${step}, which ${path} lacks${advice}`);
   }
   return reach.shapes;

@@ -58,6 +58,15 @@ function readSetting(cursor: TokenCursor, name: Token, settings: Record<string, 
   settings[name.text] = read(text) ?? fail(text ? first : name, `${name.text} takes ${expected}, alone on its line`);
 }
 
+/** `set order le` and `type Point { … }` would otherwise be told that `set` or `type` is an unknown type. */
+function refuseWithoutEquals(cursor: TokenCursor): void {
+  const name = cursor.peek(1);
+  const isSetting = cursor.sees('set') && Object.hasOwn(SETTINGS, name.text);
+  const isType = cursor.sees('type') && name.kind === 'word' && (cursor.sees('{', 2) || cursor.sees(':', 2));
+  if (isSetting || isType)
+    fail(cursor.peek(2), `expected "=" after the name, as in ${cursor.peek().text} ${name.text} = …`);
+}
+
 /** Reads the `type` and `set` lines, and leaves the cursor at the item. Types are parsed where they are used. */
 export function readDeclarations(cursor: TokenCursor): Declarations {
   const settings: Record<string, unknown> = {};
@@ -83,5 +92,6 @@ export function readDeclarations(cursor: TokenCursor): Declarations {
     types.set(name.text, { name, start, end: cursor.position });
     cursor.accept(',');
   }
+  if (!types.has(cursor.peek().text)) refuseWithoutEquals(cursor);
   return { settings, spots, types };
 }

@@ -108,7 +108,10 @@ export function readScale(cursor: TokenCursor, scope: Scope): Change | undefined
   }
   if (cursor.position === start) return undefined;
   if (!linear || linear.times === 0n)
-    fail(token, 'a scale cannot be 0, divide by 0 or have hundreds of digits; check it');
+    fail(
+      token,
+      'a scale cannot be 0, divide by 0 or have hundreds of digits; write decimals with a point, as in * 0.1',
+    );
   const scale = { times: linear.times, plus: linear.plus, over: linear.over, text: cursor.textFrom(start) };
   return (leaf) => {
     const node = mappable(leaf, token, 'a scale');
