@@ -112,7 +112,7 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
 
   /** The item that is all of these bytes. Throws TRUNCATED or LEFTOVER where they are too few or too many. */
   decodeOne(bytes: ByteSource, options: DecodeOptions & Framed = NONE): TypesOf<Items, From>['item'] {
-    const all = asBytes(bytes);
+    const all = bytes instanceof Uint8Array ? bytes : asBytes(bytes);
     const { value, end } = this.#read('decodeOne()', all, 0, options);
     if (end === all.length) return value;
     const advice = 'use read() for the first of several items, or decodeAll() for them all';
@@ -122,7 +122,7 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
 
   /** The item at that offset and where it ends, whatever follows it. */
   read(bytes: ByteSource, offset = 0, options: DecodeOptions & Framed = NONE): Located<TypesOf<Items, From>['item']> {
-    const all = asBytes(bytes);
+    const all = bytes instanceof Uint8Array ? bytes : asBytes(bytes);
     if (checkCount('offset', offset) <= all.length) return this.#read('read()', all, offset, options);
     const detail = `cannot read at offset ${offset}, as there are only ${all.length} bytes`;
     throw new BytelaneError('TRUNCATED', detail, { item: 0, offset: all.length });
@@ -224,17 +224,21 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
   }
 
   #packer(owner: string, options: EncodeOptions & Framed): ItemPacker {
-    const { framing: text, overflow = 'error' } = checkOptions(owner, options, ENCODE_OPTIONS);
+    const { framing: text, overflow = 'error' } =
+      options === NONE ? options : checkOptions(owner, options, ENCODE_OPTIONS);
     const framing = this.#framing(text);
     const { packers } = this.#chosen;
-    packers[checkOverflow(overflow)] ??= new ItemPacker(this.#subject.item, framing, overflow);
-    return packers[overflow] as ItemPacker;
+    if (overflow !== 'error') checkOverflow(overflow);
+    packers[overflow] ??= new ItemPacker(this.#subject.item, framing, overflow);
+    return packers[overflow];
   }
 
-  #read(owner: string, bytes: Uint8Array, offset: number, options: DecodeOptions & Framed): Located<never> {
+  /** `given` may be a Buffer: a plain view of it would cost more than reading a small item. */
+  #read(owner: string, given: Uint8Array, offset: number, options: DecodeOptions & Framed): Located<never> {
     const { framing: text, copy = false } = options === NONE ? options : checkOptions(owner, options, ONE_OPTIONS);
     const framing = this.#framing(text);
-    if (!framing) return this.#codec.read(bytes, offset, copy) as Located<never>;
+    if (!framing) return this.#codec.read(given, offset, copy) as Located<never>;
+    const bytes = asBytes(given);
     const { item } = this.#subject;
     const { value, end } = readFramed(item, framing, bytes, offset);
     return {

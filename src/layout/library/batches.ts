@@ -1,9 +1,8 @@
 import { arrayReader, typedFrom } from '../../bytes/arrays.js';
 import { viewOf } from '../../kernels/lanes.js';
 import { structNode } from '../build.js';
-import { Cursor } from '../cursor.js';
 import { shapeOf } from '../describe.js';
-import { elementsOf, libraryReader, readEach } from '../read.js';
+import { elementsOf } from '../read.js';
 import { getField, setField } from '../rows.js';
 import { inTable, isRow, type NumberShape, numberType, type RecordShape, type Shape } from '../shape.js';
 import { type Batch, Chosen, Packed, type Row, type Value } from '../values.js';
@@ -12,18 +11,12 @@ import { type Columns, tableFromRecords, tableFromRows } from './tables.js';
 
 // Batches of items as the library gives them: as values, or as columns.
 
-/** Fewer records than this are quicker one at a time. */
-export const MIN_BULK = 32;
-
 /** Records, or the fields of them that `shape` has. Numbers are in a typed array. */
 export function unpacked(packed: Packed, shape: Shape, copy: boolean): ArrayLike<Value> {
   const type = numberType(shape);
   const lane = type && (shape as NumberShape).lane;
   if (lane) return arrayReader(lane)(viewOf(packed.bytes), 0, packed.length, copy);
-  const isFew = packed.length < MIN_BULK && shape === shapeOf(packed.element);
-  const values = isFew
-    ? ([...readEach(packed, libraryReader(packed.element), 0, new Cursor({ copy }))] as Value[])
-    : valuesOf(packed, shape, 0, copy);
+  const values = valuesOf(packed, shape, 0, copy);
   return type ? typedFrom(type, values as number[]) : values;
 }
 

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../bytes/arguments.js';
+import { asBytes, type ByteSource } from '../../bytes/arguments.js';
 import { holdsExactly, putArray, typedFrom } from '../../bytes/arrays.js';
 import { reported, unsuited } from '../../bytes/fault.js';
 import { MAX_MESSAGE } from '../../bytes/limits.js';
@@ -7,18 +7,18 @@ import { BytelaneError } from '../../errors.js';
 import type { Overflow } from '../../kernels/types.js';
 import { Cursor } from '../cursor.js';
 import { shapeOf, typeName } from '../describe.js';
+import { libraryWriter, type QuickRead, quickReader } from '../generate/index.js';
 import { readItem } from '../item.js';
 import { strideOf } from '../kinds/measure.js';
 import { isList } from '../lists.js';
-import { falliblePart, libraryReader } from '../read.js';
+import { falliblePart, valueReader } from '../read.js';
 import { isRow, numberType, type RecordShape, type Shape } from '../shape.js';
 import { Sink } from '../sink.js';
 import type { Node } from '../tree.js';
 import { Packed, type Row, type Value } from '../values.js';
-import { writerOf } from '../write.js';
-import { MIN_BULK, tableOfBatch, tableShapeOf, unpacked } from './batches.js';
+import { tableOfBatch, tableShapeOf, unpacked } from './batches.js';
 import { decodeInto, type ExactFill, exactFill } from './decode-into.js';
-import { bytesFromColumns, bytesFromRows } from './records.js';
+import { bytesFromColumns } from './records.js';
 import { type Cells, type Columns, cellsOf } from './tables.js';
 
 export interface Located<Item> {
@@ -37,6 +37,7 @@ export class Codec {
   readonly #fill: ExactFill | undefined;
   /** For single items: making a cursor costs more than reading a small one. */
   #cursor: Cursor | undefined;
+  #quick: QuickRead | undefined;
 
   constructor(node: Node) {
     this.#node = node;
@@ -45,12 +46,16 @@ export class Codec {
     this.#table = tableShapeOf(this.#shape);
   }
 
-  /** The one item at that offset. */
+  /** The one item at that offset. The bytes may be a Buffer. */
   read(bytes: Uint8Array, offset: number, copy: boolean): Located<unknown> {
     if (this.#cursor?.copy !== copy) this.#cursor = new Cursor({ copy });
-    const cursor = this.#cursor.load(bytes, 0).begin(offset, bytes.length);
+    this.#quick ??= quickReader(this.#node);
+    const cursor = this.#cursor.load(bytes, 0);
     try {
-      return { value: readItem(libraryReader(this.#node), cursor, 0), end: cursor.at };
+      const value = this.#quick(cursor, offset, bytes.length);
+      if (value !== undefined) return { value, end: cursor.at };
+      cursor.load(asBytes(bytes), 0).begin(offset, bytes.length);
+      return { value: readItem(valueReader(this.#node), cursor, 0), end: cursor.at };
     } finally {
       cursor.load(NOTHING, 0);
     }
@@ -59,8 +64,7 @@ export class Codec {
   /** Every item: numbers in a typed array, and anything else in a list. */
   decode(bytes: Uint8Array, copy: boolean): ArrayLike<Value> {
     const type = numberType(this.#shape);
-    const stride = strideOf(this.#node);
-    if (stride && (type || bytes.length >= MIN_BULK * stride)) return unpacked(this.#records(bytes), this.#shape, copy);
+    if (type && strideOf(this.#node)) return unpacked(this.#records(bytes), this.#shape, copy);
     const items = this.#items(this.#node, bytes, 0, copy);
     return type ? typedFrom(type, items as number[]) : items;
   }
@@ -101,26 +105,16 @@ export class Codec {
       return bytes;
     }
     const items = this.itemsIn(values);
-    return this.#encodeInBulk(values, items.length) ?? this.#encodeEach(items, overflow);
-  }
-
-  #encodeInBulk(values: object, length: number): Uint8Array | undefined {
-    const shape = this.#shape;
-    if (isList(values)) {
-      return isRow(shape) && Array.isArray(values) && length >= MIN_BULK ? bytesFromRows(shape, values) : undefined;
-    }
-    return Object.values(values).every(ArrayBuffer.isView) ? bytesFromColumns(this.#table, values, length) : undefined;
+    const isTyped = !isList(values) && Object.values(values).every(ArrayBuffer.isView);
+    return (isTyped && bytesFromColumns(this.#table, values, items.length)) || this.#encodeEach(items, overflow);
   }
 
   #encodeEach({ length, at }: Cells, overflow: Overflow): Uint8Array {
-    const write = writerOf(this.#node);
+    const write = libraryWriter(this.#node);
     const sink = new Sink({ overflow });
     let item = 0;
     try {
-      for (; item < length; item++) {
-        sink.beginItem(sink.at);
-        write(sink, at(item));
-      }
+      for (; item < length; item++) write(sink, at(item));
     } catch (thrown) {
       throw reported(thrown, `item ${item}`, { item });
     }
@@ -129,12 +123,15 @@ export class Codec {
 
   /** Reads from `start`, which is past a whole number of fixed-size items. */
   #items(node: Node, bytes: Uint8Array, start: number, copy: boolean): Value[] {
-    const read = libraryReader(node);
+    const quick = quickReader(node);
     const cursor = new Cursor({ limit: Math.max(MAX_MESSAGE, bytes.length), copy }).load(bytes, 0);
     const first = start > 0 ? start / node.minSize : 0;
     const items: Value[] = [];
     for (let at = start; at < bytes.length; at = cursor.at) {
-      items.push(readItem(read, cursor.begin(at, bytes.length), first + items.length) as Value);
+      let value = quick(cursor, at, bytes.length);
+      if (value === undefined)
+        value = readItem(valueReader(node), cursor.begin(at, bytes.length), first + items.length);
+      items.push(value as Value);
     }
     return items;
   }

@@ -1,17 +1,20 @@
 import { bytesOf, holdsExactly, isNative } from '../../bytes/arrays.js';
-import { type FixedType, isWide, type TypedArray } from '../../bytes/scalars.js';
-import { isFloat } from '../../kernels/floats.js';
+import type { FixedType, TypedArray } from '../../bytes/scalars.js';
 import { kernels } from '../../kernels/index.js';
-import { type LaneWriter, laneBounds, laneWriter, memoized, viewOf } from '../../kernels/lanes.js';
+import { memoized } from '../../kernels/lanes.js';
+import { structNode } from '../build.js';
 import { mayOverlap } from '../claims.js';
-import { type Column, columnsOf, strandType } from '../columns.js';
+import { strandType } from '../columns.js';
 import { Cursor } from '../cursor.js';
-import { libraryReader, readEach } from '../read.js';
-import { generated, getField, rowsMaker } from '../rows.js';
-import { flattened, isRow, numberType, type RecordShape, type Shape } from '../shape.js';
-import type { Packed, Row, Value } from '../values.js';
+import { shapeOf } from '../describe.js';
+import { quickReader } from '../generate/index.js';
+import { valueReader } from '../read.js';
+import { getField } from '../rows.js';
+import { flattened, isRow, type RecordShape, type Shape } from '../shape.js';
+import type { Node } from '../tree.js';
+import type { Packed, Value } from '../values.js';
 
-// The library's bulk path: fixed-size records become columns in one pass of a kernel, and rows are made from those.
+// Records of a fixed size: their parts as values, and their columns back into bytes in one pass of a kernel.
 
 export interface PlacedField {
   readonly name: string;
@@ -24,26 +27,29 @@ interface Lane extends PlacedField {
   readonly count: number;
 }
 
-/** Says whether every row suited the layout. */
-type RowsWriter = (rows: readonly unknown[], view: DataView) => boolean;
-
 /** The members of a plain record that starts at `start`. */
 export function placedFields({ members }: RecordShape, start = 0): PlacedField[] {
   return members.map(({ name, shape, offset }) => ({ name, shape, offset: start + (offset ?? 0) }));
 }
 
-const rowsMakerOf = memoized(({ members }: RecordShape) => rowsMaker(members.map(({ name }) => name)));
+/** A node that reads only the fields that the shape has, as after `pick`. */
+const nodeOf: (shape: Shape) => Node = memoized((shape: Shape): Node => {
+  if (!isRow(shape) || shape === shapeOf(shape.node)) return shape.node;
+  const fields = placedFields(shape).map(({ name, shape: inner, offset }) => ({ name, node: nodeOf(inner), offset }));
+  return structNode(fields, { size: shape.node.minSize });
+});
 
 /** The value of one part of each record. */
-export function valuesOf(packed: Packed, shape: Shape, offset: number, copy: boolean): Value[] {
-  if (!isRow(shape)) return [...readEach(packed, libraryReader(shape.node), offset, new Cursor({ copy }))] as Value[];
-  const fields = placedFields(shape, offset);
-  const numbers = fields.filter((field) => numberType(field.shape) && strandType(field.shape));
-  const gathered = columnsOf(packed, numbers);
-  const columns = fields.map(
-    (field): Column => gathered[numbers.indexOf(field)] ?? valuesOf(packed, field.shape, field.offset, copy),
-  );
-  return rowsMakerOf(shape)(columns, packed.length) as Row[];
+export function valuesOf({ element, bytes, length }: Packed, shape: Shape, offset: number, copy: boolean): Value[] {
+  const node = nodeOf(shape);
+  const [quick, size] = [quickReader(node), element.minSize];
+  const cursor = new Cursor({ copy }).load(bytes, 0);
+  const values: unknown[] = new Array(length);
+  for (let index = 0, at = 0; index < length; index++, at += size) {
+    const value = quick(cursor, at + offset, at + size);
+    values[index] = value !== undefined ? value : valueReader(node)(cursor.begin(at + offset, at + size));
+  }
+  return values as Value[];
 }
 
 /** Where every field is numbers that a typed array holds bit for bit, and none needs a check. */
@@ -71,57 +77,4 @@ export function bytesFromColumns(record: RecordShape, given: object, length: num
   });
   kernels.scatter(records, record.node.minSize, strands);
   return records;
-}
-
-const LARGEST_F32 = 3.4028234663852886e38;
-
-/** Code that tells whether `value` is surely one of the type's. */
-function suits(type: FixedType): string {
-  if (isFloat(type)) {
-    const overflows = `Math.abs(value) > ${LARGEST_F32} && Number.isFinite(value)`;
-    return `typeof value === 'number'${type.size === 4 ? ` && !(${overflows})` : ''}`;
-  }
-  const [min, max] = laneBounds(type);
-  if (isWide(type)) return `typeof value === 'bigint' && value >= ${min}n && value <= ${max}n`;
-  return `typeof value === 'number' && Math.trunc(value) === value && value >= ${min} && value <= ${max}`;
-}
-
-/** Code that writes one field of `row` into the record that starts at `at`. */
-function writing({ name, shape, offset, type, count }: Lane, index: number): string {
-  const put = (source: string, place: string): string =>
-    `value = ${source}; if (!(${suits(type)})) return false; write${index}(view, ${place}, value);`;
-  const field = `row[${JSON.stringify(name)}]`;
-  if (shape.kind !== 'list') return put(field, `at + ${offset}`);
-  return `list = ${field};
-    if (!(Array.isArray(list) || ArrayBuffer.isView(list)) || list.length !== ${count}) return false;
-    for (let each = 0; each < ${count}; each++) { ${put('list[each]', `at + ${offset} + each * ${type.size}`)} }`;
-}
-
-const rowsWriterOf = memoized((record: RecordShape): RowsWriter | null => {
-  const lanes = lanesOf(record);
-  if (!lanes || lanes.some((lane) => lane.shape.kind === 'list' && lane.shape.element.kind === 'list')) return null;
-  const body = `return (rows, view) => {
-    for (let index = 0, at = 0; index < rows.length; index++, at += ${record.node.minSize}) {
-      const row = rows[index];
-      if (typeof row !== 'object' || row === null) return false;
-      let value, list, keys = 0;
-      for (const _ in row) keys++;
-      if (keys !== ${lanes.length}) return false;
-      ${lanes.map(writing).join('\n')}
-    }
-    return true;
-  };`;
-  const make = generated<(...writers: LaneWriter[]) => RowsWriter>(
-    lanes.map((_, index) => `write${index}`).join(),
-    body,
-  );
-  return make?.(...lanes.map(({ type }) => laneWriter(type))) ?? null;
-});
-
-/** Undefined where any row is unusual or wrong: the general encoder then takes them all, and words any error. */
-export function bytesFromRows(record: RecordShape, rows: readonly unknown[]): Uint8Array | undefined {
-  const write = rowsWriterOf(record);
-  if (!write) return undefined;
-  const records = new Uint8Array(rows.length * record.node.minSize);
-  return write(rows, viewOf(records)) ? records : undefined;
 }
