@@ -5,6 +5,7 @@ import { CHECKSUM_ROWS } from './library/checksums.js';
 import { COMMAND_ROWS } from './library/command.js';
 import { FIELD_ROWS } from './library/fields.js';
 import { FRAME_ROWS } from './library/frames.js';
+import { MAVLINK_ROWS } from './library/mavlink.js';
 import { RECORD_ROWS } from './library/records.js';
 import { SINGLE_ROWS } from './library/single.js';
 import { TAGGED_ROWS } from './library/tagged.js';
@@ -18,6 +19,7 @@ await runSuite('bench', [
   ...FIELD_ROWS,
   ...TAGGED_ROWS,
   ...SINGLE_ROWS,
+  ...MAVLINK_ROWS,
   ...TEXT_ROWS,
   ...FRAME_ROWS,
   ...CHECKSUM_ROWS,

@@ -23,3 +23,9 @@ declare module 'cobs' {
   const cobs: { encode(bytes: Uint8Array): Buffer; decode(bytes: Uint8Array): Buffer };
   export default cobs;
 }
+
+declare module 'mavlink' {
+  type Parser = import('node:events').EventEmitter & { parse(bytes: Buffer): void };
+  const Mavlink: new (system: number, component: number, version: string, dialects: string[]) => Parser;
+  export default Mavlink;
+}

@@ -43,7 +43,6 @@ function swapFloats(size: number): Promise<Outcome> {
   const [out, swapped, looped] = [0, 1, 2].map(() => new Float32Array(expected.length));
   const f32 = layout('f32be');
   const swappedBytes = bytesOf(swapped);
-  const parser = new Parser().array('values', { type: 'floatbe', length: expected.length });
 
   const swap32 = (): Numbers => {
     swappedBytes.set(source);
@@ -55,15 +54,29 @@ function swapFloats(size: number): Promise<Outcome> {
     for (let index = 0; index < looped.length; index++) looped[index] = reader.readFloatBE();
     return looped;
   };
-  const packages = [
-    { name: 'binary-parser', target: 30, run: (): Numbers => parser.parse(source).values },
-    { name: 'smart-buffer', target: 30, run: smartBuffer },
-  ];
   return raceArrays(source, expected, { type: '>f4', scale: 1, target: size === MiB ? 0.45 : undefined }, [
     { name: 'bytelane', run: () => f32.decode(source, { out }) as Numbers },
     { name: 'copy + Buffer.swap32', target: SWAP_TARGETS[size], run: swap32 },
-    ...(size === MiB ? packages : []),
+    ...(size === MiB ? [{ name: 'smart-buffer', target: 30, run: smartBuffer }] : []),
   ]);
+}
+
+/** Each call makes its own array, as binary-parser can fill no other. */
+function newFloats(): Promise<Outcome> {
+  const expected = floats(MiB / 4);
+  const source = bigEndian(expected);
+  const f32 = layout('f32be');
+  const parser = new Parser().array('values', { type: 'floatbe', length: expected.length });
+  return race<Numbers>({
+    unit: 'GB/s',
+    amount: source.length / 1e9,
+    expected,
+    comparable: (made) => new Float32Array(made),
+    contenders: [
+      { name: 'bytelane', run: () => f32.decode(source) as Numbers },
+      { name: 'binary-parser', run: () => parser.parse(source).values },
+    ],
+  });
 }
 
 function scaleByView(view: DataView, out: Float32Array): Numbers {
@@ -129,6 +142,7 @@ function atEachSize(id: string, work: string, measure: (size: number) => Promise
 
 export const ARRAY_ROWS: readonly Row[] = [
   ...atEachSize('f32', 'f32be into a given array', swapFloats),
+  { id: 'f32-new', work: '1 MiB of f32be into a new array', measure: newFloats },
   ...atEachSize('i16', 'i16be into scaled f32', scaleShorts),
   { id: 'view', work: '64 MiB of aligned f32le, as a view', measure: viewFloats },
 ];

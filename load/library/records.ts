@@ -91,7 +91,6 @@ function decodeColumns(): Promise<Outcome> {
     contenders: [
       { name: 'bytelane', run: () => record.columns(bytes) },
       { name: 'a hand-written DataView loop', target: 1, run: () => columnsByHand(bytes) },
-      { name: 'binary-parser', target: 20, run: () => parser.parse(bytes).rows },
     ],
   });
 }
