@@ -15,19 +15,13 @@ import { valueReader } from '../read.js';
 import type { NumberShape } from '../shape.js';
 import type { Node } from '../tree.js';
 import { type Code, type Js, literal } from './code.js';
-import { bitsAt, bytesIn, paddedText, WORDS } from './runtime.js';
+import { BY_WORDS, bitsAt, bytesIn, paddedText, WORDS } from './runtime.js';
 import type { Result } from './structure.js';
 
 // Numbers are put together from single bytes: a DataView for each message would cost more than it saves.
 
 const NOTHING = new Uint8Array(0);
 const LONGEST_SPELLED = 16;
-const BY_WORDS: Readonly<Record<string, ArrayLike<unknown>>> = {
-  float4: new Float32Array(WORDS.buffer),
-  float8: new Float64Array(WORDS.buffer),
-  uint8: new BigUint64Array(WORDS.buffer),
-  int8: new BigInt64Array(WORDS.buffer),
-};
 
 export function need(code: Code, places: Js | number): void {
   code.giveUp(`at + ${places} > end`);

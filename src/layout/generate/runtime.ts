@@ -16,6 +16,14 @@ export function giveUp(): never {
 /** Eight bytes, through which whole numbers become floats and bigints. */
 export const WORDS: Int32Array = new Int32Array(2);
 
+/** The same bytes, by a type's kind and size. */
+export const BY_WORDS: Readonly<Record<string, ArrayLike<unknown> | undefined>> = {
+  float4: new Float32Array(WORDS.buffer),
+  float8: new Float64Array(WORDS.buffer),
+  uint8: new BigUint64Array(WORDS.buffer),
+  int8: new BigInt64Array(WORDS.buffer),
+};
+
 /** Up to 53 bits from any bit on. */
 export function bitsAt(bytes: Uint8Array, place: number, width: number, order: BitOrder): number {
   let value = 0;

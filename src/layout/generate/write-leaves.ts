@@ -14,7 +14,7 @@ import type { NumberShape } from '../shape.js';
 import type { Node } from '../tree.js';
 import { writerOf } from '../write.js';
 import { type Code, type Js, literal } from './code.js';
-import { putAscii, putBits, unitsOf } from './runtime.js';
+import { BY_WORDS, putAscii, putBits, unitsOf, WORDS } from './runtime.js';
 import type { Result } from './structure.js';
 
 // A sink's bytes are zero until they are written, so padding needs no code and bit fields are simply added.
@@ -68,8 +68,11 @@ function putFixed(code: Code, type: FixedType, value: Js): void {
   else if (kind === 'float' && size >= 4)
     code.add(`if (${value} === ${value}) ${put(`Float${8 * size}`)} else ${general};`);
   else if (!isInteger || size === 7 || size > 8) code.add(`${general};`);
-  else if (size === 8) code.add(put('BigUint64'));
-  else if (size === 2 || size === 4) code.add(put(`Uint${8 * size}`));
+  else if (size === 8) {
+    const [wide, words] = [code.constant(BY_WORDS.uint8), code.constant(WORDS)];
+    const halves = [0, 1].map((half) => put('Int32', 4 * (isLittle ? half : 1 - half), `${words}[${half}]`));
+    code.add(`${wide}[0] = ${value}; ${halves.join(' ')}`);
+  } else if (size === 2 || size === 4) code.add(put(`Uint${8 * size}`));
   else {
     const high = size > 4 ? code.variable(`Math.floor(${value} / ${2 ** 32})`) : '';
     for (const [index, place] of bytePlaces(size, order).entries()) {

@@ -112,13 +112,17 @@ export class Codec {
   #encodeEach({ length, at }: Cells, overflow: Overflow): Uint8Array {
     const write = libraryWriter(this.#node);
     const sink = new Sink({ overflow });
+    // Growing by steps would copy everything about once more.
+    sink.take(Math.min(length * this.#node.minSize, MAX_MESSAGE));
+    sink.truncate(0);
+    sink.beginItem(0);
     let item = 0;
     try {
       for (; item < length; item++) write(sink, at(item));
     } catch (thrown) {
       throw reported(thrown, `item ${item}`, { item });
     }
-    return sink.written().slice();
+    return sink.at === sink.bytes.length ? sink.bytes : sink.bytes.slice(0, sink.at);
   }
 
   /** Reads from `start`, which is past a whole number of fixed-size items. */
