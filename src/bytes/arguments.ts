@@ -34,17 +34,18 @@ const SYNONYMS: readonly (readonly [pattern: RegExp, name: string])[] = [
   [/^(?:explode|flatten|unnest)$/i, 'unroll'],
 ];
 
-/** What a job has no option for, because its layout says it. */
-const IN_THE_LAYOUT: readonly (readonly [pattern: RegExp, advice: string])[] = [
+/** What a job has no option for, because its layout or its source says it. */
+const SAID_ELSEWHERE: readonly (readonly [pattern: RegExp, advice: string])[] = [
   [/^(?:scale|factor|gain|multiply|divide)$/i, 'put the scale in the layout, as in i16 * 0.1'],
   [/^bias$/i, 'put the bias in the layout, as in u8 - 40 or i16 * 0.1 - 40'],
+  [/^(?:baud|baud.?rate|parity|serial|device)$/i, 'name a port by its URL, as in serial:///dev/ttyUSB0?baud=9600'],
 ];
 
 /** What was meant by an unknown option: by its meaning, or else by its spelling. `prefix` is that of a flag. */
 export function optionAdvice(name: string, names: readonly string[], prefix = ''): string {
-  const inLayout = names.includes('layout') && IN_THE_LAYOUT.find(([pattern]) => pattern.test(name));
+  const elsewhere = names.includes('layout') && SAID_ELSEWHERE.find(([pattern]) => pattern.test(name));
   const meant = SYNONYMS.find(([pattern, ours]) => pattern.test(name) && names.includes(ours))?.[1];
-  return inLayout ? inLayout[1] : `the nearest is ${prefix}${meant ?? nearest(name, names)}`;
+  return elsewhere ? elsewhere[1] : `the nearest is ${prefix}${meant ?? nearest(name, names)}`;
 }
 
 export function unknownOption(owner: string, name: string, names: readonly string[]): BytelaneError {

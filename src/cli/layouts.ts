@@ -2,6 +2,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BytelaneError } from '../errors.js';
 import { decodeText } from '../formats/encoding.js';
+import { PROTOCOL_NAMES } from '../jobs/protocols.js';
 import type { RunContext } from '../jobs/run.js';
 import { listTypes, parseLayout, type TypeChoice } from '../layout/index.js';
 import { LARGEST_FILE, LayoutFiles, statsOf } from '../server/layout-files.js';
@@ -10,6 +11,7 @@ import type { Flags } from './flags.js';
 
 const LAYOUT_FLAGS = ['layout', 'into'] as const;
 const FILE_NAME = /^[\w./\\~-]+\.(?:h|hh|hpp|c|cpp|cs|layout|txt)$/i;
+const DEFINITION = /\.(?:dbc|xml)$/i;
 /** Columns shown on each side of a mistake. */
 const CONTEXT = 50;
 
@@ -31,6 +33,16 @@ export class LayoutMistake extends BytelaneError {
 
 function isFileName(text: string, flag: string): BytelaneError {
   return new BytelaneError('BAD_LAYOUT', `${text} is a file; to read it, write ${flag} @${text}`);
+}
+
+/** Where what was given as a layout is something else that we read, says how to give it. */
+function refuseOtherKind(text: string, path: string | undefined): void {
+  if (path !== undefined && DEFINITION.test(path)) {
+    const advice = `make one with: bytelane import ${path} > my.layout`;
+    throw new BytelaneError('BAD_LAYOUT', `${path} is not a layout; ${advice}`);
+  }
+  if (PROTOCOL_NAMES.some((name) => name === text))
+    throw new BytelaneError('BAD_LAYOUT', `${text} is a built-in protocol; write --protocol ${text}`);
 }
 
 function printable(text: string): string {
@@ -99,6 +111,7 @@ export async function withLayouts<Result>(
   } catch (error) {
     if (!(error instanceof BytelaneError) || error.code !== 'BAD_LAYOUT' || error.line === undefined) throw error;
     const culprit = layouts.length === 1 ? layouts[0] : layouts.find(({ text }) => holdsMistake(text, error));
+    if (culprit) refuseOtherKind(culprit.text, culprit.path);
     if (culprit?.source.startsWith('--') && existsSync(culprit.text)) throw isFileName(culprit.text, culprit.source);
     throw culprit ? new LayoutMistake(error, culprit.text, culprit.source) : error;
   }

@@ -4,7 +4,10 @@ import { shell } from '../support/cli.js';
 test.each([
   ['', 'Usage: bytelane'],
   ['decod', 'Did you mean decode?'],
-  ['decode', 'decode needs layout'],
+  ['decode', 'such as gnss; for bytes that you do not know, try guess'],
+  ['decode --layout gnss', 'write --protocol gnss'],
+  ['decode --layout @$(echo VERSION > car.dbc; echo car.dbc)', 'bytelane import car.dbc'],
+  ['decode --layout u8 --baud 9600', 'serial:///dev/ttyUSB0?baud=9600'],
   ['decode --layuot u8', 'BAD_OPTION: bytelane decode has no option --layuot; the nearest is --layout'],
   ['convert --intoOrder le --into-order be', '--into-order is given twice'],
   ['decode --layout u8 --to xml', 'to must be one of json'],
