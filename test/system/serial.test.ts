@@ -127,7 +127,7 @@ test('a Modbus server is polled and written to over a serial line, beside a unit
   expect(await summaryOf(url)).toMatchObject({ errors: 0, skipped: 0, gaps: 0 });
 });
 
-const [SENSOR_YAML, , POLL_YAML] = [...readFileSync('docs/feeds.md', 'utf8').matchAll(/```yaml\n(.*?)```/gs)].map(
+const [SENSOR_YAML, POLL_YAML] = [...readFileSync('docs/feeds.md', 'utf8').matchAll(/```yaml\n(.*?)```/gs)].map(
   ([, text]) => text,
 );
 
