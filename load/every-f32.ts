@@ -5,7 +5,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { kernels, longestText } from '../src/kernels/index.js';
+import { startJob } from '../src/jobs/start.js';
+import { kernels } from '../src/kernels/index.js';
 import type { Template } from '../src/kernels/types.js';
 
 const BATCH = 16_384;
@@ -27,14 +28,16 @@ function checkReadsBack(text: Uint8Array, bits: Uint32Array, read: Uint32Array):
   }
 }
 
-/** Our text, a batch at a time. Each is valid until the next. */
+/** Our text, a batch at a time. */
 function* ourText(first: number, step: number, count: number): Generator<Buffer, undefined> {
   const [batch, read] = [new Uint32Array(BATCH), new Uint32Array(BATCH)];
-  const room = Buffer.alloc(BATCH * longestText(TEMPLATE));
   for (let done = 0; done < count; done += BATCH) {
     const bits = batch.subarray(0, count - done);
     for (let index = 0; index < bits.length; index++) bits[index] = first + (done + index) * step;
-    const text = room.subarray(0, kernels.format(TEMPLATE, new Uint8Array(bits.buffer, 0, bits.byteLength), room));
+    const work = startJob('decode', { layout: 'f32le', to: 'list' }).end(
+      new Uint8Array(bits.buffer, 0, bits.byteLength),
+    );
+    const text = Buffer.concat(Array.from(work).flatMap((piece) => piece?.bytes ?? []));
     checkReadsBack(text, bits, read);
     yield text;
   }

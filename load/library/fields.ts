@@ -27,6 +27,11 @@ const ENDINGS: Record<string, Ending & { readonly work: string }> = {
     layout: 'mode: u5, level: u11',
     values: (first, second) => ({ mode: first >> 3, level: ((first & 7) << 8) | second }),
   },
+  scale: {
+    work: 'a scale',
+    layout: 'mode: u8, level: u8 * 0.1 - 40',
+    values: (mode, level) => ({ mode, level: (level - 400) / 10 }),
+  },
   text: {
     work: 'two letters',
     layout: 'mode: ascii[2]',

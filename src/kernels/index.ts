@@ -2,8 +2,6 @@ import { plainKernels } from './plain/index.js';
 import { loadSimdKernels } from './simd/index.js';
 import type { Kernels, Lane } from './types.js';
 
-export { longestText } from './template.js';
-
 export const kernels: Kernels = loadSimdKernels() ?? plainKernels;
 
 /** Whether `kernels.cast` takes this lane, on either side. */

@@ -107,10 +107,8 @@ export interface Kernels {
   gather(records: Uint8Array, stride: number, strands: readonly Strand[]): void;
   /** Each strand's `packed` into records. Bytes that no strand covers become zero. */
   scatter(records: Uint8Array, stride: number, strands: readonly Strand[]): void;
-  /** Writes the records as text and returns its length. `target` holds `longestText(template)` bytes a record. */
-  format(template: Template, records: Uint8Array, target: Uint8Array): number;
   /**
-   * Reads text as `format` writes it, with any JSON white space between tokens, into zero-padded records. It stops
+   * Reads text as the interpreter writes it, with any JSON white space between tokens, into zero-padded records. It stops
    * when `target` is full, and before the first record that is incomplete, invalid, out of range or unusually spelled:
    * the general reader takes that one, and words any error.
    */

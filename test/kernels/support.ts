@@ -1,8 +1,15 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { Coder } from '../../src/formats/fast/coder.js';
+import { inFrame } from '../../src/formats/fast/frames.js';
+import { printNumber } from '../../src/formats/fast/printer.js';
+import { floatText, isFloat } from '../../src/kernels/floats.js';
+import { Interpreter } from '../../src/kernels/interpreter/index.js';
+import { interpreterMachine } from '../../src/kernels/interpreter/machine.js';
+import { laneOperand } from '../../src/kernels/interpreter/program.js';
+import { laneReader, viewOf } from '../../src/kernels/lanes.js';
 import { plainKernels } from '../../src/kernels/plain/index.js';
 import { loadSimdKernels } from '../../src/kernels/simd/index.js';
-import { longestText } from '../../src/kernels/template.js';
 import type { CastRule, Kernels, Lane, Order, Template } from '../../src/kernels/types.js';
 
 export const simd = loadSimdKernels() as Kernels;
@@ -76,14 +83,48 @@ export function listOf(lane: Lane, quoted = true): Template {
   return { stride: lane.size, slots: [{ before: '', lane, offset: 0 }], after: ',', quoted };
 }
 
-export function formatted(kernels: Kernels, template: Template, records: ArrayBufferView): string {
-  let length = 0;
-  const room = (records.byteLength / template.stride) * longestText(template);
-  const text = guarded(room, 3, (target) => {
-    length = kernels.format(template, bytesOf(records), target);
+function byInterpreter({ stride, slots, after, quoted }: Template, records: Uint8Array, inBlocks: boolean): string {
+  const coder = new Coder(interpreterMachine());
+  const say = (text: string) => Array.from(text, (character) => coder.say(character));
+  inFrame({ coder }, 'item', () => {
+    for (const { before, lane, offset } of slots) {
+      say(before);
+      const number = { raw: laneOperand(lane, 8 * offset), bits: 8 * lane.size, mapping: {} };
+      printNumber(coder, number, { quote: quoted ? '"' : '', name: String });
+    }
+    say(after);
+    coder.move(8 * stride);
   });
-  expect(length).toBeLessThanOrEqual(room);
-  return text.toString('utf8', 0, length);
+  coder.endItem(true);
+  const interpreter = new Interpreter(interpreterMachine(), coder.finish(new Map(), inBlocks ? stride : 0));
+  let text = '';
+  for (let at = 0; at < records.length; at += interpreter.consumed) {
+    interpreter.run(records, at, records.length);
+    expect(interpreter.items).toBeGreaterThan(0);
+    text += Buffer.from(interpreter.text).toString();
+    interpreter.clear();
+  }
+  return text;
+}
+
+/** With SIMD, by the interpreter, both in blocks and one by one. Otherwise as the general path spells each value. */
+export function formatted(kernels: Kernels, template: Template, records: ArrayBufferView): string {
+  const bytes = bytesOf(records);
+  if (kernels.path === 'simd') {
+    const text = byInterpreter(template, bytes, true);
+    expect(byInterpreter(template, bytes, false)).toBe(text);
+    return text;
+  }
+  let text = '';
+  for (let at = 0; at < bytes.length; at += template.stride) {
+    for (const { before, lane, offset } of template.slots) {
+      const value = laneReader(lane)(viewOf(bytes), at + offset);
+      const word = lane.kind === 'bool' ? value === 1 : isFloat(lane) ? floatText(value, lane) : value;
+      text += before + (template.quoted && !Number.isFinite(value) ? `"${word}"` : word);
+    }
+    text += template.after;
+  }
+  return text;
 }
 
 export function parsed(kernels: Kernels, template: Template, text: string, room: number) {

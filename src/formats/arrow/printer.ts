@@ -49,7 +49,10 @@ function stringPrinter(coder: Coder): Partly {
   };
   return {
     nothing: () => void coder.do(op.PUT, { a: b, b: 4, operand: registerOperand(coder.constant(0n)) }),
-    span: put,
+    span({ take }) {
+      take();
+      put();
+    },
     text: (text) => putSaid(() => coder.say(text)),
     choice: (print) => putSaid(() => print(jsonPrinter(coder))),
   };

@@ -1,7 +1,7 @@
 import * as op from '../../kernels/interpreter/abi.js';
 import { leavesOf, type Member, memberNamed, type RecordShape, type Shape } from '../../layout/index.js';
 import type { Coder } from '../fast/coder.js';
-import { type Print, type Printer, printNumber } from '../fast/printer.js';
+import { type Print, type Printer, printNumber, printRun } from '../fast/printer.js';
 import { jsonPrinter } from '../json/printer.js';
 
 /** A spreadsheet runs these as formulas. The guard itself is among them, so that reading can always remove one. */
@@ -33,7 +33,7 @@ export function csvPrinter(coder: Coder, shape: Shape, quotesEmpty: boolean): Pr
   return {
     nothing: () => leavesOf(shape).map(() => coder.say(',')),
     number: (number) => cell(() => printNumber(coder, number, { quote: '', name: written })),
-    span: (isBytes) => cell(() => coder.print(isBytes ? op.HEX : op.CSV_TEXT, { a: Number(marksEmpty) })),
+    span: (run) => cell(() => printRun(coder, run, op.CSV_TEXT, Number(marksEmpty))),
     text: (text) => cell(() => coder.say(written(text))),
     record: (_, members) => members(),
     member: (name, _, print) => print(memberOf(name)),

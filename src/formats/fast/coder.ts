@@ -35,6 +35,11 @@ export class Coder extends ProgramWriter {
     return this.add(code, given, this.#takeLiteral());
   }
 
+  /** Lets nothing come between the next so many instructions. */
+  keepTogether(count: number): void {
+    if (this.#stretch + count >= op.LONGEST_STRETCH) this.#pause();
+  }
+
   say(text: string): void {
     if (text.length > LONGEST_SAYING) throw new TooLong();
     if (this.#literal.length + text.length > LONGEST_SAYING) this.#pause();

@@ -15,6 +15,7 @@ import {
   planOf,
   type Shape,
   shapeOf,
+  strideOf,
   structNode,
   type Term,
   termOf,
@@ -87,7 +88,10 @@ function assemble(machine: Machine, item: Node, bounds: Bounds, output: FastOutp
     coder.endItem(false);
   }
   tools.terms.finish();
-  return coder.finish(bounds === 'element' ? tools.terms.inputs(walk.bound) : new Map());
+  return coder.finish(
+    bounds === 'element' ? tools.terms.inputs(walk.bound) : new Map(),
+    bounds === 'item' ? strideOf(item) : 0,
+  );
 }
 
 const programsOf = memoized((_: Node) => new Map<string, Program | undefined>());

@@ -122,24 +122,24 @@ export function readRun({ coder, terms }: Tools, part: Part<RunAction>, purpose:
   const { extent, encoding, fill = '\0' } = part;
   const { printer, wishes } = purpose;
   const a = encoding ? ENCODINGS[encoding] : op.BYTES;
-  const isRead = printer || wishes.length > 0 || a === op.ASCII || a === op.UTF8;
+  const isRead = wishes.length > 0 || a === op.ASCII || a === op.UTF8;
   if (fill.length !== 1 || fill > '\x7f' || (part.fill && extent.by !== 'fixed')) coder.giveWay();
-  if (extent.by === 'fixed') {
-    coder.touch(8 * extent.count);
-    if (isRead) coder.do(op.SPAN, { a, b: extent.count, c: fill.charCodeAt(0), bit: coder.at });
-    coder.move(8 * extent.count);
-  } else {
+  const [bit, size, c] = [coder.at, extent.by === 'fixed' ? extent.count : -1, fill.charCodeAt(0)];
+  const take = (): void => void coder.do(op.SPAN, { a, b: size, c, bit });
+  if (extent.by === 'fixed') coder.move(8 * size);
+  else {
     coder.arrive();
     if (extent.by === 'marker') coder.do(op.SEEK, { a: coder.bytes(extent.marker), b: extent.marker.length });
     else coder.do(op.TAKE, { a: count });
-    if (isRead || extent.by === 'marker') coder.do(op.SPAN, { a, b: -1 });
   }
+  const plain = encoding && size >= 0 && size <= 16 ? { a: size, b: c, bit } : undefined;
+  if (printer) printer.span({ isBytes: !encoding, plain, take });
+  else if (isRead || extent.by === 'marker') take();
   const keys = wishes.filter(({ use }) => use === 'key');
   for (const { use, register } of wishes) {
     if (use === 'len') coder.do(op.SPAN_LENGTH, { a: register });
     else if (use === 'popcount') coder.giveWay();
   }
-  printer?.span(!encoding);
   if (keys.length > 0 && !encoding) {
     // The key of bytes is their hex.
     const mark = coder.reserve();

@@ -1,6 +1,12 @@
 import * as op from '../../kernels/interpreter/abi.js';
 import type { Interpreter } from '../../kernels/interpreter/index.js';
-import { isInteger, type Operand, registerOperand, TooLong } from '../../kernels/interpreter/program.js';
+import {
+  type Arguments,
+  isInteger,
+  type Operand,
+  registerOperand,
+  TooLong,
+} from '../../kernels/interpreter/program.js';
 import { BOOL } from '../../kernels/simd/abi.js';
 import { type NumberAction, quickReach } from '../../layout/index.js';
 import { type Coder, LONGEST_SAYING } from './coder.js';
@@ -13,6 +19,14 @@ export interface Numeric {
   readonly mapping: NumberAction['mapping'];
 }
 
+export interface Run {
+  readonly isBytes: boolean;
+  /** For PLAIN_TEXT, where it is short text at a fixed place. */
+  readonly plain: Arguments | undefined;
+  /** Writes one instruction. */
+  take(): void;
+}
+
 export type Print = (printer: Printer) => void;
 
 /** Writes the instructions that put one value into a format. The walk over the Plan calls the method that suits it. */
@@ -20,8 +34,8 @@ export interface Printer {
   /** For null. */
   nothing(): void;
   number(number: Numeric): void;
-  /** For the text or bytes at hand. */
-  span(isBytes: boolean): void;
+  /** For text or bytes. It must call `take`, after which they are the span. */
+  span(run: Run): void;
   /** For text that is known beforehand. */
   text(text: string): void;
   /** `members` calls `member` or `absent` for each. */
@@ -91,6 +105,14 @@ function printUnnamed(coder: Coder, number: Numeric, { quote }: Style): void {
   }
 }
 
+/** `code` writes the span. */
+export function printRun(coder: Coder, { isBytes, plain, take }: Run, code: number, a = 0): void {
+  coder.keepTogether(3);
+  if (plain) coder.print(op.PLAIN_TEXT, { ...plain, d: Number(code === op.CSV_TEXT) });
+  take();
+  coder.print(isBytes ? op.HEX : code, { a });
+}
+
 export function printNumber(coder: Coder, number: Numeric, style: Style): void {
   const { names } = number.mapping;
   if (!names) {
@@ -99,8 +121,9 @@ export function printNumber(coder: Coder, number: Numeric, style: Style): void {
   }
   const written = [...names].reverse().map(([name, raw]) => [BigInt.asIntN(64, raw), style.name(name)] as const);
   if (written.some(([, name]) => name.length > LONGEST_SAYING)) throw new TooLong();
-  const table = coder.table(new Map(written.map(([raw, name]) => [raw, coder.text(name)])));
-  const lookUp = coder.print(op.NAME, { ...table, operand: number.raw });
+  const texts = new Map(written.map(([raw, name]) => [raw, coder.text(name)]));
+  const d = [...texts.values()].reduce((most, [, length]) => Math.max(most, length), 0);
+  const lookUp = coder.print(op.NAME, { ...coder.table(texts), d, operand: number.raw });
   coder.ways([() => printUnnamed(coder, number, style)], false);
   coder.patch(lookUp, 'c', coder.here);
 }

@@ -50,6 +50,7 @@ export class Walk implements Tools {
   /** The slots that it has set. */
   readonly bound = new Set<number>();
   readonly #plan: Plan;
+  readonly #light: number;
   readonly #starts = new Map<number, number>();
   /** Bits to a place of the Plan. */
   #unit = 8;
@@ -60,7 +61,10 @@ export class Walk implements Tools {
   #isAdrift = false;
 
   constructor(plan: Plan, { coder, terms }: Tools) {
+    const { isPlain, weight } = plan.item.shape.node;
     this.#plan = plan;
+    // Without loops, a plain item can run a block at a time.
+    this.#light = isPlain && weight <= op.MOST_CELLS ? op.MOST_CELLS : LIGHT;
     this.coder = coder;
     this.terms = terms;
   }
@@ -271,7 +275,10 @@ export class Walk implements Tools {
       };
       const count = extent.by === 'rest' || extent.by === 'until' ? undefined : this.#count(extent);
       if (list.size === null && extent.by !== 'until') this.#align(element.part.align);
-      if (extent.by === 'fixed' && extent.count * (isIndexed ? 1 : node.weight) <= (isIndexed ? MOST_INDEXED : LIGHT)) {
+      if (
+        extent.by === 'fixed' &&
+        extent.count * (isIndexed ? 1 : node.weight) <= (isIndexed ? MOST_INDEXED : this.#light)
+      ) {
         for (let index = 0; index < extent.count; index++) one(index);
         return;
       }

@@ -1,6 +1,6 @@
 import * as op from '../../kernels/interpreter/abi.js';
 import type { Coder } from '../fast/coder.js';
-import { type Printer, printNumber, type Style } from '../fast/printer.js';
+import { type Printer, printNumber, printRun, type Style } from '../fast/printer.js';
 
 const STYLE: Style = { quote: '"', name: (name) => JSON.stringify(name) };
 
@@ -15,9 +15,9 @@ export function jsonPrinter(coder: Coder): Printer {
   const printer: Printer = {
     nothing: () => coder.say('null'),
     number: (number) => printNumber(coder, number, STYLE),
-    span(isBytes) {
+    span(run) {
       coder.say('"');
-      coder.print(isBytes ? op.HEX : op.JSON_TEXT);
+      printRun(coder, run, op.JSON_TEXT);
       coder.say('"');
     },
     text: (text) => coder.say(JSON.stringify(text)),

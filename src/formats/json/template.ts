@@ -1,12 +1,14 @@
 import { memoized } from '../../kernels/lanes.js';
 import type { Template } from '../../kernels/types.js';
-import { needsChecks, type Shape } from '../../layout/index.js';
-import { type Surround, templateOf } from '../template.js';
+import { countLeaves, laneOf, leavesOf, needsChecks, type Shape, strideOf } from '../../layout/index.js';
 
 /** What follows each value of a list: a comma in JSON, and a line end in NDJSON. */
 export type Separator = ',' | '\n';
 
 const HOLE = '\0';
+const MAX_STRIDE = 8192;
+const MAX_SLOTS = 1024;
+const MAX_LITERALS = 32 * 1024;
 
 function skeleton(shape: Shape): string {
   if (shape.kind === 'list' && shape.length !== null)
@@ -16,17 +18,22 @@ function skeleton(shape: Shape): string {
   return `{${shape.members.map((member) => `${JSON.stringify(member.name)}:${skeleton(member.shape)}`)}}`;
 }
 
-function surroundOf(shape: Shape, separator: Separator): Surround {
-  const before = skeleton(shape).split(HOLE);
-  return { before, after: before.pop() + separator };
+function templateOf(shape: Shape, separator: Separator): Template | undefined {
+  const stride = strideOf(shape.node);
+  if (stride === 0 || stride > MAX_STRIDE || countLeaves(shape) > MAX_SLOTS || needsChecks(shape.node))
+    return undefined;
+  const leaves = leavesOf(shape);
+  const lanes = leaves.flatMap((leaf) => laneOf(leaf.shape) ?? []);
+  if (lanes.length === 0 || lanes.length < leaves.length) return undefined;
+  const literals = (skeleton(shape) + separator).split(HOLE);
+  if (literals.join('').length > MAX_LITERALS) return undefined;
+  const slots = lanes.map((lane, index) => ({ before: literals[index], lane, offset: leaves[index].offset as number }));
+  return { stride, slots, after: literals[lanes.length], quoted: true };
 }
 
-const templatesOf = memoized((shape: Shape) => ({
-  ',': templateOf(shape, () => surroundOf(shape, ','), true),
-  '\n': templateOf(shape, () => surroundOf(shape, '\n'), true),
-}));
+const templatesOf = memoized((shape: Shape) => ({ ',': templateOf(shape, ','), '\n': templateOf(shape, '\n') }));
 
+/** Undefined where the kernels cannot parse the value: it must be small, fixed, and hold only plain numbers. */
 export function parsingTemplate(shape: Shape, separator: Separator): Template | undefined {
-  const template = templatesOf(shape)[separator];
-  return template && !needsChecks(shape.node) ? template : undefined;
+  return templatesOf(shape)[separator];
 }

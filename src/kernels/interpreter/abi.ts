@@ -9,6 +9,9 @@ export const MOST_INSTRUCTIONS = 16 * KiB;
 /** Between two checks of the place, the fuel and the room for text, there are at most so many instructions. */
 export const LONGEST_STRETCH = 64;
 export const LONGEST_LITERAL = KiB;
+/** For programs that run a block at a time: the most values in a record, and the longest text of one. */
+export const MOST_CELLS = KiB;
+export const LONGEST_CELL = 31;
 
 /** What a call leaves, as u32s: items read, items kept, bytes taken, bytes of text, why it stopped, and fuel spent. */
 export const OUTCOME = 128 * KiB;
@@ -120,7 +123,7 @@ export const FLOAT = 39;
 export const BOOLEAN = 40;
 /** With `a` decimals, from the day `b`. */
 export const TIME = 41;
-/** Writes the operand's name from the table `a`, with the mask `b`, and goes to `c`; or else goes on. */
+/** Writes the operand's name from the table `a`, with the mask `b`, and goes to `c`; or else goes on. None is longer than `d`. */
 export const NAME = 42;
 export const JSON_TEXT = 43;
 /** With `a`, an empty one is written as two quotes. */
@@ -139,6 +142,11 @@ export const UNSAY = 49;
 export const LONGER = 50;
 /** The operand times the i64 at `a`, plus the one after it, with `b` decimals. */
 export const DECIMAL = 51;
+/**
+ * Writes the `a` ≤ 16 bytes here, less the fill `b`, takes them as the span and skips two instructions; or else goes on.
+ * They must be ASCII that needs no escape, and with `d` no guard or quotes in a CSV cell.
+ */
+export const PLAIN_TEXT = 54;
 
 /** Adds `b` bytes of the operand to the column at `a`: a u32 that is its end, and one that is its limit. */
 export const PUT = 52;

@@ -6,6 +6,8 @@ import type { Program } from './program.js';
 const COLUMN_MARGIN = 32;
 /** What a call costs beyond its instructions. */
 const RUN_FUEL = 128;
+/** After a block with an unusual value, so many records are run one by one. */
+const ROWS_BETWEEN_BLOCKS = 512;
 const NO_LIMIT = 2 ** 31 - 1;
 
 let loaded: Program | undefined;
@@ -91,13 +93,29 @@ export class Interpreter {
     const [skipped, size] = [offset - this.#windowStart, this.#windowEnd - this.#windowStart];
     const length = Math.min(size, skipped + end - start);
     const keepable = Math.min(mostKept, NO_LIMIT);
-    this.#machine.run.interpret(skipped, length, this.#written, Math.min(most, NO_LIMIT), keepable, op.WINDOW_SIZE);
+    if (this.#runBlocks(skipped, length, Math.min(most, keepable))) return;
+    const mostRead = Math.min(most, this.program.blocks ? ROWS_BETWEEN_BLOCKS : NO_LIMIT);
+    this.#machine.run.interpret(skipped, length, this.#written, mostRead, keepable, op.WINDOW_SIZE);
     this.items = words[op.OUTCOME / 4];
     this.kept += words[op.OUTCOME / 4 + 1];
     this.consumed = words[op.OUTCOME / 4 + 2];
     this.#written = words[op.OUTCOME / 4 + 3];
     this.gaveWay = words[op.OUTCOME / 4 + 4] === op.GAVE_WAY;
     this.#spent += RUN_FUEL + this.consumed + words[op.OUTCOME / 4 + 5];
+  }
+
+  /** Says whether it wrote any. */
+  #runBlocks(start: number, length: number, most: number): boolean {
+    if (!this.program.blocks) return false;
+    const { stride, steps, width } = this.program.blocks;
+    const whole = Math.min(most, Math.floor((length - start) / stride));
+    this.items = this.#machine.run.interpretBlocks(start, stride, this.#written, whole, steps, width);
+    if (this.items === 0) return false;
+    this.kept += this.items;
+    this.consumed = this.items * stride;
+    this.#written = this.#words[op.OUTCOME / 4 + 3];
+    this.gaveWay = false;
+    return true;
   }
 
   #load(): void {

@@ -33,6 +33,8 @@ export interface Program {
   readonly columns: readonly number[];
   /** The registers that its caller fills, each by a number that the two agree on. */
   readonly inputs: ReadonlyMap<number, number>;
+  /** Where it can run a block at a time: the size of a record, and the instructions for that. */
+  readonly blocks?: { readonly stride: number; readonly steps: number; readonly width: number };
 }
 
 /** Thrown where a program outgrows the interpreter's memory. */
@@ -66,6 +68,7 @@ export function isInteger({ kind }: Operand): boolean {
 const WORDS = op.INSTRUCTION_SIZE / 4;
 const ARGUMENT_PLACES = { a: 7, b: 8, c: 9, d: 10 } as const;
 const ENTRY = 16;
+const STRAIGHT = [op.INTEGER, op.FLOAT, op.BOOLEAN, op.DECIMAL, op.PLAIN_TEXT];
 const encoder = new TextEncoder();
 
 /** Lays out instructions, and the data that they refer to. */
@@ -188,11 +191,34 @@ export class ProgramWriter {
     return this.#columns[this.#columns.push(this.reserve()) - 1];
   }
 
-  finish(inputs: Program['inputs']): Program {
+  /** `stride` is the size of items that lie end to end, or else 0. */
+  finish(inputs: Program['inputs'], stride: number): Program {
+    const steps = stride > 0 ? this.#straightSteps() : undefined;
+    const blocks = steps && { stride, steps: this.words(steps.flat()), width: steps.length - 1 };
     const code = new Uint8Array(4 * this.#words.length);
     const view = new DataView(code.buffer);
     for (let at = 0; at < this.#words.length; at++) view.setInt32(4 * at, this.#words[at], true);
-    return { code, data: this.#data.slice(0, this.#size), columns: this.#columns, inputs };
+    return { code, data: this.#data.slice(0, this.#size), columns: this.#columns, inputs, blocks };
+  }
+
+  /** The instructions that print, where all others only open and close the item, or deal with unusual values. */
+  #straightSteps(): number[][] | undefined {
+    const steps: number[][] = [];
+    const end = this.#words.length - 2 * WORDS;
+    for (let at = WORDS; at < end; at += WORDS) {
+      const step = this.#words.slice(at, at + WORDS);
+      const [code, , , mask, , , , a, , c, d] = step;
+      const skipped = (c - op.CODE) / 4 - at - WORDS;
+      const isNamed =
+        code === op.NAME && d <= op.LONGEST_CELL && skipped === WORDS && this.#words[at + WORDS] === op.INTEGER;
+      const isPause = code === op.MOVE && a === 0 && skipped === 0;
+      if (mask === 0 || !(isNamed || isPause || STRAIGHT.includes(code))) return undefined;
+      if (steps.push(step) > op.MOST_CELLS) return undefined;
+      at += isNamed ? WORDS : code === op.PLAIN_TEXT ? 2 * WORDS : 0;
+    }
+    steps.push(this.#words.slice(-WORDS));
+    const literals = steps.reduce((length, step) => length + step[2], 0);
+    return steps.length > 1 && literals * Math.ceil(256 / (steps.length - 1)) <= op.TEXT_SIZE / 2 ? steps : undefined;
   }
 
   #setValue(address: number, value: number | bigint): void {

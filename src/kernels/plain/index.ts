@@ -2,7 +2,6 @@ import type { Kernels } from '../types.js';
 import { asciiEnd, fromBase64, fromHex, passText, toBase64, toHex } from './ascii.js';
 import { bitwise, fill, gather, nonzero, reorder, scatter } from './bytes.js';
 import { cast } from './cast.js';
-import { format } from './format.js';
 import { parse } from './parse.js';
 import { remainder } from './remainder.js';
 import { parseRows } from './rows.js';
@@ -14,7 +13,6 @@ export const plainKernels: Kernels = {
   cast,
   gather,
   scatter,
-  format,
   parse,
   parseRows,
   toHex,

@@ -7,7 +7,7 @@ import { startMachine } from './machine.js';
 import { programLoader } from './program.js';
 import { simdRemainder } from './remainder.js';
 import { rowParser } from './rows.js';
-import { format, parse } from './text.js';
+import { parse } from './text.js';
 
 /** The SIMD kernels, where this runtime can run them. */
 export function loadSimdKernels(): Kernels | undefined {
@@ -19,10 +19,6 @@ export function loadSimdKernels(): Kernels | undefined {
     ...simdArrayKernels,
     gather: (records, stride, strands) => gather(machine, records, stride, strands),
     scatter: (records, stride, strands) => scatter(machine, records, stride, strands),
-    format: (template, records, target) => {
-      loadProgram(template);
-      return format(machine, template, records, target);
-    },
     parse: (template, text, target) => {
       loadProgram(template);
       return parse(machine, template, text, target);

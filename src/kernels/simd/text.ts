@@ -4,22 +4,7 @@ import type { Parsed, Template } from '../types.js';
 import { AREA_SIZE, INPUT, OUTPUT } from './abi.js';
 import { type Machine, TILE } from './machine.js';
 
-// Both expect the template's program to be loaded.
-
-export function format(machine: Machine, template: Template, records: Uint8Array, target: Uint8Array): number {
-  const { stride, slots } = template;
-  const tile = Math.floor(Math.min(TILE / stride, AREA_SIZE / longestText(template))) * stride;
-  let written = 0;
-  for (let at = 0; at < records.length; at += tile) {
-    const length = Math.min(tile, records.length - at);
-    machine.put(INPUT, records, at, length);
-    const textLength = machine.run.format(length / stride, stride, slots.length);
-    machine.take(OUTPUT, target, written, textLength);
-    written += textLength;
-  }
-  return written;
-}
-
+/** The template's program must be loaded. */
 export function parse(machine: Machine, template: Template, text: Uint8Array, target: Uint8Array): Parsed {
   const { stride, slots } = template;
   const lineBased = Number(isLineBased(template));

@@ -3,14 +3,16 @@
 
 import * as op from '../../interpreter/abi';
 import { BOOL, F16, UINT } from '../../simd/abi';
-import { FALSE, QUOTE, TRUE } from '../digits';
+import { QUOTE } from '../digits';
 import { calculate, UNUSUAL } from './calculate';
 // biome-ignore lint/style/useImportType: AssemblyScript has no type imports
 import { Sum, sumOf, updated } from './checksum';
 // biome-ignore lint/style/useImportType: AssemblyScript has no type imports
 import { copyBytes, countIn, entryFor, Instruction, MAX_SAFE, numberOf, operandOf } from './instruction';
-import { fromBcd, numeralAt, writeFloat, writeInteger, writeScaled, writeTime } from './numbers';
+import { fromBcd, numeralAt, writeBoolean, writeFloat, writeInteger, writeScaled, writeTime } from './numbers';
 import * as text from './text';
+
+export { interpretBlocks } from './blocks';
 
 /** In bytes. */
 @unmanaged
@@ -441,11 +443,19 @@ export function interpret(start: u32, length: u32, written: u32, most: u32, most
       case op.DECIMAL:
         out = writeScaled(say(out, now), operandOf(now, place) * load<i64>(now.a) + load<i64>(now.a, 8), now.b);
         continue;
-      case op.BOOLEAN: {
-        const value = operandOf(now, place) !== 0;
+      case op.BOOLEAN:
+        out = writeBoolean(say(out, now), operandOf(now, place) !== 0);
+        continue;
+      case op.PLAIN_TEXT: {
+        const at = (place + now.offset) >> 3;
+        const size = text.plainLength(at, now.a, now.b, now.d);
         out = say(out, now);
-        store<u64>(out, value ? u64(TRUE) : FALSE);
-        out += 5 - usize(value);
+        if (size < 0) continue;
+        v128.store(out, v128.load(at));
+        out += size;
+        span = at;
+        spanLength = size;
+        next += 2 * op.INSTRUCTION_SIZE;
         continue;
       }
       case op.TIME: {

@@ -1,5 +1,18 @@
 import { BF16, F32, F64, INT, SCRATCH } from '../../simd/abi';
-import { INFINITY, MINUS, NAN, POINT, QUOTE, tenTo, writeDecimal, writeIf, writeUnsigned, ZERO } from '../digits';
+import {
+  FALSE,
+  INFINITY,
+  MINUS,
+  NAN,
+  POINT,
+  QUOTE,
+  TRUE,
+  tenTo,
+  writeDecimal,
+  writeIf,
+  writeUnsigned,
+  ZERO,
+} from '../digits';
 // biome-ignore lint/style/useImportType: AssemblyScript has no type imports
 import { Decimal, findDecimal, IS_NAN, IS_ZERO } from '../shortest';
 
@@ -17,6 +30,11 @@ export function writeInteger(at: usize, bits: u64, kind: i32): usize {
   const sign = select<u64>(i64(bits) >> 63, 0, kind === INT);
   store<u8>(at, MINUS);
   return writeUnsigned(at - usize(sign), (bits ^ sign) - sign);
+}
+
+export function writeBoolean(at: usize, value: bool): usize {
+  store<u64>(at, value ? u64(TRUE) : FALSE);
+  return at + 5 - usize(value);
 }
 
 function writeWithoutDigits(at: usize, decimal: Decimal, quoted: bool): usize {

@@ -81,6 +81,23 @@ export function writeHex(to: usize, at: usize, length: u32): usize {
   return to + 2 * length;
 }
 
+/** For PLAIN_TEXT: the length of the text, or -1. */
+export function plainLength(at: usize, size: u32, fill: u32, isCell: u32): i32 {
+  const bytes = v128.load(at);
+  let length = ctz(i8x16.bitmask(equalTo(bytes, 0)) | (1 << size));
+  const inText = (1 << length) - 1;
+  if (fill) length = 32 - clz(~i8x16.bitmask(equalTo(bytes, fill)) & inText);
+  // Compared with a sign, bytes beyond ASCII are below a space too.
+  let odd = v128.or(v128.or(equalTo(bytes, QUOTE), equalTo(bytes, BACKSLASH)), i8x16.lt_s(bytes, i8x16.splat(0x20)));
+  if (isCell) {
+    const first = u32(load<u8>(at));
+    const isBare = first >= 0x30 && first !== 0x3d && first !== 0x40 && load<u8>(at + length - 1) !== 0x20;
+    if (length === 0 || !isBare) return -1;
+    odd = v128.or(odd, v128.or(equalTo(bytes, COMMA), equalTo(bytes, 0x3b)));
+  }
+  return i8x16.bitmask(odd) & inText ? -1 : length;
+}
+
 /** Without the quotes around it. */
 export function writeJsonText(to: usize, at: usize, length: u32): usize {
   const end = at + length;
