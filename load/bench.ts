@@ -1,11 +1,13 @@
 // `npm run bench -- [FILTER…] [--cpu] [--against FOLDER]`: the library and the command line, beside their peers.
 import { runSuite } from './harness/suite.js';
 import { ARRAY_ROWS } from './library/arrays.js';
+import { BRANCH_ROWS } from './library/branch.js';
 import { CHECKSUM_ROWS } from './library/checksums.js';
 import { COMMAND_ROWS } from './library/command.js';
 import { FIELD_ROWS } from './library/fields.js';
 import { FRAME_ROWS } from './library/frames.js';
 import { MAVLINK_ROWS } from './library/mavlink.js';
+import { PRINTING_ROWS } from './library/printing.js';
 import { RECORD_ROWS } from './library/records.js';
 import { SINGLE_ROWS } from './library/single.js';
 import { TAGGED_ROWS } from './library/tagged.js';
@@ -18,6 +20,8 @@ await runSuite('bench', [
   ...RECORD_ROWS,
   ...FIELD_ROWS,
   ...TAGGED_ROWS,
+  ...BRANCH_ROWS,
+  ...PRINTING_ROWS,
   ...SINGLE_ROWS,
   ...MAVLINK_ROWS,
   ...TEXT_ROWS,
