@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { type IncomingMessage, request } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { type ServerProcess, spawnServer } from '../../test/support/server-process.js';
 
@@ -33,12 +35,27 @@ export function memoryOf({ child }: ServerProcess, field: 'VmRSS' | 'VmHWM'): nu
   return Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)?.[1]) / 1024;
 }
 
+/** In milliseconds, of its main thread. Unlike the clock, a busy machine hardly changes it. */
+export function processorTimeOf({ child: { pid } }: ServerProcess): number {
+  return Number.parseInt(readFileSync(`/proc/${pid}/task/${pid}/schedstat`, 'utf8'), 10) / 1e6;
+}
+
+/** Gives the milliseconds that /healthz took. */
+export async function probe(url: string): Promise<number> {
+  const started = performance.now();
+  const [answer] = (await once(request(`${url}/healthz`).end(), 'response')) as [IncomingMessage];
+  await once(answer.resume(), 'end');
+  if (answer.statusCode !== 200) throw new Error(`/healthz answered ${answer.statusCode}`);
+  return performance.now() - started;
+}
+
 /** Gives a scenario a new server process, so that the peak memory is its own. */
 export async function withServer(
   flags: string[],
   scenario: (server: ServerProcess) => Promise<Figure[]>,
+  env: object = {},
 ): Promise<Figure[]> {
-  const server = await spawnServer([process.execPath, MAIN, 'serve', '--port', '0', ...flags]);
+  const server = await spawnServer([process.execPath, MAIN, 'serve', '--port', '0', ...flags], env);
   try {
     return await scenario(server);
   } finally {

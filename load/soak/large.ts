@@ -4,7 +4,7 @@ import { type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { metric, type ServerProcess } from '../../test/support/server-process.js';
-import { atMost, type Figure, MiB, median, memoryOf, spell } from './bench.js';
+import { atMost, type Figure, MiB, median, memoryOf, probe, spell } from './bench.js';
 import { declareBody, declareFrame, declareMessage, postWithoutReading } from './rogues.js';
 
 // Eighths below 4,096 have the same shortest decimal as f32 and as f64, so JavaScript can say what to expect.
@@ -33,14 +33,6 @@ async function decode(url: string, { body, digest }: Sample): Promise<number> {
   answer.on('data', (chunk: Buffer) => hash.update(chunk));
   await once(answer, 'end');
   if (hash.digest('hex') !== digest) throw new Error(`the answer to ${body.length} bytes is wrong`);
-  return performance.now() - started;
-}
-
-async function probe(url: string): Promise<number> {
-  const started = performance.now();
-  const [answer] = (await once(request(`${url}/healthz`).end(), 'response')) as [IncomingMessage];
-  await once(answer.resume(), 'end');
-  if (answer.statusCode !== 200) throw new Error(`/healthz answered ${answer.statusCode}`);
   return performance.now() - started;
 }
 
