@@ -8,8 +8,8 @@ import { parseArgs } from 'node:util';
 import { type Figure, withServer } from './soak/bench.js';
 import { CROWD_TIMEOUT, crowd } from './soak/crowd.js';
 import { withstands } from './soak/hostile.js';
-import { REQUESTS } from './soak/requests.js';
 import { deafRequest, deafWebSocket, emptyPromises, longJob, tenfold } from './soak/large.js';
+import { REQUESTS } from './soak/requests.js';
 
 const PAGE = fileURLToPath(new URL('../docs/operations.md', import.meta.url));
 
@@ -53,7 +53,8 @@ if (isChosen('large')) {
   for (const scenario of [longJob, tenfold, deafWebSocket, emptyPromises]) record(await withServer([], scenario));
   for (const layout of ['f32', 'f32[]']) record(await withServer([], (server) => deafRequest(server, layout)));
 }
-for (const [name, make] of Object.entries(REQUESTS)) if (isChosen(`request ${name}`)) record(await withstands(name, make()));
+for (const [name, make] of Object.entries(REQUESTS))
+  if (isChosen(`request ${name}`)) record(await withstands(name, make()));
 if (isChosen('crowd')) record(await withServer(['--timeout', `${CROWD_TIMEOUT}`], (server) => crowd(server, seconds)));
 
 if (values.write) {

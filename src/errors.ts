@@ -108,10 +108,13 @@ export function nearest(word: string, candidates: readonly string[]): string {
 
 /** `; did you mean x?` where a candidate is close to `word`, and otherwise nothing. */
 export function didYouMean(word: string, candidates: readonly string[]): string {
-  if (candidates.length === 0 || word.length > 64) return '';
-  const best = nearest(word, candidates);
-  const close =
-    distance(word.toLowerCase(), best.toLowerCase()) <= Math.min(word.length - 1, Math.max(2, word.length / 3));
+  const reach = Math.min(word.length - 1, Math.max(2, word.length / 3));
+  // Each comparison takes the square of the length, and a layout may have 65,536 names.
+  const likely = candidates.filter(({ length }) => Math.abs(length - word.length) <= reach);
+  likely.length = Math.min(likely.length, Math.floor(2 ** 20 / (word.length + 8) ** 2));
+  if (likely.length === 0 || word.length > 64) return '';
+  const best = nearest(word, likely);
+  const close = distance(word.toLowerCase(), best.toLowerCase()) <= reach;
   return close ? `; did you mean ${best}?` : '';
 }
 

@@ -53,7 +53,12 @@ async function measure(server: ServerProcess, what: string, hostile: Hostile): P
     const outcome = [...new Set(await asking)].join();
     const [seconds, memory] = [(performance.now() - started) / 1000, memoryOf(server, 'VmHWM')];
     const measured = [outcome, spell(seconds, 's'), spell(stall, 'ms'), spell(memory, 'MiB')].join(', ');
-    return { what, measured, bound, holds: outcome === expected && seconds <= SECONDS && stall <= STALL && memory <= room };
+    return {
+      what,
+      measured,
+      bound,
+      holds: outcome === expected && seconds <= SECONDS && stall <= STALL && memory <= room,
+    };
   } catch {
     return { what, measured: 'the server ended', bound, holds: false };
   }

@@ -106,7 +106,10 @@ export const REQUESTS: Readonly<Record<string, () => Hostile>> = {
     refused(encode({ layout: 'a:u8', from: 'csv' }, `${'x,'.repeat(1e5)}\n`.repeat(100)), 'BAD_TEXT'),
   'padding of 60 MB for each item': () => refused(encode('a:u8, _:u8[60000000]', list(1000, '{"a":1}'))),
   'a union of long members': () =>
-    encode(each(2, (at) => `${name(at)}:bytes[]@0`), `[{${each(2, (at) => `"${name(at)}":"${'00'.repeat(14e6)}"`)}}]`),
+    encode(
+      each(2, (at) => `${name(at)}:bytes[]@0`),
+      `[{${each(2, (at) => `"${name(at)}":"${'00'.repeat(14e6)}"`)}}]`,
+    ),
   'a switch tried branch by branch': () =>
     refused(
       encode(
@@ -171,7 +174,9 @@ export const REQUESTS: Readonly<Record<string, () => Hostile>> = {
   'where with long expressions': () =>
     decode({ layout: 'a:u8', where: each(64, () => `${each(60, () => 'a', '+')}<1`) }, zeros(MiB / 64)),
   'where with wide shifts': () =>
-    refused(decode({ layout: 'a:u8', where: each(64, () => `${each(20, () => '(a<<4000)', '*')}>0`) }, noise(MiB / 64))),
+    refused(
+      decode({ layout: 'a:u8', where: each(64, () => `${each(20, () => '(a<<4000)', '*')}>0`) }, noise(MiB / 64)),
+    ),
   'unroll of elements that vary': () =>
     decode({ layout: 'a: { b: varint[16000] }[]', unroll: 'a', framing: 'message' }, zeros(16_000 * 1024)),
   'a type that holds itself twice': () =>

@@ -1,4 +1,5 @@
 import { NIBBLES, toHex as putHex } from '../kernels/plain/ascii.js';
+import { spendOnBytes } from './meters.js';
 
 const PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const ascii = new TextDecoder();
@@ -6,6 +7,7 @@ const ascii = new TextDecoder();
 /** For constants and messages. Formats call the kernel, which a bundle with only framing then lacks. */
 export function toHex(bytes: Uint8Array): string {
   if (bytes.length <= 16) return bytes.reduce((text, byte) => text + PAIRS[byte], '');
+  spendOnBytes(4 * bytes.length);
   const digits = new Uint8Array(bytes.length * 2);
   putHex(bytes, digits, 0);
   return ascii.decode(digits);
@@ -19,6 +21,7 @@ export function hexDigit(code: number): number {
 /** Pairs of digits and nothing else; otherwise undefined. */
 export function fromHex(text: string): Uint8Array | undefined {
   if (text.length % 2 !== 0) return undefined;
+  spendOnBytes(2 * text.length);
   const bytes = new Uint8Array(text.length / 2);
   for (let index = 0; index < bytes.length; index++) {
     const byte = (hexDigit(text.charCodeAt(2 * index)) << 4) | hexDigit(text.charCodeAt(2 * index + 1));

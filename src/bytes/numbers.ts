@@ -2,6 +2,7 @@ import { decimalToLane, isFloat, largestFloat, roundToLane } from '../kernels/fl
 import { memoized } from '../kernels/lanes.js';
 import type { Overflow } from '../kernels/types.js';
 import { Fault, Numeral, shown, unsuited } from './fault.js';
+import { spend, spendOnBytes } from './meters.js';
 import type { FixedType, ScalarType } from './scalars.js';
 
 // Takes a number in any form that users give it, and makes it one that a type holds: exactly, or with a Fault.
@@ -44,6 +45,8 @@ export const rangeOf: (type: ScalarType) => IntegerRange = memoized(measureRange
 
 function boundedDigits(digits: string): string {
   const first = digits.search(/[^0]/);
+  spend(1 + (Math.min(digits.length, KEPT_DIGITS) >> 3));
+  spendOnBytes(4 * digits.length);
   if (first < 0) return '0';
   return digits.length - first > KEPT_DIGITS ? `1${digits.slice(-KEPT_DIGITS)}` : digits.slice(first);
 }
@@ -99,6 +102,7 @@ function roundedOnce(value: unknown, type: FixedType): number | undefined {
   if (typeof value === 'number') return roundToLane(value, type);
   const text = value instanceof Numeral ? value.text : typeof value === 'bigint' ? String(value) : value;
   if (typeof text !== 'string') return undefined;
+  spendOnBytes(4 * text.length);
   if (DECIMAL.test(text)) return decimalToLane(text, type);
   return HEX.test(text) ? decimalToLane(String(parseInteger(text)), type) : undefined;
 }

@@ -1,6 +1,7 @@
 import { quote } from '../errors.js';
 import type { Order } from '../kernels/types.js';
 import { Fault } from './fault.js';
+import { spendOnBytes } from './meters.js';
 
 export type Encoding = 'utf8' | 'latin1' | 'ascii' | 'utf16';
 
@@ -50,6 +51,7 @@ export function readText(
   order: Order = 'be',
 ): string | undefined {
   const isShort = end - start <= SHORT;
+  if (!isShort) spendOnBytes(end - start);
   if (encoding !== 'utf16' && (isShort || encoding !== 'utf8')) {
     const plain = isAscii(bytes, start, end);
     if (plain ? isShort : encoding === 'latin1') return latin1(bytes, start, end);
@@ -70,6 +72,7 @@ export function invalidText(encoding: Encoding, offset: number): Fault {
 
 /** Throws a Fault for a character that the encoding lacks. */
 export function textBytes(text: string, encoding: Encoding, order: Order = 'be'): Uint8Array {
+  spendOnBytes(text.length);
   const plain = !UNENCODABLE.ascii.test(text);
   const lacking = plain ? null : UNENCODABLE[encoding].exec(text);
   if (lacking) {

@@ -1,7 +1,8 @@
 import { STEP } from '../bytes/limits.js';
+import { isPauseOverdue } from '../bytes/meters.js';
 import type { BufferWriter } from '../bytes/writer.js';
-import type { Steps } from '../layout/index.js';
-import type { Output } from './types.js';
+import type { Batch, Steps } from '../layout/index.js';
+import { type Output, PAUSE } from './types.js';
 
 /** Hands `bytes` to `write` a step at a time, and pauses while the output is full and more is to come. */
 export function* inSteps(bytes: Uint8Array, output: Output, write: (part: Uint8Array) => void): Steps {
@@ -17,9 +18,18 @@ export function scratchOutput(writer: BufferWriter, isFull: () => boolean): Outp
   return {
     writer,
     get full(): boolean {
-      return isFull();
+      return isFull() || isPauseOverdue();
     },
     messages: false,
     cut: () => {},
   };
+}
+
+/** Takes the steps within a reader of values. */
+export function* pausing<Result>(steps: Steps<Result>): Generator<Batch, Result> {
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+    yield PAUSE;
+  }
 }

@@ -20,11 +20,14 @@ export interface Reader<Piece> {
   readonly blankRows?: number;
 }
 
+/** From a reader of values that has worked for a step and found no item's end. */
+export const PAUSE: Batch = { items: [] };
+
 /** Where a job's output collects until a transport takes it. */
 export interface Output {
   /** Another writer after every `cut` and every `yield`. */
   readonly writer: BufferWriter;
-  /** A step's worth is waiting: `cut` if between items, and `yield`. */
+  /** A step's worth is waiting, or has been worked: `cut` if between items, and `yield`. */
   readonly full: boolean;
   /** Whether the transport has messages, as WebSocket does. */
   readonly messages: boolean;

@@ -1,5 +1,6 @@
 import { checksumOf } from '../bytes/checksums/index.js';
 import { STEP } from '../bytes/limits.js';
+import { isPauseDue, STEP_WORK, spend } from '../bytes/meters.js';
 import { BytelaneError } from '../errors.js';
 import { type Flaw, frameFault, type Suspect } from './faults.js';
 import { readSum } from './field.js';
@@ -28,7 +29,7 @@ export interface Failure {
 const FREE_WORK = 2 ** 20;
 const REREADS = 256;
 /** A failed try at an item takes about as long as passing this many bytes. */
-const TRY_COST = 32;
+const TRY_COST = 128;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /**
@@ -65,7 +66,6 @@ export abstract class FrameSplitter extends StreamWindow {
   /** The fewest bytes that can tell more about the frame at `at`, so that waiting costs nothing for each byte. */
   #need = 1;
   #mayNeedMore = false;
-  #workLeft: number = STEP;
   /** Bytes that failed tries went through, and the stream offset of the furthest. */
   #reread = 0;
   #reach: number;
@@ -240,12 +240,11 @@ export abstract class FrameSplitter extends StreamWindow {
     this.moveTo(next);
   }
 
-  /** Counts work that gives no frame, and pauses after each step's worth. */
-  protected spend(work: number): void {
-    this.#workLeft -= work;
-    if (this.#workLeft > 0) return;
-    this.#workLeft = STEP;
-    this.paused = this.#pausing;
+  /** Counts bytes that gave no frame, and pauses when it is time. */
+  protected spend(bytes: number): void {
+    if (!this.#pausing) return;
+    spend(Math.min(1 + (bytes >>> 4), STEP_WORK));
+    this.paused ||= isPauseDue();
   }
 
   get #isFirstFault(): boolean {

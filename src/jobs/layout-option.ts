@@ -1,3 +1,4 @@
+import { Meters, UNBOUNDED } from '../bytes/meters.js';
 import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
@@ -14,7 +15,7 @@ import {
 } from '../layout/index.js';
 import type { OptionsOf } from './declare.js';
 import type { LAYOUT_OPTIONS } from './options.js';
-import { limitsOf } from './pipeline.js';
+import { boundsOf, limitsOf } from './pipeline.js';
 import type { RunContext } from './run.js';
 
 function layoutText(layout: string, { namedLayout, isRequest }: RunContext): string {
@@ -30,7 +31,10 @@ function layoutText(layout: string, { namedLayout, isRequest }: RunContext): str
 /** The layout that the options give, as text or as `@name`. */
 export function layoutOption(options: OptionsOf<typeof LAYOUT_OPTIONS>, context: RunContext): Node {
   const { layout } = options;
-  const item = parseLayout(layoutText(layout, context), { ...options, includes: context.includesOf?.(layout) });
+  // A file in the layouts folder is the operator's own.
+  const meters = new Meters(layout.startsWith('@') ? UNBOUNDED : boundsOf(context));
+  const includes = context.includesOf?.(layout);
+  const item = meters.step(() => parseLayout(layoutText(layout, context), { ...options, includes }));
   const choice = choiceOf(item);
   if (choice && choice.types.length > 1 && options.type === undefined) context.onDefaultType?.(choice);
   return item;

@@ -1,4 +1,5 @@
 import { STEP } from '../bytes/limits.js';
+import { isPauseOverdue } from '../bytes/meters.js';
 import type { BufferPool } from '../bytes/pool.js';
 import { BufferWriter } from '../bytes/writer.js';
 import type { Output } from '../formats/types.js';
@@ -45,6 +46,10 @@ export class PieceOutput implements Output {
   }
 
   get full(): boolean {
+    return this.#holdsStep || isPauseOverdue();
+  }
+
+  get #holdsStep(): boolean {
     return this.#waiting + (this.#writer?.length ?? 0) >= STEP;
   }
 
@@ -61,7 +66,7 @@ export class PieceOutput implements Output {
 
   /** The next piece that is ready. A long message goes out in several. */
   take(): Piece | undefined {
-    if (this.#taken === this.#ready.length && this.full) this.#finishPiece(false);
+    if (this.#taken === this.#ready.length && this.#holdsStep) this.#finishPiece(false);
     const piece = this.#ready[this.#taken];
     if (!piece) return undefined;
     this.#waiting -= piece.bytes.length;

@@ -1,4 +1,5 @@
 import { MAX_MESSAGE, STEP } from '../bytes/limits.js';
+import { type Bounds, Holding, Meters, requestBounds, UNBOUNDED } from '../bytes/meters.js';
 import { BytelaneError } from '../errors.js';
 import type { Limits, Reader } from '../formats/types.js';
 import { PieceOutput } from './output.js';
@@ -33,11 +34,18 @@ export function limitsOf({ maxMessage = MAX_MESSAGE }: RunContext): Limits {
   return { maxMessage };
 }
 
+export function boundsOf(context: RunContext): Bounds {
+  return context.isRequest ? requestBounds(limitsOf(context).maxMessage) : UNBOUNDED;
+}
+
 class Pipeline<Input> implements Run {
   readonly contentType: string;
   readonly outputIsText: boolean;
   readonly to: string;
   readonly skips: Run['skips'];
+  readonly meters: Meters;
+  /** The input that the reader and the stage keep. */
+  readonly #kept = new Holding();
   readonly #road: Road<Input>;
   readonly #limits: Limits;
   readonly #output: PieceOutput;
@@ -52,8 +60,9 @@ class Pipeline<Input> implements Run {
     this.#road = road;
     this.#limits = limitsOf(context);
     this.#output = new PieceOutput(context.pool, context.messages ?? false);
-    this.#reader = road.reader(this.#limits);
-    this.#stage = road.stage(this.#output, this.#limits);
+    this.meters = new Meters(boundsOf(context));
+    this.#reader = this.meters.step(() => road.reader(this.#limits));
+    this.#stage = this.meters.step(() => road.stage(this.#output, this.#limits));
   }
 
   get satisfied(): boolean {
@@ -61,7 +70,7 @@ class Pipeline<Input> implements Run {
   }
 
   get held(): number {
-    return this.#reader.held + (this.#stage.held ?? 0);
+    return this.meters.held;
   }
 
   get stats(): RunStats {
@@ -96,6 +105,7 @@ class Pipeline<Input> implements Run {
       const advice = from.name === 'raw' ? 'send a binary message, or set from=hex' : 'send a binary message';
       throw new BytelaneError('BAD_TEXT', `a text message came, but the input is ${from.name}; ${advice}`);
     }
+    this.meters.admitted += chunk.length;
     yield* this.#feed(chunk);
     if (isText) {
       const reader = this.#reader;
@@ -107,6 +117,7 @@ class Pipeline<Input> implements Run {
   }
 
   *#ending(lastChunk: Uint8Array | undefined): Generator<void> {
+    this.meters.admitted += lastChunk?.length ?? 0;
     if (lastChunk) yield* this.#feed(lastChunk);
     yield* this.#pass(() => this.#reader.end());
     yield* this.#stage.end();
@@ -138,6 +149,8 @@ class Pipeline<Input> implements Run {
     try {
       yield* this.#pieces(steps);
     } catch (fault) {
+      // What came before a fault is owed, whichever limit it was.
+      this.meters.bounds = UNBOUNDED;
       if (fault instanceof BytelaneError)
         yield* this.#pieces((this.#stage.salvage ?? this.#stage.flush)?.call(this.#stage) ?? []);
       throw fault;
@@ -147,8 +160,13 @@ class Pipeline<Input> implements Run {
   *#pieces(steps: Iterable<void>): Work {
     const output = this.#output;
     const iterator = steps[Symbol.iterator]();
+    const step = (): boolean => {
+      const { done = false } = iterator.next();
+      this.#kept.bytes = this.#reader.held + (this.#stage.held ?? 0);
+      return done;
+    };
     for (let done = false; !done; ) {
-      done = iterator.next().done ?? false;
+      done = this.meters.step(step);
       if (done) output.cut();
       if (output.discards) output.clear();
       let piece = output.take();

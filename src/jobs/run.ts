@@ -1,3 +1,4 @@
+import type { Meters } from '../bytes/meters.js';
 import type { BufferPool } from '../bytes/pool.js';
 import type { Includes, TypeChoice } from '../layout/index.js';
 
@@ -36,6 +37,8 @@ export interface Run {
   readonly satisfied: boolean;
   /** Bytes that it holds beyond the pieces it gave out: partial frames, partial items and the like. */
   readonly held: number;
+  /** Its work and memory so far, and their limits. */
+  readonly meters: Meters;
   readonly stats: RunStats;
   /** The next piece of the byte stream, of any size. Where the context has `messages`, it is one binary message. */
   push(chunk: Uint8Array): Work;
@@ -60,7 +63,7 @@ export interface RunContext {
   readonly namedLayout?: (name: string) => string;
   /** The files that a C header may include, by the value of the option `layout` or `into`. */
   readonly includesOf?: (layout: string) => Includes | undefined;
-  /** The options come from the network, so a layout's text has the lower limit. */
+  /** The options come from the network, so work, memory and a layout's text are limited. */
   readonly isRequest?: boolean;
   /** Is told where a layout has several types, and no `type` said which is meant. */
   readonly onDefaultType?: (choice: TypeChoice) => void;

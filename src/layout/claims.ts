@@ -1,4 +1,5 @@
 import { Fault } from '../bytes/fault.js';
+import { spend, spendOnBytes } from '../bytes/meters.js';
 import { memoized } from '../kernels/lanes.js';
 import { spanOf } from './kinds/measure.js';
 import type { Filled } from './sink.js';
@@ -33,6 +34,7 @@ export class Claims {
       this.#masks = grown(this.#masks, 2 * (end - this.#start));
       this.#bits = grown(this.#bits, this.#masks.length);
     }
+    spendOnBytes(8 * (end - start));
     for (let at = start, index = start - this.#start; at < end; at++, index++) {
       const mask = masks ? masks[at - start] : 0xff;
       if ((bytes[at] ^ this.#bits[index]) & this.#masks[index] & mask) throw disagrees();
@@ -52,9 +54,10 @@ export class Claims {
   }
 
   settle(bytes: Uint8Array): void {
-    this.#masks.forEach((mask, index) => {
-      if (mask !== 0) bytes[this.#start + index] = (bytes[this.#start + index] & ~mask) | this.#bits[index];
-    });
+    const [masks, bits, start] = [this.#masks, this.#bits, this.#start];
+    for (let index = 0; index < masks.length; index++) {
+      if (masks[index] !== 0) bytes[start + index] = (bytes[start + index] & ~masks[index]) | bits[index];
+    }
     for (const { field, holds } of this.#lenient) if (!holds()) throw disagrees().within(field);
   }
 }
@@ -109,11 +112,26 @@ export function sharingFields(node: StructNode): Set<Field> {
   return shared;
 }
 
-/** Whether a field shares bits with one that `isGiven`. */
-export function sharesBits(node: StructNode, field: Field, isGiven: (other: Field) => boolean): boolean {
-  const extents = extentsOf(node);
-  const own = extents.find((extent) => extent.field === field);
-  return !!own && extents.some((other) => other.start < own.end && own.start < other.end && isGiven(other.field));
+const extentsByField = memoized((node: StructNode) => new Map(extentsOf(node).map((each) => [each.field, each])));
+
+/** Gives the test of whether a field shares bits with one that `isGiven`. */
+export function sharersOf(node: StructNode, isGiven: (other: Field) => boolean): (field: Field) => boolean {
+  const given = extentsOf(node).filter(({ field }) => isGiven(field));
+  const reaches: number[] = [];
+  for (const { end } of given) reaches.push(Math.max(end, reaches.at(-1) ?? 0));
+  spend(node.fields.length >> 2);
+  return (field) => {
+    const own = extentsByField(node).get(field);
+    if (!own) return false;
+    // Counts those that start before it ends.
+    let low = 0;
+    for (let high = given.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (given[middle].start < own.end) low = middle + 1;
+      else high = middle;
+    }
+    return low > 0 && reaches[low - 1] > own.start;
+  };
 }
 
 /** The fields of an item that a framing writes over: `ranges` from its start, and `tail` bytes at its end. */

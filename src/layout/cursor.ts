@@ -1,4 +1,5 @@
 import { cutOff, Fault } from '../bytes/fault.js';
+import { spendOnBytes } from '../bytes/meters.js';
 import { Slab } from '../bytes/slab.js';
 import { viewOf } from '../kernels/lanes.js';
 import { Progress, SUSPENDED } from './progress.js';
@@ -27,6 +28,8 @@ export type Bounds = Pick<
 const MAX_EMPTY_ELEMENTS = 65_536;
 const MAX_REPEATED_TEXT = 16 * 2 ** 20;
 const MAX_READINGS = 64;
+/** About what one value takes on the heap. */
+const VALUE_BYTES = 64;
 
 const NOTHING: Uint8Array = new Uint8Array(0);
 const NO_VIEW = viewOf(NOTHING);
@@ -52,8 +55,10 @@ export class Cursor extends Progress {
   awaited = 0;
   /** How far into the item a search for a marker has looked in vain. `resync` counts that as work. */
   searched = 0;
-  /** The weight of the array elements and text built for this item. */
+  /** The values in this item's arrays and text that are kept, for the memory meter. */
   built = 0;
+  /** All values here have been found valid. */
+  isSound = false;
   /** For `unroll`: the elements that have been read, and how many of the item's bytes are no longer needed. */
   readonly handed: Batch[] = [];
   released = 0;
@@ -101,8 +106,19 @@ export class Cursor extends Progress {
   begin(start: number, end: number, complete = true): this {
     this.beginItem(start);
     this.built = this.released = this.searched = 0;
+    this.letGo();
     this.#emptyElements = this.#textBytes = this.#reread = this.#reach = 0;
     return this.extend(end, complete);
+  }
+
+  override suspend(state: unknown): typeof SUSPENDED {
+    if (this.holding) this.holding.bytes = this.built * VALUE_BYTES;
+    return super.suspend(state);
+  }
+
+  /** The item is whole, and no longer the cursor's to keep. */
+  letGo(): void {
+    if (this.holding?.bytes) this.holding.bytes = 0;
   }
 
   /** Goes on with a suspended item, which now starts at `start`. */
@@ -190,7 +206,7 @@ export class Cursor extends Progress {
 
   /** For bytes that are read once more, by an overlapping field or a checksum. `end` is how far reading has come. */
   countRereading(bytes: number, end: number): void {
-    this.spend(bytes >> 6);
+    spendOnBytes(bytes);
     this.#reread += bytes;
     this.#reach = Math.max(this.#reach, Math.ceil((end - this.itemStart) / this.unit));
     if (this.trusts || this.#reread <= (MAX_READINGS - 1) * this.#reach) return;
@@ -202,6 +218,7 @@ export class Cursor extends Progress {
   fork(): Cursor {
     const fork = new Cursor({ keepsStored: this.keepsStored, trusts: true }).restore(this.bounds());
     fork.scope = this.scope.slice();
+    fork.isSound = true;
     fork.#reach = this.#reach;
     return fork;
   }

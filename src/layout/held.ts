@@ -1,13 +1,15 @@
 import { Fault } from '../bytes/fault.js';
+import { spend, spendOnBytes } from '../bytes/meters.js';
 import { textBytes } from '../bytes/text.js';
 import type { Overflow } from '../kernels/types.js';
 import { popcount } from './expr/arithmetic.js';
 import type { Resolvable } from './expr/evaluate.js';
 import type { Key, Reference } from './expr/tree.js';
+import { toBytes } from './kinds/bytes.js';
 import { isList, type List } from './lists.js';
 import { getField } from './rows.js';
 import { alternativesOf, isLeaf, memberNamed, type Shape } from './shape.js';
-import { bareValue, Chosen } from './values.js';
+import { bareValue, Chosen, Packed } from './values.js';
 
 /** A value with its shape. The value may be a job's, the library's, or one that was given to `encode`. */
 export interface Typed {
@@ -18,7 +20,22 @@ export interface Typed {
 /** The elements of a list, from an index on. */
 export type Elements = (list: unknown, from?: number) => Iterable<unknown>;
 
+const MAX_TOTALS = 1024;
+const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => popcount(byte));
+
+function bitsInBytes(bytes: Uint8Array): number {
+  let total = 0;
+  spendOnBytes(bytes.length);
+  for (let at = 0; at < bytes.length; at++) total += BITS_SET[bytes[at]];
+  return total;
+}
+
+function isUnsigned({ element }: Packed): boolean {
+  return element.kind === 'scalar' && element.type.kind === 'uint';
+}
+
 function suits(shape: Shape, value: unknown): boolean {
+  spend(1);
   if (shape.kind === 'list') return isList(value);
   if (shape.kind === 'record') {
     if (shape.tuple || typeof value !== 'object' || isList(value)) return shape.tuple && isList(value);
@@ -44,6 +61,7 @@ export function settled(typed: Typed): Typed {
 /** The member or element at that step; undefined where the value lacks it. */
 export function partOf(whole: Typed, step: Key | null, elementsOf: Elements): Typed | undefined {
   const { shape, value } = settled(whole);
+  spend(1);
   if (value === undefined || value === null || step === null) return undefined;
   if (shape.kind === 'record') {
     const member = memberNamed(shape, String(step));
@@ -90,7 +108,7 @@ export class Held implements Resolvable {
     if (!part || part.value === undefined || part.value === null) return null;
     if (isNarrowed && !targets.includes(part.shape)) return null;
     if (use === 'key') return this.#keyOf(part);
-    this.#totals ??= new Map();
+    if (!this.#totals || this.#totals.size > MAX_TOTALS) this.#totals = new Map();
     const path = steps.join();
     const totals = this.#totals.get(path) ?? new Map();
     if (!totals.has(use)) this.#totals.set(path, totals.set(use, use === 'len' ? lengthOf(part) : this.#bitsIn(part)));
@@ -104,11 +122,12 @@ export class Held implements Resolvable {
 
   #bitsIn(typed: Typed): number {
     const { shape, value } = settled(typed);
+    if (value instanceof Packed && isUnsigned(value)) return bitsInBytes(value.bytes);
+    if (shape.kind === 'bytes') return bitsInBytes(toBytes(value));
     let total = 0;
+    spend(1);
     if (shape.kind === 'list') {
       for (const element of this.#elementsOf(value)) total += this.#bitsIn({ shape: shape.element, value: element });
-    } else if (shape.kind === 'bytes') {
-      for (const digit of shape.keyOf(value) as string) total += popcount(Number.parseInt(digit, 16));
     } else if (shape.kind === 'number') total = popcount((this.#keyOf({ shape, value }) ?? 0) as number);
     return total;
   }

@@ -5,7 +5,7 @@ export { canonicalForm } from './canonical.js';
 export { choiceOf, listTypes, type TypeChoice, UnknownType } from './choice.js';
 export { extentsOf, filledBy, isFilledAt, mayOverlap, needsChecks } from './claims.js';
 export { type Column, cellOf, columnFrom, columnOf, columnType } from './columns.js';
-export { type Conversion, conversionOf, soleField } from './convert/index.js';
+export { type Conversion, conversionOf, offsetOfField, soleField } from './convert/index.js';
 export type { Rule } from './convert/numbers.js';
 export { type Move, recast } from './convert/recast.js';
 export { Cursor, type CursorOptions, type Read } from './cursor.js';

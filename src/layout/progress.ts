@@ -1,12 +1,12 @@
 import { Fault, within } from '../bytes/fault.js';
+import { Holding, isPauseDue, spend } from '../bytes/meters.js';
 import type { Surroundings, Variant } from './expr/evaluate.js';
 import type { CheckNode } from './tree.js';
+import type { Steps } from './values.js';
 
 /** Returned in place of a value when work stops part-way. Calling again takes it up at the same place. */
 export const SUSPENDED: unique symbol = Symbol('suspended');
 
-/** Values handled between pauses. */
-const FUEL = 16_384;
 const MAX_LATE_CHECKS = 1024;
 
 /** A checksum whose range goes on past its own field, and so has to wait. */
@@ -36,14 +36,15 @@ export abstract class Progress implements Surroundings {
   /** How many such instances are open. */
   depth = 0;
   protected lateChecks: LateCheck[] = [];
-  readonly #fuel: number;
-  #left: number;
+  /** The item's memory, which only one that pauses can keep from one step to the next. */
+  protected readonly holding: Holding | undefined;
+  readonly #pauses: boolean;
   readonly #states: unknown[] = [];
 
-  /** With `pauses`, long arrays suspend now and then, so that others get a turn. */
+  /** With `pauses`, it suspends now and then, so that others get a turn. */
   constructor(pauses: boolean) {
-    this.#fuel = pauses ? FUEL : Number.POSITIVE_INFINITY;
-    this.#left = this.#fuel;
+    this.#pauses = pauses;
+    this.holding = pauses ? new Holding() : undefined;
   }
 
   /** Of the byte at `at`. */
@@ -66,16 +67,20 @@ export abstract class Progress implements Surroundings {
     if (this.lateChecks.length > 0) this.lateChecks = [];
   }
 
-  /** Called before each array element or item, with its weight. */
-  shouldPause(weight: number): boolean {
-    const isSpent = this.#left <= 0;
-    this.#left = isSpent ? this.#fuel : this.#left - weight;
-    return isSpent;
+  /** Called before each field, element or item. Spends `work`, unless it is time to suspend. */
+  shouldPause(work = 1): boolean {
+    if (this.#pauses && isPauseDue()) return true;
+    spend(work);
+    return false;
   }
 
-  /** Counts work that could not pause, so that the next pause comes sooner. */
-  spend(weight: number): void {
-    this.#left -= weight;
+  /** For a long value: takes its steps until they end, or else suspends with them as the state. */
+  advance<Result>(steps: Steps<Result>): Result | typeof SUSPENDED {
+    for (;;) {
+      const { done, value } = steps.next();
+      if (done) return value;
+      if (this.shouldPause()) return this.suspend(steps);
+    }
   }
 
   suspend(state: unknown): typeof SUSPENDED {

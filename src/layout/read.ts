@@ -1,8 +1,9 @@
+import { spend } from '../bytes/meters.js';
 import { memoized } from '../kernels/lanes.js';
 import { arrayNode, structNode } from './build.js';
 import { Cursor, type Read } from './cursor.js';
 import { shapeOf } from './describe.js';
-import { evaluatorOf, unworkable } from './expr/evaluate.js';
+import { evaluatorOf, unworkable, workOf } from './expr/evaluate.js';
 import { kindOf } from './kinds/index.js';
 import type { ReadCompiler } from './kinds/kind.js';
 import { SUSPENDED } from './progress.js';
@@ -30,10 +31,12 @@ export function falliblePart(node: Node): Node | undefined {
   return fallible(node) ?? undefined;
 }
 
-const evaluator: ReadCompiler['evaluator'] = ({ expression, text, needsEnd }) => {
+const evaluator: ReadCompiler['evaluator'] = ({ expression, text, needsEnd, weight }) => {
   const evaluate = evaluatorOf(expression);
+  const work = workOf(weight);
   return (cursor) => {
     if (needsEnd && !cursor.hasRest()) return SUSPENDED;
+    spend(work);
     try {
       return evaluate(cursor);
     } catch (thrown) {
@@ -86,9 +89,11 @@ export const valueReader: (node: Node) => Read = readerMaker({});
 /** Reads the part of each element that lies at `offset`. */
 export function* readEach(packed: Packed, read: Read, offset = 0, cursor = new Cursor()): Generator<unknown> {
   const size = packed.element.minSize;
-  cursor.load(packed.bytes, 0);
-  for (let index = 0; index < packed.length; index++)
+  cursor.load(packed.bytes, 0).isSound = true;
+  for (let index = 0; index < packed.length; index++) {
+    spend(1);
     yield read(cursor.begin(index * size + offset, (index + 1) * size));
+  }
 }
 
 /** The elements of an array's value, from an index on. Those of a job's are job values. */

@@ -1,4 +1,5 @@
 import { Fault } from '../bytes/fault.js';
+import { spend, spendOnBytes } from '../bytes/meters.js';
 import { viewOf } from '../kernels/lanes.js';
 import type { Overflow } from '../kernels/types.js';
 import type { Claims } from './claims.js';
@@ -123,6 +124,8 @@ export class Sink extends Progress {
     const { at, unit, used, claims, isAside, scope, depth, reservations, isStale, offset } = this;
     const [shared, lateChecks] = [this.bytes.slice(offset, used), this.lateChecks.slice()];
     return () => {
+      spend(LEAST_WASTE);
+      spendOnBytes(shared.length);
       this.#wasted += this.#used - offset + LEAST_WASTE;
       if (this.#wasted > MAX_WASTE * Math.max(this.#used - this.itemStart, KEPT / MAX_WASTE)) {
         throw new Fault('TOO_LARGE', 'takes too many tries to find its branches; give the fields that select them');
@@ -172,6 +175,7 @@ export class Sink extends Progress {
     if (end - this.itemStart > this.#limit) {
       throw new Fault('TOO_LARGE', `takes its item past the limit of ${this.#limit} bytes; use smaller items`);
     }
+    spendOnBytes(end - this.#used);
     if (end > this.bytes.length) {
       const larger = new Uint8Array(Math.max(end, Math.min(2 * this.bytes.length, this.itemStart + this.#limit)));
       larger.set(this.bytes.subarray(0, this.#used));
@@ -184,5 +188,6 @@ export class Sink extends Progress {
   #adopt(bytes: Uint8Array): void {
     this.bytes = bytes;
     this.view = viewOf(bytes);
+    if (this.holding) this.holding.bytes = bytes.length > KEPT ? bytes.length : 0;
   }
 }

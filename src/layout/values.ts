@@ -108,6 +108,14 @@ export type Batch = Packed | Loose;
 /** Work that pauses now and then, so that its output can be sent and other clients served. */
 export type Steps<Result = void> = Generator<void, Result, void>;
 
+/** Takes all steps at once. */
+export function finished<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}
+
 /** Brings together the elements that start at those indexes of `bytes`. */
 export function packedFrom(element: Node, bytes: Uint8Array, starts: readonly number[]): Packed {
   const size = element.minSize;

@@ -1,8 +1,9 @@
 import { Fault, reported } from '../bytes/fault.js';
+import { spend } from '../bytes/meters.js';
 import { memoized } from '../kernels/lanes.js';
 import { spanOf } from './build.js';
 import { shapeOf } from './describe.js';
-import { evaluatorOf, unworkable } from './expr/evaluate.js';
+import { evaluatorOf, unworkable, workOf } from './expr/evaluate.js';
 import { kindOf } from './kinds/index.js';
 import { type Skip, UNKNOWN, type WriteCompiler } from './kinds/kind.js';
 import { SUSPENDED } from './progress.js';
@@ -25,9 +26,11 @@ const compiler: WriteCompiler = {
       sink.at = sink.take(span) + size;
     };
   }),
-  evaluator({ expression, text }) {
+  evaluator({ expression, text, weight }) {
+    const work = workOf(weight);
     const evaluate = evaluatorOf(expression);
     return (sink) => {
+      spend(work);
       sink.isUnknown = false;
       try {
         const value = evaluate(sink);

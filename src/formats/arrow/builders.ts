@@ -1,6 +1,7 @@
 import * as arrow from '@uwdata/flechette';
 import { bytesOf } from '../../bytes/arrays.js';
 import { STEP } from '../../bytes/limits.js';
+import { Holding, isPauseOverdue } from '../../bytes/meters.js';
 import type { FixedType, TypedArray } from '../../bytes/scalars.js';
 import { BufferWriter } from '../../bytes/writer.js';
 import { BytelaneError } from '../../errors.js';
@@ -50,6 +51,7 @@ const NO_NULLS = new Uint8Array(0);
 /** Fewer elements are quicker one by one than through a kernel. */
 const FEW = 8;
 const ELEMENTS_A_STEP = 8192;
+const BOOKED_EVERY = 1024;
 /** Arrow's offsets are 32-bit, and JSON can be far longer than its bytes. */
 const LONGEST_JSON = 2 ** 29;
 
@@ -59,15 +61,27 @@ function batchOf(type: arrow.DataType, length: number, buffers: object): ArrowBa
 
 /** Memory of its own, which a batch can keep. */
 class Cells {
-  writer = new BufferWriter({ order: 'le' });
+  readonly #holding = new Holding();
+  #writer = new BufferWriter({ order: 'le' });
+
+  /** Each use books what the uses before it wrote. */
+  get writer(): BufferWriter {
+    this.book();
+    return this.#writer;
+  }
+
+  book(): void {
+    if (this.#writer.length > this.#holding.bytes + BOOKED_EVERY) this.#holding.bytes = this.#writer.length;
+  }
 
   add(bytes: Uint8Array, length: number): void {
     this.writer.bytes(bytes.subarray(0, length));
   }
 
   take(): Uint8Array {
-    const bytes = this.writer.bytes();
-    this.writer = new BufferWriter({ order: 'le' });
+    const bytes = this.#writer.bytes();
+    this.#writer = new BufferWriter({ order: 'le' });
+    this.#holding.bytes = 0;
     return bytes;
   }
 }
@@ -100,7 +114,7 @@ function* addEach(builder: Builder, values: Iterable<unknown>): Steps {
   for (const value of values) {
     const steps = builder.add(value);
     if (steps) yield* steps;
-    if (++count % ELEMENTS_A_STEP === 0) yield;
+    if (++count % ELEMENTS_A_STEP === 0 || isPauseOverdue()) yield;
   }
 }
 
@@ -209,7 +223,10 @@ function stringBuilder(
   const cells = new Cells();
   const offsets = new Offsets();
   function* finish(steps: Steps): Steps {
-    yield* steps;
+    for (const pause of steps) {
+      cells.book();
+      yield pause;
+    }
     offsets.writer.i32(cells.writer.length);
   }
   const builder: Builder = {

@@ -1,11 +1,12 @@
 import { arrayReader } from '../../bytes/arrays.js';
 import { toHex } from '../../bytes/hex.js';
+import { isPauseDue, spend } from '../../bytes/meters.js';
 import { type FixedType, fixedType } from '../../bytes/scalars.js';
 import { readText } from '../../bytes/text.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { laneReader, viewOf } from '../../kernels/lanes.js';
-import { setField, timeText } from '../../layout/index.js';
-import { parseJson } from '../json/read.js';
+import { type Steps, setField, timeText } from '../../layout/index.js';
+import type { JsonCells } from '../json/read.js';
 import { BatchBody } from './body.js';
 import { badArrow, damagedBatch, type FlatTable } from './flatbuffer.js';
 import type { ArrowField, TypeDetails } from './schema.js';
@@ -16,7 +17,7 @@ import { type Wanted, wantedIn } from './wanted.js';
 
 export interface ArrowColumn {
   readonly length: number;
-  /** A value as the encoder takes it; a null is NaN for a float, and otherwise null, which it refuses. */
+  /** A value as the encoder takes it; a null is NaN for a float, and otherwise null, which it refuses. Or Pending. */
   at(index: number): unknown;
   /** Where it is numbers, or fixed-size lists of them, with no nulls: all of them. */
   readonly flat?: { readonly type: FixedType; readonly shape: readonly number[]; readonly bytes: Uint8Array };
@@ -28,7 +29,17 @@ export interface Surroundings {
   /** Called before memory is taken for a compressed buffer. Throws where that is too much. */
   reserve(bytes: number): void;
   /** Called with about the memory that each value takes, before it is made. Throws where that is too much. */
-  spend(bytes: number): void;
+  charge(bytes: number): void;
+  readonly json: JsonCells;
+}
+
+/** Stands for a value that takes long to make. */
+export class Pending {
+  readonly steps: Steps<unknown>;
+
+  constructor(steps: Steps<unknown>) {
+    this.steps = steps;
+  }
 }
 
 const VALUE_COST = 8;
@@ -183,11 +194,23 @@ export class RecordBatch {
   rows(byName: ReadonlyMap<string, ArrowColumn>, length: number): ArrowColumn {
     const [names, columns] = [[...byName.keys()], [...byName.values()]];
     const at = (index: number): object => {
-      this.#around.spend(OBJECT_COST + VALUE_COST * columns.length);
+      this.#around.charge(OBJECT_COST + VALUE_COST * columns.length);
+      spend(columns.length);
       const row = {};
-      for (let slot = 0; slot < columns.length; slot++) setField(row, names[slot], columns[slot].at(index));
+      for (let slot = 0; slot < columns.length; slot++) {
+        const value = columns[slot].at(index);
+        if (value instanceof Pending) return new Pending(finish(row, index, slot, value));
+        setField(row, names[slot], value);
+      }
       return row;
     };
+    function* finish(row: object, index: number, from: number, first: Pending): Steps<object> {
+      for (let slot = from; slot < columns.length; slot++) {
+        const value = slot === from ? first : columns[slot].at(index);
+        setField(row, names[slot], value instanceof Pending ? yield* value.steps : value);
+      }
+      return row;
+    }
     return { length, at };
   }
 
@@ -272,11 +295,11 @@ export class RecordBatch {
     const isText = /utf8/i.test(type);
     const at = (index: number): unknown => {
       const bytes = bytesAt(index);
-      this.#around.spend(OBJECT_COST + bytes.length);
+      this.#around.charge(OBJECT_COST + bytes.length);
       if (!isText) return leaf === 'uuid' && bytes.length === UUID_SIZE ? toHex(bytes) : bytes;
       const text = readText(bytes, 0, bytes.length, 'utf8');
       if (text === undefined) throw badArrow(`the column ${quote(name)} holds text that is not UTF-8`);
-      return isJson ? parseJson(text) : text;
+      return isJson ? new Pending(this.#around.json.read(bytes)) : text;
     };
     return { length, at };
   }
@@ -286,11 +309,22 @@ export class RecordBatch {
     const readArray = numbers && arrayReader(numbers.type);
     const view = numbers && viewOf(numbers.bytes);
     return (start, end) => {
-      this.#around.spend(OBJECT_COST + (end - start) * (numbers?.type.size ?? VALUE_COST));
+      this.#around.charge(OBJECT_COST + (end - start) * (numbers?.type.size ?? VALUE_COST));
       if (readArray && view) return readArray(view, start * numbers.type.size, end - start, false);
-      return Array.from({ length: end - start }, (_, index) => child.at(start + index));
+      return new Pending(valuesOf(child, start, end));
     };
   }
+}
+
+function* valuesOf(column: ArrowColumn, start: number, end: number): Steps<unknown[]> {
+  const values = new Array(end - start);
+  for (let index = start; index < end; index++) {
+    const value = column.at(index);
+    values[index - start] = value instanceof Pending ? yield* value.steps : value;
+    spend(1);
+    if (isPauseDue()) yield;
+  }
+  return values;
 }
 
 function bitAt(bits: Uint8Array, index: number): boolean {

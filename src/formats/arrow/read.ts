@@ -1,9 +1,12 @@
 import { STEP } from '../../bytes/limits.js';
+import { admit } from '../../bytes/meters.js';
 import { BytelaneError, locate, quote } from '../../errors.js';
 import { type Batch, dimensionsOf, type Shape } from '../../layout/index.js';
+import { JsonCells } from '../json/read.js';
 import { type FlatPart, flatParts, packColumns } from '../parts.js';
-import type { Reader } from '../types.js';
-import { type ArrowColumn, RecordBatch, type Surroundings } from './columns.js';
+import { pausing } from '../steps.js';
+import { PAUSE, type Reader } from '../types.js';
+import { type ArrowColumn, Pending, RecordBatch, type Surroundings } from './columns.js';
 import { badArrow } from './flatbuffer.js';
 import { VALUE_COLUMN } from './keys.js';
 import { type Message, MessageCutter } from './messages.js';
@@ -16,7 +19,6 @@ const LEAST_ALLOWANCE = 2 ** 20;
 const MESSAGE_COST = 1024;
 /** Beyond the message limit, all input together may expand this many times, which is as far as LZ4 can. */
 const MAX_EXPANSION = 256;
-const PAUSE: Batch = { items: [] };
 
 /** A dictionary's batches: the first, and then those that add to it. */
 class Dictionary implements ArrowColumn {
@@ -47,6 +49,7 @@ class Dictionary implements ArrowColumn {
 }
 
 export class ArrowReader implements Reader<Batch>, Surroundings {
+  readonly json: JsonCells = new JsonCells();
   readonly #item: Shape;
   readonly #wanted: Wanted;
   readonly #parts: readonly FlatPart[] | undefined;
@@ -74,7 +77,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   }
 
   get held(): number {
-    return this.#cutter.held + this.#kept + this.#expanded;
+    return this.#cutter.held + this.#kept + this.#expanded + this.#spent;
   }
 
   *push(chunk: Uint8Array): Generator<Batch> {
@@ -103,6 +106,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
   }
 
   reserve(bytes: number): void {
+    admit(bytes);
     this.#expanded += bytes;
     this.#mayExpand -= bytes;
     if (this.#expanded > this.#limit) {
@@ -114,7 +118,7 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
     throw new BytelaneError('TOO_LARGE', `${what}; write it with LZ4, or uncompressed`);
   }
 
-  spend(bytes: number): void {
+  charge(bytes: number): void {
     this.#spent += bytes;
     if (this.#spent <= Math.max(LEAST_ALLOWANCE, this.#limit)) return;
     throw new BytelaneError('TOO_LARGE', `an Arrow row's values take more than the limit of ${this.#limit} bytes`);
@@ -227,7 +231,8 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
       try {
         for (let cost = 0; index < length && cost < 4 * STEP; cost += this.#spent + 32, this.#items++) {
           this.#spent = 0;
-          const value = column.at(index++);
+          const found = column.at(index++);
+          const value = found instanceof Pending ? yield* pausing(found.steps) : found;
           items.push(tuple ? tuple.map((name) => (value as Record<string, unknown>)[name]) : value);
         }
       } catch (error) {
@@ -235,6 +240,8 @@ export class ArrowReader implements Reader<Batch>, Surroundings {
         throw locate(error, { item: this.#items });
       }
       yield { items };
+      this.#spent = 0;
+      this.json.letGo();
     }
   }
 }

@@ -1,3 +1,4 @@
+import { spend } from '../../bytes/meters.js';
 import { type BytelaneError, quote } from '../../errors.js';
 import { badText } from '../text-reader.js';
 import { type Cell, placeIn, type RawRow } from './rows.js';
@@ -76,6 +77,7 @@ export class HeaderSearch {
     const text = before.map((each) => each.text + each.end).join('') + row.text;
     for (const delimiter of this.#delimiters) {
       const keys = text.split(delimiter, MAX_SPLIT).map((cell) => keyOf(cell.replaceAll('"', '')));
+      spend(keys.length >> 2);
       const count = new Set(keys.filter((key) => this.#keys.has(key))).size;
       if (count <= this.#bestCount) continue;
       this.#best = { rows: before, delimiter };

@@ -1,5 +1,8 @@
+import { isPauseDue } from '../../bytes/meters.js';
 import { locate } from '../../errors.js';
-import type { Batch, Shape } from '../../layout/index.js';
+import type { Batch, Shape, Steps } from '../../layout/index.js';
+import { JsonCells } from '../json/read.js';
+import { pausing } from '../steps.js';
 import { LF, type Scanner, stringOf, TextReader } from '../text-reader.js';
 import type { Reader } from '../types.js';
 import { type CsvColumn, csvColumns } from './columns.js';
@@ -18,6 +21,7 @@ class CsvScanner implements Scanner<Batch> {
   readonly #columns: readonly CsvColumn[];
   readonly #cutter: RowCutter;
   readonly #limit: number;
+  readonly #json = new JsonCells();
   #search: HeaderSearch | undefined;
   #delimiter = ',';
   #table: Table | undefined;
@@ -72,9 +76,9 @@ class CsvScanner implements Scanner<Batch> {
   }
 
   *#readRows(last: boolean): Generator<Batch> {
-    const table = this.#table ?? this.#readHeader(last);
+    const table = this.#table ?? (yield* pausing(this.#readHeader(last)));
     if (!table) return;
-    for (let more = true; more; ) more = yield* this.#readBatch(table, last);
+    for (let more = true; more; this.#json.letGo()) more = yield* this.#readBatch(table, last);
   }
 
   /** Returns whether more rows may be waiting. A short row makes as many values as a full one, so they are counted. */
@@ -82,20 +86,24 @@ class CsvScanner implements Scanner<Batch> {
     const items: unknown[] = [];
     const rows: RawRow[] = [];
     try {
-      for (let row = this.#cutter.next(last); row; row = this.#cutter.next(last)) {
-        const cells = this.#cellsOf(row, table);
-        if (!cells) continue;
-        items.push(table.itemOf(cells, row));
-        rows.push(row);
-        this.#count++;
-        if (items.length * this.#columns.length >= VALUES_A_BATCH) return true;
-      }
-      return false;
+      return yield* pausing(this.#gather(table, last, items, rows));
     } catch (error) {
       throw locate(error, { item: this.#count });
     } finally {
       if (items.length > 0) yield { items, placeOf: (index, path) => table.placeOf(rows[index], path) };
     }
+  }
+
+  *#gather(table: Table, last: boolean, items: unknown[], rows: RawRow[]): Steps<boolean> {
+    for (let row = this.#cutter.next(last); row; row = this.#cutter.next(last)) {
+      const cells = yield* this.#cellsOf(row, table);
+      if (!cells) continue;
+      items.push(yield* table.itemOf(cells, row, this.#json));
+      rows.push(row);
+      this.#count++;
+      if (items.length * this.#columns.length >= VALUES_A_BATCH) return true;
+    }
+    return false;
   }
 
   #passRows(count: number): void {
@@ -107,12 +115,12 @@ class CsvScanner implements Scanner<Batch> {
   }
 
   /** Gives nothing for a row that is no item, and counts the blank ones. */
-  #cellsOf(row: RawRow, table: Table): Cell[] | undefined {
+  *#cellsOf(row: RawRow, table: Table): Steps<Cell[] | undefined> {
     const endsCrlf = this.#afterReturn && row.text === '' && row.end === '\n';
     this.#afterReturn = row.end === '\r';
     this.#lone = undefined;
     if (endsCrlf) return undefined;
-    const cells = row.text === '' ? 'blank' : table.cellsOf(row, this.#startsMessage);
+    const cells = row.text === '' ? 'blank' : yield* table.cellsOf(row, this.#startsMessage);
     if (row.text !== '') this.#startsMessage = false;
     if (cells === 'blank' && table.mayBeItem(row)) this.blankRows++;
     else if (cells === 'blank') this.#trailing++;
@@ -122,8 +130,9 @@ class CsvScanner implements Scanner<Batch> {
     return cells;
   }
 
-  #readHeader(last: boolean): Table | undefined {
+  *#readHeader(last: boolean): Steps<Table | undefined> {
     while (this.#search) {
+      if (isPauseDue()) yield;
       const row = this.#cutter.next(last);
       const header = row ? this.#search.consider(row) : last ? this.#search.conclude() : undefined;
       if (!header && !row) return undefined;

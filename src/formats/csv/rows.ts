@@ -1,4 +1,7 @@
+import { STEP } from '../../bytes/limits.js';
+import { isPauseDue, spend, spendOnBytes } from '../../bytes/meters.js';
 import { BytelaneError } from '../../errors.js';
+import type { Steps } from '../../layout/index.js';
 import { badText, CR, LF, stringOf, type TextPlace } from '../text-reader.js';
 
 const QUOTE = 0x22;
@@ -112,13 +115,15 @@ export interface Cell {
 }
 
 /** Spaces around a quoted cell are dropped. A quote within a bare cell is an ordinary character. */
-export function cellsOf(row: RawRow, delimiter: string): Cell[] {
+export function* cellsOf(row: RawRow, delimiter: string): Steps<Cell[]> {
   const { text } = row;
   const cells: Cell[] = [];
   for (let start = 0, end = 0; start <= text.length; start = end + 1) {
     if (cells.length === MAX_CELLS) {
       throw new BytelaneError('TOO_LARGE', `line ${row.line} has more than ${MAX_CELLS} cells`, placeIn(row, start));
     }
+    spend(1);
+    if (isPauseDue()) yield;
     const open = afterSpaces(text, start);
     if (text.charCodeAt(open) !== QUOTE) {
       end = text.indexOf(delimiter, start);
@@ -126,14 +131,20 @@ export function cellsOf(row: RawRow, delimiter: string): Cell[] {
       cells.push({ text: text.slice(start, end), quoted: false, start });
       continue;
     }
-    let close = text.indexOf('"', open + 1);
-    while (close >= 0 && text.charCodeAt(close + 1) === QUOTE) close = text.indexOf('"', close + 2);
+    let [cell, from] = ['', open + 1];
+    let close = text.indexOf('"', from);
+    for (; close >= 0 && text.charCodeAt(close + 1) === QUOTE; close = text.indexOf('"', close + 2)) {
+      if (close - from < STEP) continue;
+      cell += unescaped(text.slice(from, close));
+      from = close;
+      yield;
+    }
     if (close < 0) throw badText('this quote is never closed', placeIn(row, open));
     end = afterSpaces(text, close + 1);
     if (end < text.length && text[end] !== delimiter) {
       throw badText('the cell goes on after its closing quote; write a quote within it as ""', placeIn(row, end));
     }
-    cells.push({ text: unescaped(text.slice(open + 1, close)), quoted: true, start });
+    cells.push({ text: cell + unescaped(text.slice(from, close)), quoted: true, start });
   }
   return cells;
 }
@@ -142,6 +153,7 @@ export function cellsOf(row: RawRow, delimiter: string): Cell[] {
 function unescaped(text: string): string {
   if (!text.includes('"')) return text;
   const bytes = encoder.encode(text);
+  spendOnBytes(4 * bytes.length);
   let length = 0;
   for (let at = 0; at < bytes.length; at += bytes[at] === QUOTE ? 2 : 1) bytes[length++] = bytes[at];
   return stringOf(bytes.subarray(0, length));

@@ -1,14 +1,25 @@
 import { Fault } from '../../bytes/fault.js';
+import { spend } from '../../bytes/meters.js';
 import { BytelaneError, type Place, quote } from '../../errors.js';
-import { isRow, type ListShape, type RecordShape, type Shape, setField } from '../../layout/index.js';
+import {
+  finished,
+  isRow,
+  type ListShape,
+  type RecordShape,
+  type Shape,
+  type Steps,
+  setField,
+} from '../../layout/index.js';
 import { typedValue } from '../cells.js';
-import { parseJson } from '../json/read.js';
+import type { JsonCells } from '../json/read.js';
 import { badText } from '../text-reader.js';
 import { type CsvColumn, isJsonCell, mayBeEmpty } from './columns.js';
 import { matchColumns } from './header.js';
 import { NumberReader } from './numbers.js';
 import { type RecordReader, recordReader } from './records.js';
 import { type Cell, cellsOf, placeIn, type RawRow } from './rows.js';
+
+const utf8 = new TextEncoder();
 
 type Assemble = (values: readonly unknown[]) => unknown;
 
@@ -33,7 +44,7 @@ export class Table {
   constructor(item: Shape, columns: readonly CsvColumn[], header: RawRow, delimiter: string) {
     this.#columns = columns;
     this.#delimiter = delimiter;
-    this.#header = cellsOf(header, delimiter);
+    this.#header = finished(cellsOf(header, delimiter));
     const names = columns.map(({ name }) => name);
     this.#positions = matchColumns(names, this.#header, header);
     this.#numbers = new NumberReader(delimiter);
@@ -70,8 +81,8 @@ export class Table {
   }
 
   /** The row's cells, unless it is blank or the header again. `leads` says that it starts a message. */
-  cellsOf(row: RawRow, leads: boolean): Cell[] | 'blank' | 'header' {
-    const cells = cellsOf(row, this.#delimiter);
+  *cellsOf(row: RawRow, leads: boolean): Steps<Cell[] | 'blank' | 'header'> {
+    const cells = yield* cellsOf(row, this.#delimiter);
     if (cells.every(({ text, quoted }) => text.trim() === '' && !(quoted && this.#takesQuotedBlank))) return 'blank';
     const mayRepeat = leads || !this.#headerIsItem;
     if (mayRepeat && this.#header.every(({ text }, index) => text === cells[index]?.text)) return 'header';
@@ -83,18 +94,22 @@ export class Table {
   }
 
   /** What a row lacks is left out of its item, for the encoder to work out or to refuse. */
-  itemOf(cells: readonly Cell[], row: RawRow): unknown {
-    const values = this.#positions.map((position, index) => {
-      if (position === undefined || position >= cells.length) return undefined;
+  *itemOf(cells: readonly Cell[], row: RawRow, json: JsonCells): Steps<unknown> {
+    const values: unknown[] = new Array(this.#positions.length);
+    spend(values.length);
+    for (let index = 0; index < values.length; index++) {
+      const position = this.#positions[index];
+      if (position === undefined || position >= cells.length) continue;
       const column = this.#columns[index];
       try {
-        return this.#valueOf(column, cells[position], this.#header[position], row.line);
+        const value = this.#valueOf(column, cells[position], this.#header[position], row.line);
+        values[index] = typeof value === 'string' && isJsonCell(column.shape) ? yield* jsonIn(value, json) : value;
       } catch (thrown) {
         if (!(thrown instanceof Fault)) throw thrown;
         const place = { ...placeIn(row, cells[position].start), path: column.path || undefined };
         throw new BytelaneError(thrown.code, `line ${place.line}: ${column.name} ${thrown.message}`, place);
       }
-    });
+    }
     const item = this.#assemble(values);
     return item === undefined ? {} : item;
   }
@@ -102,7 +117,7 @@ export class Table {
   /** Of the cell that holds the value at `path`, or else of the row. */
   placeOf(row: RawRow, path: string): Place & { remark?: string } {
     const index = this.#columns.findIndex((column) => isWithin(path, column.path) || isWithin(column.path, path));
-    const cell = cellsOf(row, this.#delimiter)[this.#positions[index] ?? -1];
+    const cell = finished(cellsOf(row, this.#delimiter))[this.#positions[index] ?? -1];
     if (cell) return placeIn(row, cell.start);
     if (index < 0 || this.#positions[index] !== undefined) return { line: row.line };
     const titles = this.#header.slice(0, 12).map(({ text }) => quote(text.trim()));
@@ -120,7 +135,7 @@ export class Table {
       return unguarded(cell.quoted ? cell.text : trimmedLike(cell.text, title.text));
     if (text === '' && emptyIsNaN) return Number.NaN;
     if (text === '' && (shape.kind !== 'bytes' || shape.length)) return undefined;
-    if (shape.kind !== 'number') return isJsonCell(shape) ? jsonIn(text) : text;
+    if (shape.kind !== 'number') return text;
     return shape.names?.has(unguarded(cell.text)) ? unguarded(cell.text) : this.#numbers.read(text, shape, line);
   }
 }
@@ -136,9 +151,9 @@ function trimmedLike(text: string, title: string): string {
   return title.endsWith(' ') ? rest.trimEnd() : rest;
 }
 
-function jsonIn(text: string): unknown {
+function* jsonIn(text: string, json: JsonCells): Steps<unknown> {
   try {
-    return parseJson(text);
+    return yield* json.read(utf8.encode(text));
   } catch (error) {
     if (!(error instanceof BytelaneError) || error.code !== 'BAD_TEXT') throw error;
     throw new Fault('BAD_VALUE', `must be JSON, such as "[1,2]", but within its cell: ${error.detail}`);

@@ -1,5 +1,6 @@
 import { fromHex } from '../../bytes/hex.js';
 import { STEP } from '../../bytes/limits.js';
+import { admit } from '../../bytes/meters.js';
 import { BytelaneError, counted, quote } from '../../errors.js';
 import { badText, type Scanner, stringOf, type TextCursor } from '../text-reader.js';
 
@@ -139,6 +140,7 @@ export class DumpScanner implements Scanner<Uint8Array> {
       const what = `line ${this.#line}: the dump's "*" lines stand for more than the limit of ${this.#limit} bytes`;
       throw new BytelaneError('TOO_LARGE', `${what}; send the bytes themselves`, { line: this.#line, column: 1 });
     }
+    admit(size);
     yield* this.#flush();
     const block = new Uint8Array(Math.min(size, STEP - (STEP % row.length)));
     for (let at = 0; at < block.length; at += row.length) block.set(row, at);

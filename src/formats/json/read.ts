@@ -1,7 +1,17 @@
-import { shown } from '../../bytes/fault.js';
-import { MAX_MESSAGE } from '../../bytes/limits.js';
+import { Numeral, shown } from '../../bytes/fault.js';
+import { MAX_MESSAGE, STEP } from '../../bytes/limits.js';
+import { Holding, isPauseDue, spend, spendOnBytes } from '../../bytes/meters.js';
 import { BytelaneError, quote } from '../../errors.js';
-import { type Batch, isFractional, type Loose, memberNamed, type Shape, setField } from '../../layout/index.js';
+import {
+  type Batch,
+  finished,
+  isFractional,
+  type Loose,
+  memberNamed,
+  type Shape,
+  type Steps,
+  setField,
+} from '../../layout/index.js';
 import { badText, type Scanner, TextCursor } from '../text-reader.js';
 import { ListBuilder, RecordParser } from './records.js';
 import type { Separator } from './template.js';
@@ -22,7 +32,7 @@ interface Container {
 /** `any` has up to 255 dimensions, within 32 levels of layout, in each of 64 types that hold themselves. */
 const MAX_DEPTH = 2400;
 /** About what a value takes on the heap, in bytes. */
-const COST = { atom: 16, string: 32, container: 64 };
+const COST = { atom: 16, numeral: 72, string: 32, container: 64 };
 const EMPTY: Uint8Array = new Uint8Array(0);
 const WANTED: Readonly<Record<Exclude<Expected, 'comma'>, string>> = {
   list: 'one array of items, such as [1, 2]; for one item a line, use from=ndjson',
@@ -49,8 +59,12 @@ export class JsonScanner implements Scanner<Batch> {
   #itemMark: Mark | undefined;
   /** The memory that the item being read takes. */
   #cost = 0;
+  /** The same for the items that have not been handed on, or whose taker is still at work. */
+  #costBefore = 0;
+  readonly #holding: Holding;
 
-  constructor(item: Shape | undefined, separator: Separator, maxMessage: number) {
+  constructor(item: Shape | undefined, separator: Separator, maxMessage: number, holding = new Holding()) {
+    this.#holding = holding;
     this.#item = item;
     this.#isArray = separator === ',';
     this.#maxMessage = maxMessage;
@@ -61,7 +75,7 @@ export class JsonScanner implements Scanner<Batch> {
   }
 
   get held(): number {
-    return this.#tokens.held + this.#cost;
+    return this.#tokens.held;
   }
 
   scan(text: Uint8Array, start: TextCursor): Iterable<Batch> {
@@ -82,19 +96,22 @@ export class JsonScanner implements Scanner<Batch> {
       for (;;) {
         const records = this.#readRun();
         if (records) {
-          if (this.#items.length > 0) yield this.#takeItems();
+          if (this.#items.length > 0) yield* this.#handOn();
           yield records;
           continue;
         }
         const token = this.#tokens.next();
         if (token === 'more') break;
         this.#accept(token);
+        spend(1);
+        if (isPauseDue()) yield* this.#handOn();
       }
     } catch (fault) {
-      if (this.#items.length > 0) yield this.#takeItems();
+      if (this.#items.length > 0) yield* this.#handOn();
       throw fault;
     }
-    if (this.#items.length > 0) yield this.#takeItems();
+    if (this.#items.length > 0) yield* this.#handOn();
+    this.#holding.bytes = this.#cost;
   }
 
   /** Where a value may start, gives the kernel a try. Returns the items that it read. */
@@ -108,10 +125,13 @@ export class JsonScanner implements Scanner<Batch> {
     return records;
   }
 
-  #takeItems(): Loose {
+  *#handOn(): Generator<Loose> {
     const [items, marks] = [this.#items, this.#marks];
     [this.#items, this.#marks] = [[], []];
-    return { items, placeOf: (index) => placeOf(marks[index]) };
+    this.#holding.bytes = this.#costBefore + this.#cost;
+    yield { items, placeOf: (index) => placeOf(marks[index]) };
+    this.#costBefore = 0;
+    this.#holding.bytes = this.#cost;
   }
 
   #accept(token: Token): void {
@@ -142,7 +162,7 @@ export class JsonScanner implements Scanner<Batch> {
     if (!parent) this.#itemMark = this.#tokens.mark;
     const { value } = this.#tokens;
     if (token === 'atom' || token === 'string') {
-      this.#charge(token === 'atom' ? COST.atom : COST.string + (value as string).length);
+      this.#charge(costOf(value));
       this.#complete(value === null ? this.#nullIn(parent) : value);
       return;
     }
@@ -174,6 +194,7 @@ export class JsonScanner implements Scanner<Batch> {
     if (!parent) {
       this.#items.push(value);
       this.#marks.push(this.#itemMark as Mark);
+      this.#costBefore += this.#cost;
       this.#cost = 0;
     } else if (parent.value instanceof ListBuilder) {
       parent.value.add(value);
@@ -214,19 +235,54 @@ export class JsonScanner implements Scanner<Batch> {
   }
 }
 
+function costOf(value: unknown): number {
+  if (typeof value === 'string') return COST.string + value.length;
+  return value instanceof Numeral ? COST.numeral + value.text.length : COST.atom;
+}
+
 function shapeWithin({ shape, key }: Container): Shape | undefined {
   const inner =
     shape?.kind === 'list' ? shape.element : shape?.kind === 'record' ? memberNamed(shape, key)?.shape : undefined;
   return inner?.kind === 'repeat' ? inner.target : inner;
 }
 
-/** One JSON value, with exact numbers, for the encoder. */
+/** Reads JSON that lies within something else, such as a table's cells. */
+export class JsonCells {
+  /** The values that it has given. */
+  readonly #kept = new Holding();
+
+  /** One value, with exact numbers, for the encoder. */
+  *read(bytes: Uint8Array): Steps<unknown> {
+    const [cursor, holding] = [new TextCursor(), new Holding()];
+    const scanner = new JsonScanner(undefined, '\n', MAX_MESSAGE, holding);
+    let [value, count] = [undefined as unknown, 0];
+    spend(16);
+    for (let at = 0; at <= bytes.length; ) {
+      const part = bytes.subarray(at, at + STEP);
+      for (const { items } of (part.length > 0
+        ? scanner.scan(part, cursor)
+        : scanner.finish(cursor)) as Iterable<Loose>) {
+        if (count === 0 && items.length > 0) this.#kept.bytes += holding.bytes;
+        if (count === 0) [value] = items;
+        count += items.length;
+        if (items.length === 0 || count > 1) yield;
+      }
+      cursor.pass(part);
+      spendOnBytes(4 * part.length);
+      at += part.length || 1;
+      if (isPauseDue()) yield;
+    }
+    if (count === 1) return value;
+    throw badText(`expected one JSON value, but found ${count}`, cursor.place);
+  }
+
+  /** The values that it has given are no longer kept. */
+  letGo(): void {
+    this.#kept.bytes = 0;
+  }
+}
+
+/** One short JSON value. */
 export function parseJson(text: string): unknown {
-  const scanner = new JsonScanner(undefined, '\n', MAX_MESSAGE);
-  const bytes = new TextEncoder().encode(text);
-  const cursor = new TextCursor();
-  const batches = [...scanner.scan(bytes, cursor), ...scanner.finish(cursor.pass(bytes))] as Loose[];
-  const values = batches.flatMap(({ items }) => items);
-  if (values.length === 1) return values[0];
-  throw badText(`expected one JSON value, but found ${values.length}`, cursor.place);
+  return finished(new JsonCells().read(new TextEncoder().encode(text)));
 }

@@ -1,16 +1,19 @@
 import { STEP } from '../../bytes/limits.js';
+import { spend } from '../../bytes/meters.js';
 import { BufferWriter } from '../../bytes/writer.js';
 import { BytelaneError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
 import { memoized } from '../../kernels/lanes.js';
 import type { Template } from '../../kernels/types.js';
-import { encodeItem, Packed, type Shape, strideOf, unpack } from '../../layout/index.js';
+import { elementsOf, encodeItem, Listing, Packed, type Shape, strideOf } from '../../layout/index.js';
 import { parsingTemplate, type Separator } from './template.js';
 import type { Tokens } from './tokens.js';
 
 const scratch = new Uint8Array(4 * STEP);
 /** A shorter list is not worth packing. */
 const MIN_PACKED = 32;
+/** A longer list of values is kept in parts, as growing an array copies it all at once. */
+const LONGEST_PART = 65_536;
 const MAX_PATIENCE = 256;
 
 const templatesOf = memoized((shape: Shape) => ({
@@ -44,10 +47,23 @@ export class RecordParser {
   }
 }
 
+function joined(parts: readonly (Packed | unknown[])[]): Listing {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  return new Listing(length, function* from(index): Generator<unknown> {
+    let before = index;
+    for (const part of parts) {
+      if (before < part.length) yield* elementsOf(part, Math.max(0, before));
+      before -= part.length;
+    }
+  });
+}
+
 /** An array within an item. A long one of plain elements is kept as their bytes, not as a value each. */
 export class ListBuilder {
   #element: Shape | undefined;
   #values: unknown[] = [];
+  /** What comes before `#values`. */
+  #parts: (Packed | unknown[])[] | undefined;
   #packed: BufferWriter | undefined;
   #parser: RecordParser | undefined;
 
@@ -67,10 +83,15 @@ export class ListBuilder {
   }
 
   add(value: unknown): void {
+    if (this.#values.length === LONGEST_PART) {
+      this.#addPart(this.#values);
+      this.#values = [];
+    }
     this.#values.push(value);
     const element = this.#element;
     if (!element || (!this.#packed && this.#values.length < MIN_PACKED)) return;
     try {
+      spend(8 * this.#values.length);
       const encoded = this.#values.map((each) => encodeItem(element.node, each, STEP));
       this.#packed ??= new BufferWriter();
       this.#parser ??= new RecordParser(element, ',');
@@ -80,13 +101,19 @@ export class ListBuilder {
       if (!(refusal instanceof BytelaneError)) throw refusal;
       // The job's encoder decides on this value: it knows `overflow`, and the path.
       const packed = this.#take();
-      this.#values = packed ? [...unpack(packed), ...this.#values] : this.#values;
+      if (packed) this.#addPart(packed);
       this.#element = this.#packed = this.#parser = undefined;
     }
   }
 
   finish(): unknown {
-    return this.#take() ?? this.#values;
+    // An array that has been pushed to has room for 16 more, which a copy lacks.
+    return this.#parts ? joined([...this.#parts, this.#values]) : (this.#take() ?? this.#values.slice());
+  }
+
+  #addPart(part: Packed | unknown[]): void {
+    this.#parts ??= [];
+    this.#parts.push(part);
   }
 
   #take(): Packed | undefined {

@@ -14,6 +14,8 @@ export interface Mark {
   readonly at: number;
 }
 
+/** The widest integer has 1,234 digits, and the exact decimal of a double 1,077. */
+const LONGEST_ATOM = 4 * 2 ** 20;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
@@ -121,8 +123,9 @@ export class Tokens {
   #finishValue(start: number): Token {
     const { text } = this;
     const found = this.#inString ? this.#passString() : this.#passAtom();
-    if (this.#partial.length + this.at - start > this.#longest) {
-      const detail = `a JSON value is longer than ${this.#longest} bytes; use smaller items`;
+    const longest = this.#inString ? this.#longest : Math.min(this.#longest, LONGEST_ATOM);
+    if (this.#partial.length + this.at - start > longest) {
+      const detail = `a JSON value is longer than ${longest} bytes; use smaller items`;
       throw new BytelaneError('TOO_LARGE', detail, placeOf(this.mark));
     }
     if (!found && this.#inString && this.#isLast) throw this.fault('this string has no closing quote; add it');

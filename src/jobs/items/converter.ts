@@ -15,6 +15,7 @@ import {
   mapOf,
   type Node,
   namedFields,
+  offsetOfField,
   Packed,
   type Rule,
   recast,
@@ -70,7 +71,7 @@ export class ItemConverter {
     if (options.keepsFraming) checkHeaderIsKept(from, into, output.fills);
     const filled = filledBy(into, output.fills);
     const isFilled = (field: Field): boolean => {
-      const offset = into.kind === 'struct' ? into.offsets[into.fields.indexOf(field)] : undefined;
+      const offset = into.kind === 'struct' ? offsetOfField(into, field) : undefined;
       return isFilledAt(filled, field, offset ?? Number.POSITIVE_INFINITY);
     };
     this.#from = from;

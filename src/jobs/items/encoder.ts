@@ -31,14 +31,12 @@ function placed(thrown: unknown, index: number, placeOf: Values['placeOf']): unk
 /** Writes items, for `encode` and `convert`. An item that fails leaves nothing in the output. */
 export class ItemEncoder {
   readonly #write: Write;
-  readonly #weight: number;
   readonly #sink: Sink;
   readonly #output: ByteOutput;
 
   constructor(item: Node, output: ByteOutput, options: SinkOptions) {
     if (!output.isFramed) checkUnframed(item);
     this.#write = writerOf(item);
-    this.#weight = item.weight;
     this.#sink = new Sink({
       ...options,
       pauses: true,
@@ -60,7 +58,7 @@ export class ItemEncoder {
       }
       sink.clear();
       if (this.#output.full) yield* this.#output.send();
-      else if (sink.shouldPause(this.#weight)) yield;
+      else if (sink.shouldPause()) yield;
       index++;
     }
   }

@@ -99,7 +99,8 @@ export class ItemProbe implements ItemMeasure {
     }
     this.#isSuspended = this.value === SUSPENDED;
     this.size = (this.#isSuspended ? cursor.awaited : cursor.at) - start;
-    if (!this.#isSuspended) return 'read';
-    return cursor.awaited > 0 ? 'hungry' : 'paused';
+    if (this.#isSuspended) return cursor.awaited > 0 ? 'hungry' : 'paused';
+    cursor.letGo();
+    return 'read';
   }
 }

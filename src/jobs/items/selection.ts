@@ -1,5 +1,6 @@
 import { reported } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
+import { isPauseOverdue } from '../../bytes/meters.js';
 import { BytelaneError, didYouMean, type Place, quote } from '../../errors.js';
 import type { Choosing } from '../../formats/fast/index.js';
 import {
@@ -16,6 +17,7 @@ import {
   Packed,
   parseWhere,
   type Shape,
+  type Steps,
   selected,
   shapeOf,
   type Unrolling,
@@ -53,8 +55,10 @@ function picked(item: Shape, pick: string): Shape {
   };
   if (!isRow(item)) return refuse('needs a layout with named fields; leave it out');
   const names = item.members.map(({ name }) => name);
-  const members = namesIn(pick).map((name, index, asked) => {
-    if (asked.indexOf(name) < index) refuse(`names ${quote(name)} twice; name it once`);
+  const asked = new Set<string>();
+  const members = namesIn(pick).map((name) => {
+    if (asked.has(name)) refuse(`names ${quote(name)} twice; name it once`);
+    asked.add(name);
     const advice = (): string => didYouMean(name, names) || `; it has ${names.slice(0, 12).join(', ')}`;
     return (
       memberNamed(item, name) ?? refuse(`names ${quote(name)}, which is no top-level field of the layout${advice()}`)
@@ -99,7 +103,7 @@ export function* rebatched(lists: Iterable<unknown>, node: Node): Generator<Batc
     for (const value of isPacked ? [] : elementsOf(list)) {
       length = items.push(value);
       // An element that varies in size may hold arrays of its own.
-      if (length * (node.weight + (node.size === null ? 32 : 0)) >= LOOSE_WEIGHT) yield take();
+      if (length * (node.weight + (node.size === null ? 32 : 0)) >= LOOSE_WEIGHT || isPauseOverdue()) yield take();
     }
   }
   if (length > 0) yield take();
@@ -114,7 +118,7 @@ export class Selection {
   readonly #narrowing: Narrowing | undefined;
   readonly #unrolling: Unrolling | undefined;
   readonly #stamp: Stamp | undefined;
-  readonly #keep: ((batch: Batch) => Kept) | undefined;
+  readonly #keep: ((batch: Batch) => Steps<Kept>) | undefined;
   readonly #options: SelectionOptions;
   readonly #tested: Shape;
   /** How many more items `limit` lets pass. */
@@ -185,9 +189,9 @@ export class Selection {
     { batch: given, indexes }: Selected,
     time: number,
     placeOf?: (index: number) => Place,
-  ): Generator<Selected> {
+  ): Generator<Selected | undefined> {
     const batch = this.#stamp?.put(given, time) ?? given;
-    const kept = this.#keep?.(batch);
+    const kept = this.#keep && (yield* this.#keep(batch) as Generator<undefined, Kept>);
     const count = Math.min(kept ? kept.indexes.length : lengthOf(batch), this.left);
     const passing = kept?.indexes.slice(0, count) ?? (count < lengthOf(batch) ? [...Array(count).keys()] : undefined);
     this.left -= count;

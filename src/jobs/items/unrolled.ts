@@ -78,8 +78,10 @@ export class UnrolledItems implements ItemSource {
     this.#itemOffset = hasEnded ? undefined : origin + cursor.itemStart;
     window.at = hasEnded ? cursor.at : cursor.itemStart + cursor.released;
     this.#need = hasEnded ? 1 : Math.max(0, cursor.awaited - window.at);
-    if (hasEnded) this.stats.items++;
-    return hasEnded;
+    if (!hasEnded) return false;
+    cursor.letGo();
+    this.stats.items++;
+    return true;
   }
 
   *#handed(): Generator<Found | undefined> {

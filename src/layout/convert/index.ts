@@ -1,8 +1,10 @@
 import { EXACT } from '../../bytes/arrays.js';
 import { extendPath, within } from '../../bytes/fault.js';
+import { spend } from '../../bytes/meters.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
+import { memoized } from '../../kernels/lanes.js';
 import { arrayNode } from '../build.js';
-import { mayOverlap, sharesBits } from '../claims.js';
+import { mayOverlap, sharersOf } from '../claims.js';
 import { Cursor } from '../cursor.js';
 import { shapeOf, typeName } from '../describe.js';
 import { chooserOf } from '../expr/labels.js';
@@ -72,6 +74,7 @@ function refuse({ path }: Scope, reason: string): never {
 
 function enter(scope: Scope, name: string, structural: boolean): Scope {
   const path = extendPath(scope.path, name);
+  spend(1 + ((scope.options.fields?.length ?? 0) >> 4) + (path.length >> 6));
   scope.seen.add(path);
   return { ...scope, path, structural, named: scope.named || !!scope.options.fields?.includes(path) };
 }
@@ -143,9 +146,11 @@ function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[]
   const paired = targets.filter(
     (field) => field.constant === undefined && !isDerived(field.node) && byName.has(field.name),
   );
+  const pairedSet = new Set(paired);
+  const sharesBits = sharersOf(into, (other) => pairedSet.has(other));
   for (const field of targets) {
     if (byName.has(field.name) || field.constant !== undefined || field.condition || isWorkedOut(field)) continue;
-    if (scope.options.isFilled?.(field) || sharesBits(into, field, (other) => paired.includes(other))) continue;
+    if (scope.options.isFilled?.(field) || sharesBits(field)) continue;
     const advice = didYouMean(field.name, [...byName.keys()]) || '; fields go by name';
     refuse(scope, `into has the field ${field.name}, which layout lacks${advice}`);
   }
@@ -157,9 +162,17 @@ function pairFields(from: StructNode, into: StructNode, scope: Scope): Pairing[]
   return membersToConvert(into, paired, asksFor).map((target) => ({ source: byName.get(target.name), target }));
 }
 
+const offsetsByField = memoized(
+  ({ fields, offsets }: StructNode) => new Map(fields.map((field, index) => [field, offsets[index]])),
+);
+
+/** Where a field lies in this struct, if it is one of its own and that is known. */
+export function offsetOfField(node: StructNode, field: Field): number | undefined {
+  return offsetsByField(node).get(field) ?? undefined;
+}
+
 function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], scope: Scope): Conversion {
-  const offsetIn = (node: Node, field?: Field): number =>
-    field ? ((node as StructNode).offsets[(node as StructNode).fields.indexOf(field)] ?? 0) : 0;
+  const offsetIn = (node: Node, field?: Field): number => (field && offsetOfField(node as StructNode, field)) ?? 0;
   const isStructural = (field?: Field): boolean => !!field && (field.constant !== undefined || steers(field));
   const parts = pairings.map(({ source, target }) => {
     const inner = enter(
@@ -184,6 +197,7 @@ function convertPairings(from: Node, into: Node, pairings: readonly Pairing[], s
   return {
     map: (value) => {
       const row: object = struct?.tuple ? new Array(namedFields(struct).length) : {};
+      spend(parts.length);
       for (const { source, target, map } of parts) {
         const given = source ? givenFor(from as StructNode, source, value as object) : value;
         if (!target) return given === undefined ? null : map(given);
@@ -208,6 +222,7 @@ function convertSwitch(from: SwitchNode, into: SwitchNode, scope: Scope): Conver
     const [source, target] = [chooseSource(key), chooseTarget(key)];
     const known = maps.get(source) ?? new Map();
     if (known.has(target)) return known.get(target);
+    spend(1);
     const inner = {
       ...scope,
       structural: scope.structural || [source, target].some((branch) => branch && steers(branch)),

@@ -1,3 +1,4 @@
+import { spend } from '../../bytes/meters.js';
 import { type Extent, extentsOf, mayOverlap } from '../claims.js';
 import { shapeOf } from '../describe.js';
 import { isBool } from '../shape.js';
@@ -23,16 +24,19 @@ export function membersToConvert(
   asksFor: (field: Field) => boolean,
 ): readonly Field[] {
   if (!mayOverlap(node)) return fields;
+  const wanted = new Set(fields);
   const rank = ({ field }: Extent): number => (asksFor(field) ? 2 : Number(carriesEveryBit(field.node)));
   const extents = extentsOf(node)
-    .filter(({ field, start, end }) => fields.includes(field) && field.node.size !== null && end > start)
+    .filter(({ field, start, end }) => wanted.has(field) && field.node.size !== null && end > start)
     .map((extent) => ({ ...extent, rank: rank(extent), width: extent.end - extent.start }))
     .sort((left, right) => right.rank - left.rank || right.width - left.width);
-  const covers = (other: (typeof extents)[number], own: Extent): boolean =>
-    other.rank > 0 && other.start <= own.start && own.end <= other.end;
-  const covered = extents.filter(
-    (own, index) => own.rank < 2 && extents.some((other, at) => at < index && covers(other, own)),
-  );
+  const carriers: Extent[] = [];
+  const covered = extents.filter((own) => {
+    spend(1 + (carriers.length >> 5));
+    const isCovered = carriers.some((other) => other.start <= own.start && own.end <= other.end);
+    if (own.rank > 0 && !isCovered) carriers.push(own);
+    return isCovered && own.rank < 2;
+  });
   const dropped = new Set(covered.map(({ field }) => field));
   return fields.filter((field) => !dropped.has(field));
 }

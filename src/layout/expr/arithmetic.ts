@@ -1,4 +1,5 @@
 import { Fault, shown } from '../../bytes/fault.js';
+import { spend, spendOnBytes } from '../../bytes/meters.js';
 import { roundInteger } from '../../kernels/rule.js';
 import { type Binary, type Comparison, integerKey, type Key, type Unary } from './tree.js';
 
@@ -9,6 +10,9 @@ export type Num = number | bigint;
 const MAX_SHIFT = 4096;
 /** Four times the widest type, so that no product can grow without bound. */
 const LARGEST = 1n << 16_384n;
+/** Arithmetic beyond this takes about as long as so many other values. */
+const WIDE = 2 ** 512;
+const WIDE_WORK = 128;
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
 function refuse(reason: string): never {
@@ -16,6 +20,7 @@ function refuse(reason: string): never {
 }
 
 function big(value: Num): bigint {
+  spend(value < WIDE && value > -WIDE ? 1 : WIDE_WORK);
   if (typeof value === 'bigint') return value;
   return Number.isInteger(value) ? BigInt(value) : refuse(`${value} is not a whole number`);
 }
@@ -61,6 +66,7 @@ function scale10(value: Num, exponent: Num): number {
   const factor = POWERS_OF_TEN[Math.abs(power)];
   if (typeof value === 'number' && factor) return power < 0 ? value / factor : value * factor;
   if (typeof value === 'number' && !Number.isFinite(value)) return value;
+  spend(Math.abs(Number(value)) < WIDE ? 4 : 8 * WIDE_WORK);
   const [digits, own = 0] = String(value).split('e');
   return Number(`${digits}e${power + Number(own)}`);
 }
@@ -128,8 +134,13 @@ function whole(round: (value: number) => number): (value: Num) => Num {
 
 export function popcount(value: Num): number {
   if (value < 0) refuse(`${shown(value)} is negative, so its set bits have no count`);
-  if (!isInt32(value)) return big(value).toString(2).replaceAll('0', '').length;
   let count = 0;
+  if (!isInt32(value)) {
+    const digits = big(value).toString(16);
+    spend(digits.length >> 2);
+    for (let at = 0; at < digits.length; at += 7) count += popcount(Number.parseInt(digits.slice(at, at + 7), 16));
+    return count;
+  }
   for (let rest = value; rest !== 0; rest &= rest - 1) count++;
   return count;
 }
@@ -161,6 +172,7 @@ const LONGEST_NUMBER = 400;
 
 /** The number that the text reads as, or else null. */
 export function numberIn(text: string): Num | null {
+  spendOnBytes(text.length);
   const trimmed = text.trim();
   if (trimmed.length > LONGEST_NUMBER || !DECIMAL.test(trimmed)) return null;
   return /^[+-]?\d+$/.test(trimmed) ? integerKey(BigInt(trimmed)) : Number(trimmed);

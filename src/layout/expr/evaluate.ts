@@ -1,4 +1,5 @@
 import { Fault, shown } from '../../bytes/fault.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import { BINARY, COMPARISONS, INTEGER_BINARY, type Num, numberIn, UNARY } from './arithmetic.js';
 import { chooserOf } from './labels.js';
 import { type Expression, isTrue, type Key, type Operation, type Reference, type Table } from './tree.js';
@@ -74,6 +75,7 @@ function comparisonEvaluator({ op, operands }: Operation): Evaluate {
     const left = first(around);
     const right = second(around);
     if (left === null || right === null || (typeof left === 'string') !== (typeof right === 'string')) return null;
+    if (typeof left === 'string') spendOnBytes(Math.min(left.length, (right as string).length));
     return holds(left, right) ? 1 : 0;
   };
 }
@@ -94,6 +96,11 @@ function arithmeticEvaluator({ op, operands, type }: Operation): Evaluate {
     const right = second(around);
     return left === null || right === null ? null : apply(left, right);
   };
+}
+
+/** What it costs to evaluate so many terms once. */
+export function workOf(terms: number): number {
+  return 1 + (terms >> 2);
 }
 
 /** Throws a Fault that completes "cannot work out …: ". */

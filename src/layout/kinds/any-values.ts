@@ -1,10 +1,12 @@
 import { Fault, Numeral, shown, unsuited, within } from '../../bytes/fault.js';
+import { isPauseDue, spend } from '../../bytes/meters.js';
 import { parseInteger, rangeOf, toFloat, toInteger } from '../../bytes/numbers.js';
 import { type FixedType, fixedType, parseScalar } from '../../bytes/scalars.js';
 import type { Order } from '../../kernels/types.js';
 import type { Elements } from '../held.js';
-import { isList, toList } from '../lists.js';
+import { isList, type List, toList } from '../lists.js';
 import type { ScalarNode } from '../tree.js';
+import { Listing, type Steps } from '../values.js';
 import { scalarNode } from './scalar.js';
 
 /** The code of a type is its index here, plus 1. */
@@ -45,47 +47,76 @@ function exactly(value: unknown): number | bigint {
   return isWhole ? (parseInteger(text) as bigint) : toFloat(value, F64);
 }
 
-function smallestType(values: readonly unknown[]): Pick<Described, 'type' | 'values'> {
-  if (values.every((value) => typeof value === 'boolean')) return { type: 'bool', values };
-  const numbers = values.map((value, index) => {
+/** The values that lie `depth` lists deep. */
+function* levelOf(value: unknown, depth: number, elementsOf: Elements): Generator<unknown> {
+  spend(1);
+  if (depth === 0) yield value;
+  else if (depth === 1) yield* elementsOf(value);
+  else for (const element of elementsOf(value)) yield* levelOf(element, depth - 1, elementsOf);
+}
+
+/** Looks at each value in turn. */
+function* visit(values: Iterable<unknown>, look: (value: unknown, index: number) => void): Steps {
+  let index = 0;
+  for (const value of values) {
+    look(value, index++);
+    spend(1);
+    if (isPauseDue()) yield;
+  }
+}
+
+function* smallestType(values: Iterable<unknown>): Steps<string> {
+  let [low, high]: (number | bigint)[] = [0, 0];
+  let [isWhole, isSingle] = [true, true];
+  let inexact: bigint | undefined;
+  yield* visit(values, (given, index) => {
+    let value: number | bigint;
     try {
-      return exactly(value);
+      value = exactly(given);
     } catch (thrown) {
       throw within(thrown, index);
     }
+    const near = Number(value);
+    if (value < low) low = value;
+    if (value > high) high = value;
+    if (typeof value !== 'bigint') isWhole &&= Number.isInteger(value) && !Object.is(value, -0);
+    else if (near < value || near > value) inexact ??= value;
+    isSingle &&= Object.is(Math.fround(near), near);
   });
-  if (numbers.every((value) => typeof value === 'bigint' || (Number.isInteger(value) && !Object.is(value, -0)))) {
-    const type = INTEGER_TYPES.find((name) => {
-      const { min, max } = rangeOf(anyElement(name, 'le').type);
-      return numbers.every((value) => value >= min && value <= max);
-    });
-    if (type) return { type, values: numbers };
-  }
-  const inexact = numbers.find(
-    (value) => typeof value === 'bigint' && (Number(value) < value || Number(value) > value),
-  );
-  if (inexact === undefined) {
-    const isSingle = numbers.every((value) => Object.is(Math.fround(Number(value)), Number(value)));
-    return { type: isSingle ? 'f32' : 'f64', values: numbers };
-  }
+  const integer = INTEGER_TYPES.find((name) => {
+    const { min, max } = rangeOf(anyElement(name, 'le').type);
+    return isWhole && low >= min && high <= max;
+  });
+  if (integer || inexact === undefined) return integer ?? (isSingle ? 'f32' : 'f64');
   throw new Fault('OUT_OF_RANGE', `holds ${shown(inexact)}, and no one type holds every element exactly; state a type`);
 }
 
-function describeBare(array: unknown, elementsOf: Elements): Described {
+/** A bare array is gone through once for each dimension, and never copied. */
+function* describeBare(array: List, elementsOf: Elements): Steps<Described> {
   const shape: number[] = [];
-  let level: unknown[] = [array];
-  while (level.some(isList)) {
-    const length = isList(level[0]) ? level[0].length : -1;
-    if (!level.every((list) => isList(list) && list.length === length)) {
+  let areBools = true;
+  for (;;) {
+    /** -1 for what is no list. */
+    const lengths = new Set<number>();
+    areBools = true;
+    yield* visit(levelOf(array, shape.length, elementsOf), (value) => {
+      areBools &&= typeof value === 'boolean';
+      if (lengths.add(isList(value) ? value.length : -1).size === 1) return;
       throw new Fault('BAD_VALUE', `is not rectangular at depth ${shape.length + 1}; give rows of one length`);
+    });
+    const [length] = lengths;
+    if (length === -1) break;
+    if (length === undefined) {
+      throw new Fault('BAD_VALUE', 'is empty, so it has no type; write {"type":"u8","shape":[0],"values":[]}');
     }
     if (shape.push(length) > MAX_RANK) throw tooDeep();
-    level = level.flatMap((list) => [...elementsOf(list)]);
   }
-  if (level.length === 0) {
-    throw new Fault('BAD_VALUE', 'is empty, so it has no type; write {"type":"u8","shape":[0],"values":[]}');
-  }
-  return { shape, ...smallestType(level) };
+  const leaves = (): Iterable<unknown> => levelOf(array, shape.length, elementsOf);
+  const values = new Listing(elementCount(shape), function* from(first): Generator<unknown> {
+    let index = 0;
+    for (const value of leaves()) if (index++ >= first) yield areBools ? value : exactly(value);
+  });
+  return { type: areBools ? 'bool' : yield* smallestType(leaves()), shape, values };
 }
 
 function tooDeep(): Fault {
@@ -93,8 +124,8 @@ function tooDeep(): Fault {
 }
 
 /** What `encode` writes for an `any`, which may be given as a bare array. */
-export function describe(value: unknown, elementsOf: Elements): Described {
-  if (isList(value)) return describeBare(value, elementsOf);
+export function* describe(value: unknown, elementsOf: Elements): Steps<Described> {
+  if (isList(value)) return yield* describeBare(value, elementsOf);
   if (typeof value !== 'object' || value === null || value instanceof Numeral) {
     throw unsuited(value, 'an array, or an object with type, shape and values');
   }

@@ -3,6 +3,7 @@ import { counted } from '../../errors.js';
 import type { Order } from '../../kernels/types.js';
 import { SUSPENDED } from '../progress.js';
 import type { AnyNode } from '../tree.js';
+import type { Steps } from '../values.js';
 import { ANY_TYPES, anyElement, type Described, describe, elementCount } from './any-values.js';
 import { countedReader } from './array-read.js';
 import { listWriter } from './array-write.js';
@@ -49,10 +50,11 @@ export const anyKind: Kind<AnyNode> = {
   write({ order }, compiler) {
     const writeDimension = compiler.writer(anyElement('u32', order));
     return (sink, value) => {
-      const resumed = sink.resume<Described>();
-      const described = resumed ?? describe(value, compiler.elementsOf);
+      const state = sink.resume<Described | Steps<Described>>() ?? describe(value, compiler.elementsOf);
+      const described = 'type' in state ? state : sink.advance(state);
+      if (described === SUSPENDED) return described;
       const { type, shape, values } = described;
-      if (!resumed) {
+      if (described !== state) {
         sink.put(Uint8Array.of(ANY_TYPES.indexOf(type) + 1, shape.length));
         for (const length of shape) writeDimension(sink, length);
       }

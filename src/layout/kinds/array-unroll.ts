@@ -1,5 +1,6 @@
 import { within } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
+import { STEP_WORK, spend } from '../../bytes/meters.js';
 import type { Cursor, Read } from '../cursor.js';
 import { SUSPENDED } from '../progress.js';
 import type { ArrayNode } from '../tree.js';
@@ -46,8 +47,11 @@ export function unrolledReader({ element, count, unrolled }: ArrayNode, compiler
         const start = cursor.aligned(element.startAlign);
         const left = state.count === REST ? mostAtOnce : Math.min(mostAtOnce, state.count - state.index);
         const whole = Math.min(left, Math.floor((cursor.end - start) / stride));
-        if (cursor.shouldPause(element.weight * Math.max(1, whole) + cursor.built)) return cursor.suspend(state);
+        // What has been handed on is kept until the next pause, so it brings that nearer.
+        spend(Math.min(STEP_WORK, cursor.built));
         cursor.built = 0;
+        if (cursor.shouldPause(whole > 0 ? Math.min(STEP_WORK, element.weight * whole) : 1))
+          return cursor.suspend(state);
         if (whole > 0) {
           cursor.at = start + whole * stride;
           cursor.handed.push(new Packed(element, cursor.bytes.subarray(start, cursor.at), whole));

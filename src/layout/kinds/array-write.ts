@@ -65,7 +65,7 @@ export function listWriter(
 ): Write {
   const write = until ? holderWriter({ ...until.element, node: element }, compiler) : compiler.writer(element);
   const ending = until && { reset: resetterOf(until.element), check: endChecker(until, compiler) };
-  const { startAlign: align, weight } = element;
+  const align = element.startAlign;
   return (sink, value) => {
     let state = sink.resume<ListState>();
     if (!state) {
@@ -83,7 +83,7 @@ export function listWriter(
     try {
       for (; ; state.index++, state.element = undefined) {
         if (!state.element) {
-          if (sink.shouldPause(weight)) return sink.suspend(state);
+          if (sink.shouldPause()) return sink.suspend(state);
           state.element = state.iterator.next();
           if (state.element.done) return undefined;
           sink.at = sink.aligned(align);

@@ -1,6 +1,7 @@
 import { checksumAround } from '../../bytes/checksums/index.js';
 import { fieldMismatchText } from '../../bytes/checksums/mismatch.js';
 import { Fault, shown } from '../../bytes/fault.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import type { Cursor } from '../cursor.js';
 import type { Formula, Key } from '../expr/tree.js';
 import { type Progress, SUSPENDED } from '../progress.js';
@@ -144,7 +145,7 @@ export const checkKind: Kind<CheckNode> = {
       const settle = (): void => {
         if (range.end > sink.offset && sink.isStale) return;
         if (range.end > sink.offset) outside(undefined);
-        sink.spend((range.end - range.start) >> 6);
+        spendOnBytes(range.end - range.start);
         reservation.settle(sumOf(node, sink.bytes, 0, range));
         sink.fixedUpTo = Math.max(sink.fixedUpTo, range.end);
       };

@@ -2,6 +2,7 @@ import { Fault } from '../../bytes/fault.js';
 import type { Variant } from '../expr/evaluate.js';
 import { type Progress, SUSPENDED } from '../progress.js';
 import type { NamedNode, Node } from '../tree.js';
+import { breadthOf } from './array-read.js';
 import type { Kind } from './kind.js';
 import { measureOf, varying } from './measure.js';
 
@@ -25,7 +26,7 @@ function instance<Own extends Progress, Result>(
     const outer = progress.scope;
     const resumed = progress.resume<Variant[]>();
     if (!resumed) {
-      if (progress.shouldPause(node.weight + (outer.length >> 4))) return SUSPENDED;
+      if (progress.shouldPause(1 + (outer.length >> 4))) return SUSPENDED;
       if (progress.depth === MAX_DEPTH) {
         const what = `is ${name} within ${MAX_DEPTH} other named types, which is the limit; check the counts, or flatten it`;
         throw isReading
@@ -60,7 +61,15 @@ export const namedKind: Kind<NamedNode> = {
       },
     };
   },
-  read: (node, compiler) => instance(node, true, compiler.reader),
+  read: (node, compiler) =>
+    instance(node, true, (whole) => {
+      const [read, breadth] = [compiler.reader(whole), breadthOf(whole)];
+      return (cursor) => {
+        const value = read(cursor);
+        if (value !== SUSPENDED) cursor.built += breadth;
+        return value;
+      };
+    }),
   write: (node, compiler) => instance(node, false, compiler.writer),
   plan: () => ({ op: 'general' }),
 };

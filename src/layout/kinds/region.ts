@@ -1,4 +1,5 @@
 import { cutOff, Fault } from '../../bytes/fault.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import { counted } from '../../errors.js';
 import type { Cursor, Read } from '../cursor.js';
 import { SUSPENDED } from '../progress.js';
@@ -57,7 +58,7 @@ function pad(cursor: Cursor, inside: Inside): void {
   inside.padded.set(cursor.bytes.subarray(first, first + size));
   cursor.awaited = 0;
   cursor.built += zeros >> 6;
-  cursor.spend(zeros >> 6);
+  spendOnBytes(zeros);
   if (size > 0) cursor.countRereading(size, first + size);
 }
 

@@ -1,6 +1,6 @@
 import { Fault, Numeral, unsuited } from '../../bytes/fault.js';
 import { counted, didYouMean } from '../../errors.js';
-import { isFilledAt, sharesBits } from '../claims.js';
+import { isFilledAt, sharersOf } from '../claims.js';
 import { isTrue } from '../expr/tree.js';
 import type { Elements } from '../held.js';
 import { isList } from '../lists.js';
@@ -16,6 +16,9 @@ import { UNKNOWN, type WriteCompiler } from './kind.js';
 
 /** For a field that is written as zeros. */
 export const ZEROS: unique symbol = Symbol('zeros');
+
+/** For a field that must be given, unless another member of its union is. */
+export const LEFT_OUT: unique symbol = Symbol('left out');
 
 /** What was given for a named field. */
 export function givenFor(node: StructNode, field: Field, row: object): unknown {
@@ -40,8 +43,8 @@ export function rowChecker(node: StructNode, elementsOf: Elements): (value: unkn
     }
     for (const name in value) {
       if (known.has(name)) continue;
-      const advice = didYouMean(name, names) || '; remove it, or add it to the layout';
-      throw new Fault('BAD_VALUE', `is not a field of the layout${advice}`).within(name.slice(0, 200));
+      const advice = (): string => didYouMean(name, names) || '; remove it, or add it to the layout';
+      throw new Fault('BAD_VALUE', () => `is not a field of the layout${advice()}`).within(name.slice(0, 200));
     }
     return value;
   };
@@ -76,13 +79,13 @@ export function presenceOf(
   };
 }
 
-/** The value to write for a field: undefined where it is worked out, or ZEROS. */
+/** The value to write for a field: undefined where it is worked out, ZEROS or LEFT_OUT. */
 export function valueChooser(
   node: StructNode,
   field: Field,
   compiler: WriteCompiler,
 ): (sink: Sink, row: object) => unknown {
-  const { name, constant, condition } = field;
+  const { name, constant } = field;
   const workedOut = isWorkedOut(field);
   if (name === PADDING) return () => constant ?? (workedOut ? undefined : ZEROS);
   if (constant !== undefined) {
@@ -93,13 +96,20 @@ export function valueChooser(
       return constant;
     };
   }
-  const missing = `is missing${condition ? `, though its condition ${condition.text} holds` : ''}; give it a value`;
   return (sink, row) => {
     const given = givenFor(node, field, row);
     if (given !== undefined || workedOut) return given;
     if (sink.filled && sink.unit === 1 && isFilledAt(sink.filled, field, sink.at - sink.itemStart)) return ZEROS;
-    const isGiven = (other: Field): boolean => (givenFor(node, other, row) ?? other.constant) !== undefined;
-    if (sharesBits(node, field, isGiven)) return ZEROS;
-    throw new Fault('BAD_VALUE', missing);
+    return LEFT_OUT;
+  };
+}
+
+/** Gives the check of this row's fields that are LEFT_OUT. */
+export function omissionChecker(node: StructNode, row: object): (field: Field) => void {
+  const shares = sharersOf(node, (other) => (givenFor(node, other, row) ?? other.constant) !== undefined);
+  return (field) => {
+    if (shares(field)) return;
+    const though = field.condition ? `, though its condition ${field.condition.text} holds` : '';
+    throw new Fault('BAD_VALUE', `is missing${though}; give it a value`);
   };
 }

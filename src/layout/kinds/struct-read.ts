@@ -94,6 +94,7 @@ export function structReader(node: StructNode, compiler: ReadCompiler): Read {
       for (; index < members.length; index++, hasBegun = false) {
         const member = members[index];
         if (!hasBegun) {
+          if (cursor.shouldPause()) return suspended(cursor, start, values, index, undefined, furthest);
           const isPresent = member.prepare ? member.prepare(cursor) : true;
           if (isPresent === SUSPENDED) return suspended(cursor, start, values, index, undefined, furthest);
           if (!isPresent) continue;

@@ -1,4 +1,5 @@
 import { within } from '../../bytes/fault.js';
+import { spend } from '../../bytes/meters.js';
 import { Claims, mayOverlap } from '../claims.js';
 import { isTrue } from '../expr/tree.js';
 import { SUSPENDED } from '../progress.js';
@@ -6,7 +7,7 @@ import type { Sink, Write } from '../sink.js';
 import type { Field, StructNode } from '../tree.js';
 import { holderWriter, resetterOf } from './holders.js';
 import { type Skip, UNKNOWN, type WriteCompiler } from './kind.js';
-import { presenceOf, rowChecker, valueChooser, ZEROS } from './struct-given.js';
+import { LEFT_OUT, omissionChecker, presenceOf, rowChecker, valueChooser, ZEROS } from './struct-given.js';
 
 interface StructState {
   readonly row: object;
@@ -50,6 +51,7 @@ export function structWriter(node: StructNode, compiler: WriteCompiler): Write {
     const ownClaims = state ? state.ownClaims : overlaps && !sink.claims ? new Claims(sink.offset) : undefined;
     let furthest = state ? state.furthest : start;
     let index = state ? state.index : 0;
+    let checkOmission: ((field: Field) => void) | undefined;
     if (!state) sink.claims ??= ownClaims;
     if (node.start && !state) sink.scope[node.start.slot] = start / sink.unit;
     try {
@@ -60,10 +62,15 @@ export function structWriter(node: StructNode, compiler: WriteCompiler): Write {
           member.reset?.(sink);
           if (!isPresent) continue;
           sink.at = member.offset < 0 ? sink.aligned(member.align) : start + member.offset;
+          if (sink.shouldPause()) return sink.suspend({ row, start, index, furthest, ownClaims });
         }
         if (ownClaims) ownClaims.field = member.name;
         const value = member.choose(sink, row);
-        if (value === ZEROS) member.skip(sink);
+        if (value === LEFT_OUT) {
+          checkOmission ??= omissionChecker(node, row);
+          checkOmission(node.fields[index]);
+        }
+        if (value === ZEROS || value === LEFT_OUT) member.skip(sink);
         else if (member.write(sink, value) === SUSPENDED)
           return sink.suspend({ row, start, index, furthest, ownClaims });
         if (sink.at > furthest) furthest = sink.at;
@@ -92,6 +99,7 @@ export function structSkipper(node: StructNode, compiler: WriteCompiler): Skip {
   return (sink) => {
     const start = sink.at;
     let furthest = start;
+    spend(members.length);
     for (const { field, condition, reset, skip } of members) {
       const holds = condition ? condition(sink) : 1;
       reset(sink);

@@ -78,6 +78,7 @@ function switchWriter(node: SwitchNode, compiler: WriteCompiler): Write {
     const attempt = sink.resume<Attempt>() ?? firstAttempt(sink);
     for (const { trial } = attempt; ; attempt.hasBegun = false) {
       try {
+        if (trial && !attempt.hasBegun && sink.shouldPause()) return sink.suspend(attempt);
         if (!attempt.hasBegun) sink.take(sink.aligned(attempt.branch.node.startAlign) - sink.at);
         attempt.hasBegun = true;
         const outcome = writerOf(attempt.branch)(sink, value instanceof Chosen ? value.value : value);

@@ -1,7 +1,8 @@
 import { Fault } from '../../bytes/fault.js';
+import { isPauseDue, spend } from '../../bytes/meters.js';
 import { BytelaneError } from '../../errors.js';
 import { structNode } from '../build.js';
-import { evaluatorOf, unworkable } from '../expr/evaluate.js';
+import { evaluatorOf, unworkable, workOf } from '../expr/evaluate.js';
 import { operation } from '../expr/operations.js';
 import { readFormula } from '../expr/parse.js';
 import { memberHeads, type Names } from '../expr/paths.js';
@@ -11,7 +12,7 @@ import { elementsOf, jobReader, readEach } from '../read.js';
 import { isRow, type Shape } from '../shape.js';
 import { fail, TokenCursor, tokenize } from '../syntax/source.js';
 import type { Node } from '../tree.js';
-import { type Batch, Packed, packedFrom } from '../values.js';
+import { type Batch, Packed, packedFrom, type Steps } from '../values.js';
 import { parseTests, testExpression } from './tests.js';
 
 const ITEM: Variable = { slot: 0 };
@@ -84,15 +85,18 @@ export interface Kept {
 }
 
 /** With `goesOn`, such an item only fails to pass. */
-export function compileWhere(item: Shape, where: string, goesOn = false): (batch: Batch) => Kept {
+export function compileWhere(item: Shape, where: string, goesOn = false): (batch: Batch) => Steps<Kept> {
   const condition = parseWhere(item, where);
   const evaluate = evaluatorOf(condition);
   const read = jobReader(testedPart(item, condition));
   const around = { scope: [] as Held[], remaining: (): null => null };
-  return (batch) => {
+  const work = workOf(termsOf(condition).length);
+  return function* keep(batch) {
     const indexes: number[] = [];
     let index = 0;
     for (const value of batch instanceof Packed ? readEach(batch, read) : batch.items) {
+      if (isPauseDue()) yield;
+      spend(work);
       around.scope[ITEM.slot] = new Held({ shape: item, value }, Number.POSITIVE_INFINITY, elementsOf);
       try {
         if (isTrue(evaluate(around))) indexes.push(index);

@@ -1,3 +1,4 @@
+import { spend } from '../../bytes/meters.js';
 import { ORDERS } from '../../bytes/scalars.js';
 import { BytelaneError } from '../../errors.js';
 import type { Order } from '../../kernels/types.js';
@@ -61,6 +62,7 @@ function parseOwn(text: string, options: ParseOptions, outer: Tally | undefined,
     slots: 0,
     spend(more: number): void {
       work += more;
+      spend(more);
       if (work > MAX_WORK)
         fail(cursor.peek(), 'with its named types written out, this layout is too long; use them less often');
     },

@@ -1,3 +1,4 @@
+import { spend } from '../../../bytes/meters.js';
 import { Refusal } from './refusal.js';
 import type { Token } from './tokens.js';
 
@@ -38,6 +39,8 @@ export class Meter {
 
   /** A step is about the work of looking at one token. */
   spend(steps: number, token: Token): void {
+    // Four of its steps are about a unit of a run's work.
+    spend(((this.#steps & 3) + steps) >> 2);
     this.#steps += steps;
     if (this.#steps <= FREE_STEPS + STEPS_PER_TOKEN * this.#tokens) return;
     const limit = `1,000,000 steps and ${STEPS_PER_TOKEN} for each token`;

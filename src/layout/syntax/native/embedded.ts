@@ -32,7 +32,8 @@ export function readEmbedded(cursor: TokenCursor, parse: (text: string, options:
   try {
     return parse(text, options);
   } catch (error) {
-    if (error instanceof BytelaneError) fail(quoted, `within this layout: ${error.detail}`);
+    if (error instanceof BytelaneError && error.code !== 'TOO_LARGE')
+      fail(quoted, `within this layout: ${error.detail}`);
     throw error;
   }
 }
