@@ -7,10 +7,10 @@ import { type Framing, paddingAfter } from '../framing/framing.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import type { Found } from '../jobs/items/source.js';
 import type { Overflow } from '../kernels/types.js';
+import { libraryReader, libraryWriter } from '../layout/generate/index.js';
 import {
   filledBy,
   type Located,
-  libraryReader,
   type Node,
   Packed,
   Sink,
@@ -18,7 +18,6 @@ import {
   shapeOf,
   unpacked,
   type Write,
-  writerOf,
 } from '../layout/index.js';
 
 // One item at a time, with or without a frame.
@@ -48,6 +47,16 @@ export function readFramed(item: Node, framing: Framing, bytes: Uint8Array, offs
   throw new BytelaneError('TRUNCATED', `there is no frame at offset ${offset} or after it`, { item: 0, offset });
 }
 
+/** Up to this size, a loop is quicker than the call of `slice`. */
+const SHORT = 64;
+
+function copied(bytes: Uint8Array, length: number): Uint8Array {
+  if (length > SHORT) return bytes.slice(0, length);
+  const copy = new Uint8Array(length);
+  for (let index = 0; index < length; index++) copy[index] = bytes[index];
+  return copy;
+}
+
 /** Encodes items one by one. An item that fails leaves nothing behind. */
 export class ItemPacker {
   readonly #write: Write;
@@ -57,7 +66,7 @@ export class ItemPacker {
   #spare: Sink | undefined;
 
   constructor(item: Node, framing: Framing | undefined, overflow: Overflow) {
-    this.#write = writerOf(item);
+    this.#write = libraryWriter(item);
     this.#frames = framing && new FrameEncoder(framing);
     this.#options = { overflow, filled: this.#frames && filledBy(item, this.#frames.fills) };
   }
@@ -69,7 +78,7 @@ export class ItemPacker {
     this.#spare = undefined;
     try {
       this.#write(sink, value);
-      if (!writer) return frames ? frames.encode(sink.written()) : sink.bytes.slice(0, sink.at);
+      if (!writer) return frames ? frames.encode(sink.written()) : copied(sink.bytes, sink.at);
       if (frames) frames.write(writer, sink.written());
       else writer.bytes(sink.written());
       return undefined;

@@ -15,7 +15,7 @@ import { valueReader } from '../read.js';
 import type { NumberShape } from '../shape.js';
 import type { Node } from '../tree.js';
 import { type Code, type Js, literal } from './code.js';
-import { BY_WORDS, bitsAt, bytesIn, paddedText, WORDS } from './runtime.js';
+import { BY_WORDS, bitsAt, bytesIn, paddedText, WORDS, wideBitsAt } from './runtime.js';
 import type { Result } from './structure.js';
 
 // Numbers are put together from single bytes: a DataView for each message would cost more than it saves.
@@ -70,7 +70,10 @@ function bitsCode(code: Code, { kind, width, order, shift }: Extract<Storage, { 
     const value = code.variable(code.call(bitsAt, 'bytes', 'at', width, literal(order)));
     return kind === 'int' ? `${value} >= ${2 ** (width - 1)} ? ${value} - ${2 ** width} : ${value}` : value;
   }
-  if (code.inBits) code.giveUp();
+  if (code.inBits) {
+    const value = code.call(wideBitsAt, 'bytes', 'at', width, literal(order));
+    return kind === 'int' ? `BigInt.asIntN(${width}, ${value})` : value;
+  }
   if (span > 4) return undefined;
   const value = cut(
     word(bytePlaces(span, order)),

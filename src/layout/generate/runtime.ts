@@ -38,7 +38,13 @@ export function bitsAt(bytes: Uint8Array, place: number, width: number, order: B
   return value;
 }
 
-/** The other way, into bits that are still zero. */
+/** From 54 to 64. */
+export function wideBitsAt(bytes: Uint8Array, place: number, width: number, order: BitOrder): bigint {
+  const [low, high] = order === 'le' ? [place, place + 32] : [place + width - 32, place];
+  return (BigInt(bitsAt(bytes, high, width - 32, order)) << 32n) | BigInt(bitsAt(bytes, low, 32, order));
+}
+
+/** Up to 53 bits, into bits that are still zero. */
 export function putBits(bytes: Uint8Array, place: number, width: number, order: BitOrder, value: number): void {
   for (let done = 0, rest = value; done < width; ) {
     const bit = order === 'le' ? place + done : place + width - done - 1;
