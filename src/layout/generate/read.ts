@@ -254,7 +254,11 @@ function readRegion(code: Code, { inner, extent, isLoose }: Part<Planned.RegionA
 
 function readShifted(code: Code, { inner, order }: Part<Planned.ShiftedAction>): Result {
   const { size } = inner;
-  if (size === null || mostOf(inner) > LARGEST_ASIDE) return readPart(code, { ...inner, op: 'general' });
+  if (size === null || mostOf(inner) > LARGEST_ASIDE) {
+    // Such a leaf is read in place, where it starts at a whole byte.
+    code.giveUp(inner.op === 'number' || inner.op === 'run' ? '(at & 7) !== 0' : 'true');
+    return code.within(false, () => readWithin(code, inner, 'at >>>= 3; end >>>= 3;', 'at *= 8;'));
+  }
   need(code, 8 * size);
   const stop = code.variable(`at + ${8 * size}`);
   const source = `bytes = ${code.constant(new Aside(size))}.shifted(bytes, at, ${literal(order)}); at = 0; end = ${size};`;
