@@ -29,7 +29,7 @@ export type * from './plan/plan.js';
 export { SUSPENDED } from './progress.js';
 export { elementsOf, falliblePart, jobReader, libraryReader, readEach, unpack } from './read.js';
 export { getField, setField } from './rows.js';
-export { type Narrowing, narrowTo } from './select/branch.js';
+export { labelsTaken, type Narrowing, narrowTo } from './select/branch.js';
 export { type Unrolling, unrollingOf } from './select/unroll.js';
 export { compileWhere, type Kept, parseWhere, selected } from './select/where.js';
 export * from './shape.js';

@@ -1,11 +1,12 @@
 import { parseInteger } from '../../bytes/numbers.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
+import { memoized } from '../../kernels/lanes.js';
 import { chooserOf } from '../expr/labels.js';
 import { integerKey, type Key } from '../expr/tree.js';
-import { setField } from '../rows.js';
+import { getField, setField } from '../rows.js';
 import { type ChoiceShape, isRow, type Shape } from '../shape.js';
 import { type Node, unwrapped } from '../tree.js';
-import type { Chosen } from '../values.js';
+import { Chosen } from '../values.js';
 
 /** The items that took some branches. In their shape, those switches are ordinary values. */
 export interface Narrowing {
@@ -63,6 +64,30 @@ function labelsOf(choice: ChoiceShape): string[] {
   return choice.branches.flatMap(({ labels }) =>
     labels.length === 0 ? '_' : labels.map(({ low }) => names.get(low) ?? String(low)),
   );
+}
+
+const labelOf: (choice: ChoiceShape) => (branch: Shape) => string = memoized((choice: ChoiceShape) => {
+  const names = new Map([...namesOf(choice)].reverse().map(([name, key]) => [key, name]));
+  const labels = new Map<Shape, string>();
+  for (const { labels: own, shape } of choice.branches.toReversed()) {
+    const text = own.length === 0 ? '_' : (names.get(own[0].low) ?? String(own[0].low));
+    labels.set(shape, text.includes(',') ? `"${text}"` : text);
+  }
+  return (branch: Shape) => labels.get(branch) as string;
+});
+
+/** The labels that choose the branches which a job's value took: those of its last switch, and of any within that. */
+export function labelsTaken(shape: Shape, value: unknown): string[] {
+  if (shape.kind === 'choice' && value instanceof Chosen) {
+    return [labelOf(shape)(value.shape), ...labelsTaken(value.shape, value.value)];
+  }
+  if (!isRow(shape) || value === undefined) return [];
+  for (let at = shape.members.length - 1; at >= 0; at--) {
+    const { name, shape: part } = shape.members[at];
+    const labels = part.kind === 'choice' || isRow(part) ? labelsTaken(part, getField(value as object, name)) : [];
+    if (labels.length > 0) return labels;
+  }
+  return [];
 }
 
 function refuse(reason: string): never {

@@ -1,3 +1,4 @@
+import type { Step } from '../../bytes/fault.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
 import { typeName } from '../describe.js';
 import { termsOf } from '../expr/tree.js';
@@ -9,8 +10,13 @@ import { childrenOf, type Holder, type Node, unwrapped } from '../tree.js';
 /** The array whose elements become the items. */
 export interface Unrolling {
   readonly element: Shape;
-  /** The arrays at that path in a job's value: one for each element of any arrays on the way. */
-  listsIn(value: unknown): Iterable<unknown>;
+  /** The names on the way to it. */
+  readonly steps: readonly string[];
+  /**
+   * The arrays at that path in a job's value: one for each element of any arrays on the way. While one is given,
+   * `trail` holds the steps to it.
+   */
+  listsIn(value: unknown, trail?: Step[]): Iterable<unknown>;
   /**
    * The item as a node that hands those elements on while it is read; undefined where it has to be read whole.
    * `taken` has the branch that some switches must take.
@@ -68,16 +74,21 @@ function signatureOf(shape: Shape): unknown {
   ];
 }
 
-function* listsIn(typed: Typed, steps: readonly string[]): Generator<unknown> {
+function* listsIn(typed: Typed, steps: readonly string[], trail: Step[]): Generator<unknown> {
   const { shape, value } = settled(typed);
   if (value === undefined || value === null) return;
-  if (shape.kind === 'list' && steps.length === 0) yield value;
-  else if (shape.kind === 'list')
-    for (const element of elementsOf(value)) yield* listsIn({ shape: shape.element, value: element }, steps);
-  else {
+  if (shape.kind === 'list' && steps.length === 0) return yield value;
+  const last = trail.push(shape.kind === 'list' ? 0 : steps[0]) - 1;
+  if (shape.kind === 'list') {
+    for (const element of elementsOf(value)) {
+      yield* listsIn({ shape: shape.element, value: element }, steps, trail);
+      (trail[last] as number)++;
+    }
+  } else {
     const part = steps.length > 0 && partOf({ shape, value }, steps[0], elementsOf);
-    if (part) yield* listsIn(part, steps.slice(1));
+    if (part) yield* listsIn(part, steps.slice(1), trail);
   }
+  trail.pop();
 }
 
 /** Whether a checksum within it may cover bytes outside its own struct. */
@@ -141,7 +152,8 @@ export function unrollingOf(item: Shape, path: string): Unrolling {
   }
   return {
     element: lists[0].element,
-    listsIn: (value) => listsIn({ shape: item, value }, steps),
+    steps,
+    listsIn: (value, trail = []) => listsIn({ shape: item, value }, steps, trail),
     streaming(node, taken) {
       const passed = new Set<Node>();
       try {
