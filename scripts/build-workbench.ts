@@ -1,16 +1,18 @@
 import { copyFile, mkdir, rm, writeFile } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { manualPage } from './build-manual.js';
 import { notices } from './licences.js';
 
 const SOURCE = 'src/workbench';
 const TARGET = 'dist/workbench';
 
-/** Writes the page as three files. */
+/** Writes the page and its manual. */
 export async function buildWorkbench(): Promise<void> {
   const { outputFiles, metafile } = await build({
     entryPoints: [
       { in: `${SOURCE}/main.ts`, out: 'app' },
       { in: `${SOURCE}/styles/app.css`, out: 'app' },
+      { in: `${SOURCE}/styles/manual.css`, out: 'manual' },
     ],
     outdir: TARGET,
     bundle: true,
@@ -24,5 +26,6 @@ export async function buildWorkbench(): Promise<void> {
   await rm(TARGET, { recursive: true, force: true });
   await mkdir(TARGET, { recursive: true });
   await copyFile(`${SOURCE}/index.html`, `${TARGET}/index.html`);
+  await writeFile(`${TARGET}/manual.html`, manualPage());
   for (const { path, text } of outputFiles) await writeFile(path, path.endsWith('.js') ? text + licences : text);
 }

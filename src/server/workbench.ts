@@ -11,6 +11,8 @@ const TYPES = {
   'index.html': 'text/html; charset=utf-8',
   'app.js': 'text/javascript; charset=utf-8',
   'app.css': 'text/css; charset=utf-8',
+  'manual.html': 'text/html; charset=utf-8',
+  'manual.css': 'text/css; charset=utf-8',
 } as const;
 
 const POLICY = [
@@ -66,7 +68,7 @@ export async function addWorkbench(app: FastifyInstance): Promise<void> {
     const folder = request.url.split('?', 1)[0].split('/').at(-1);
     return folder ? reply.redirect(`./${folder}/`) : send('index.html', request, reply);
   });
-  for (const name of ['app.js', 'app.css'] as const) {
+  for (const name of ['app.js', 'app.css', 'manual.html', 'manual.css'] as const) {
     app.get(`/${name}`, UNLISTED, (request, reply) => send(name, request, reply));
   }
 }
