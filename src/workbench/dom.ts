@@ -55,3 +55,11 @@ export function clamp(value: number, least: number, most: number): number {
 export function amount(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+const BLOB_LIFE_MS = 60_000;
+
+export function save(blob: Blob, name: string): void {
+  const href = URL.createObjectURL(blob);
+  Object.assign(el('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), BLOB_LIFE_MS);
+}

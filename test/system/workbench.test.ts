@@ -1,96 +1,39 @@
 import { execFile } from 'node:child_process';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { tableFromIPC } from 'apache-arrow';
 import Fastify from 'fastify';
-import type { Browser, Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
-import { buildWorkbench } from '../../scripts/build-workbench.js';
 import { bytelane } from '../../src/server/plugin.js';
-import { launchChromium } from '../support/chromium.js';
 import { startServer } from '../support/server.js';
+import {
+  byte,
+  copied,
+  downloaded,
+  drop,
+  inkOf,
+  open,
+  rowsOf,
+  selectedBytes,
+  soon,
+  useBrowser,
+  visit,
+} from '../workbench/page.js';
 
-let browser: Browser;
 let folder: string;
 
 beforeAll(async () => {
-  await buildWorkbench();
-  [browser, folder] = await Promise.all([launchChromium(), mkdtemp(join(tmpdir(), 'bytelane-workbench-'))]);
+  folder = await mkdtemp(join(tmpdir(), 'bytelane-workbench-'));
 });
-afterAll(() => Promise.all([browser.close(), rm(folder, { recursive: true })]));
+afterAll(() => rm(folder, { recursive: true }));
+useBrowser();
 
 const PAIRS = { layout: 'id: u16, temp: f32', hex: '0001 3e800000 0002 3f000000' };
-const soon = (read) => expect.poll(read, { timeout: 60_000 });
-
-/** Any exception, breach of the policy, or request to another host fails the test. */
-async function visit(url: string, settings?: object, options: object = {}): Promise<Page> {
-  const context = await browser.newContext({ viewport: { width: 1440, height: 860 }, ...options });
-  const page = await context.newPage();
-  const trouble = [];
-  page.on('pageerror', (error) => trouble.push(error.stack));
-  page.on('console', (message) => /Security Policy|Trusted/.test(message.text()) && trouble.push(message.text()));
-  page.on('request', (request) => request.url().includes(new URL(url).host) || trouble.push(request.url()));
-  onTestFinished(async () => {
-    await context.close();
-    expect(trouble).toEqual([]);
-  });
-  await page.goto(settings ? `${url}/#${new URLSearchParams(settings)}` : url);
-  return page;
-}
-
-const open = async (settings?: object, options?: object) => visit((await startServer()).url, settings, options);
-
-function rowsOf(page: Page, table = '#values') {
-  return page.$$eval(`${table} [data-item]`, (rows) =>
-    rows.map((row) => [...row.querySelectorAll('[role=gridcell]')].map((cell) => cell.textContent).join(' ')),
-  );
-}
-
-const byte = (offset: number) => `.digits [data-offset="${offset}"]`;
-const selectedBytes = async (page: Page) => (await page.locator('.digits .selected').allTextContents()).join('');
-
-/** How many of the plot's pixels have the colour of a legend entry. */
-function inkOf(page: Page, plot: string, label: string) {
-  return page.locator(`${plot} label`, { hasText: label }).evaluate((entry) => {
-    const colour = getComputedStyle(entry).color.match(/\d+/g).map(Number);
-    const canvas = entry.closest('.plot').querySelector('canvas');
-    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-    return data.filter((_, at) => at % 4 === 0 && colour.every((part, index) => Math.abs(data[at + index] - part) < 4))
-      .length;
-  });
-}
-
-async function drop(page: Page, files: Record<string, Buffer>) {
-  const transfer = await page.evaluateHandle(
-    (entries) => {
-      const data = new DataTransfer();
-      for (const [name, bytes] of entries) data.items.add(new File([new Uint8Array(bytes)], name));
-      return data;
-    },
-    Object.entries(files).map(([name, bytes]) => [name, [...bytes]]),
-  );
-  await page.dispatchEvent('body', 'drop', { dataTransfer: transfer });
-}
-
-async function copied(page: Page, kind: string) {
-  await page.getByRole('button', { name: kind, exact: true }).click();
-  await page.waitForSelector('#snippet');
-  const text = await page.inputValue('#snippet');
-  await page.keyboard.press('Escape');
-  return text;
-}
-
-async function downloaded(page: Page, format: string) {
-  const [download] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByRole('button', { name: format }).click(),
-  ]);
-  return readFile(await download.path());
-}
 
 describe('serving', () => {
   test('needs no token, has a strict policy, and lets a browser keep its files', async () => {
@@ -129,8 +72,8 @@ describe('input', () => {
     await page.getByLabel('Order').selectOption('le');
     await soon(() => rowsOf(page)).toEqual(['8721']);
     await page.getByLabel('Bytes').fill('00000000: ff02 0100 0202 00                        .......');
-    await page.getByLabel('Skip').fill('1');
-    await page.getByLabel('Framing').pressSequentially('u8');
+    await page.getByLabel('Skip', { exact: true }).fill('1');
+    await page.getByLabel('Framing', { exact: true }).pressSequentially('u8');
     await soon(() => rowsOf(page)).toEqual(['1', '2']);
     await soon(() => page.url()).toContain('framing=u8&');
     await page.reload();

@@ -1,5 +1,5 @@
-import type { Step } from '../../bytes/fault.js';
-import { type Leaf, leavesOf, type Shape } from '../../layout/index.js';
+import { extendPath, type Step } from '../../bytes/fault.js';
+import { alternativesOf, isRow, type Leaf, leavesOf, type Shape } from '../../layout/index.js';
 
 /** A part of an item that has a column of the table, a colour, and perhaps a line of the plot. */
 export type Column = Leaf;
@@ -21,6 +21,15 @@ export function stepsOf(path: string): Step[] {
   return Array.from(path.matchAll(/\[(\d+)\]|\w+/g), ([name, index]) => (index ? Number(index) : name));
 }
 
+export function pathOf(steps: readonly Step[]): string {
+  return steps.reduce(extendPath, '');
+}
+
+/** Whether `path` is `outer`, or lies within it. */
+export function isWithin(path: string, outer: string): boolean {
+  return path.startsWith(outer) && (outer === '' || !/\w/.test(path[outer.length] ?? ''));
+}
+
 /** Finds the column that holds the value at a path; -1 if none does. */
 export function columnFinder(columns: readonly Column[]): (path: string) => number {
   const indexes = new Map(columns.map(({ path }, index) => [path, index]));
@@ -29,6 +38,13 @@ export function columnFinder(columns: readonly Column[]): (path: string) => numb
     while (outer !== '' && !indexes.has(outer)) outer = outer.replace(/(?:\[\d+\]|\.?\w+)$/, '');
     return indexes.get(outer) ?? -1;
   };
+}
+
+/** The paths that `unroll` may name, without going into a switch. */
+export function arraysIn(shape: Shape, path = ''): string[] {
+  if (isRow(shape)) return shape.members.flatMap((member) => arraysIn(member.shape, extendPath(path, member.name)));
+  if (shape.kind === 'list') return [...new Set([labelOf(path), ...arraysIn(shape.element, path)])];
+  return shape.kind === 'choice' && alternativesOf(shape).every(({ kind }) => kind === 'list') ? [labelOf(path)] : [];
 }
 
 /** The class that sets `--field`. */

@@ -8,7 +8,7 @@ function lines(count: number, line: (index: number, writer: BufferWriter) => Uin
 }
 
 const SENSOR = {
-  layout: 'time: u32 // milliseconds\nstate: u8(idle=0, moving=1)\ntemp: f32\nacc: i16[3]',
+  layout: 'time: u32 unit "ms"\nstate: u8(idle=0, moving=1)\ntemp: i16 * 0.1 unit "°C"\nacc: i16[3] unit "mg"',
   framing: 'u8, offset=2, adjust=2, sync=aa55, check=crc16-xmodem',
 };
 
@@ -16,9 +16,35 @@ function sensorFrame(index: number, writer: BufferWriter): Uint8Array {
   const swing = index < 8 ? 0.04 : Math.exp((8 - index) / 40);
   const wave = (height: number, period: number): number => Math.round(height * swing * Math.sin(index / period));
   writer.u32(120_000 + 20 * index).u8(index < 8 ? 0 : 1);
-  writer.f32(Math.round(215 + 8 * Math.sin(index / 15)) / 10);
+  writer.i16(Math.round(215 + 8 * Math.sin(index / 15)));
   writer.array('i16', [wave(720, 2.2), wave(-480, 3.7), 981 + wave(190, 1.6)]);
   return new FrameEncoder(SENSOR.framing).encode(writer.bytes());
+}
+
+const STATION = `set framing = u8
+
+at: u32 time(s)
+kind: u8(air=1, wind=2, note=3)
+body: switch(kind){
+  air: {
+    temp: i16 * 0.1 unit "°C"
+    damp: u8 null 0xff unit "%"
+  }
+  wind: {
+    gusts: u8[u8] / 4 unit "m/s"
+  }
+  note: utf8[]
+}`;
+
+function stationMessage(index: number, writer: BufferWriter): Uint8Array {
+  const kind = index % 40 === 3 ? 3 : 1 + (index % 2);
+  const warmth = Math.sin(index / 16 - 1.5);
+  const gusts = Array.from({ length: 2 + (index % 3) }, (_, at) => 12 + ((index * 7 + at * 11) % 23));
+  writer.u32(Date.UTC(2024, 5, 1) / 1000 + 900 * index).u8(kind);
+  if (kind === 1) writer.i16(Math.round(160 + 75 * warmth)).u8(index === 8 ? 0xff : Math.round(60 - 22 * warmth));
+  else if (kind === 2) writer.u8(gusts.length).array('u8', gusts);
+  else writer.text('battery low');
+  return new FrameEncoder('u8').encode(writer.bytes());
 }
 
 const C_HEADER = `#include <stdint.h>
@@ -34,6 +60,7 @@ typedef struct {
 /** The first is open when the page has no link to follow. */
 export const EXAMPLES: Readonly<Record<string, () => Settings>> = {
   'Sensor frames with a CRC': () => ({ ...SENSOR, hex: lines(96, sensorFrame) }),
+  'Tagged messages': () => ({ layout: STATION, hex: lines(120, stationMessage) }),
   'A C struct': () => ({
     layout: C_HEADER,
     hex: lines(24, (index, writer) => {

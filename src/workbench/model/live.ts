@@ -1,7 +1,7 @@
 import { partAt, shortened } from '../../formats/preview.js';
 import type { Shape } from '../../layout/index.js';
 import { type Column, columnsOf } from './columns.js';
-import { firstArraySeries, linesOf, type Series } from './series.js';
+import { firstArraySeries, type Series, seriesOver } from './series.js';
 
 const MOST_ITEMS = 1000;
 /** Of JSON text. */
@@ -50,6 +50,10 @@ export class Snapshot {
     this.first = first;
   }
 
+  numberOf(row: number): number {
+    return this.first + row;
+  }
+
   textOf(item: number, { steps }: Column): string {
     const { shape, value } = partAt({ shape: this.#shape, value: this.#items[item] }, steps);
     if (Object.is(value, -0)) return '-0';
@@ -59,10 +63,10 @@ export class Snapshot {
   /** The numeric columns over time; or where there are none, the latest item's first array of numbers. */
   series(): Series | undefined {
     const { columns, count } = this;
-    const lines = linesOf(columns);
     if (count === 0) return undefined;
-    if (lines.length > 0)
-      return { element: this.#shape, length: count, lines, batches: (from, to) => [this.#items.slice(from, to)] };
-    return firstArraySeries({ shape: this.#shape, value: this.#items[count - 1] }, columns, this.first + count - 1);
+    return (
+      seriesOver(this.#shape, count, (from, to) => [{ items: this.#items.slice(from, to) }]) ??
+      firstArraySeries({ shape: this.#shape, value: this.#items[count - 1] }, columns, this.first + count - 1)
+    );
   }
 }

@@ -1,5 +1,5 @@
 import type { Span } from '../../layout/index.js';
-import { colourClass } from './columns.js';
+import { colourClass, isWithin } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
 
 /** How each byte from `from` up to `to` is drawn, as class names. */
@@ -28,9 +28,11 @@ export function paint(decoding: Decoding, from: number, to: number, selection: S
     // Where values share a byte, the selected one shows, or else the first.
     const spans = [...decoding.spansWithin(item, from, to)].reverse();
     const isSelected = ({ path }: Span): boolean =>
-      index === selection.item &&
-      (selection.span ? selection.span.path === path : decoding.columnAt(path) === selection.column);
-    const roleOf = ({ path }: Span): string => `value ${colourClass(decoding.columnAt(path))}${shade}`;
+      index === selection.item && selection.path !== undefined && isWithin(path, selection.path);
+    const roleOf = ({ path }: Span): string => {
+      const colour = decoding.colourOf(index, path);
+      return `value ${colour < 0 ? 'unchosen' : colourClass(colour)}${shade}`;
+    };
     for (const span of spans) fill(span.start, span.end, roleOf(span));
     for (const span of spans.filter(isSelected)) fill(span.start, span.end, `${roleOf(span)} selected`);
     if (item.start >= from) starts.add(item.start);

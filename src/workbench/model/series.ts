@@ -1,13 +1,14 @@
-import { type List, listIn, partAt } from '../../formats/preview.js';
+import { listIn, partAt } from '../../formats/preview.js';
+import { rebatched } from '../../jobs/items/selection.js';
 import {
+  type Batch,
   columnOf,
-  elementsOf,
   isBool,
+  lengthOf,
+  type NumberShape,
   Packed,
   type Shape,
   type Steps,
-  shapeOf,
-  strideOf,
   type Typed,
 } from '../../layout/index.js';
 import { type Column, columnsOf, labelOf } from './columns.js';
@@ -20,129 +21,117 @@ export interface Line {
   readonly column: Column;
 }
 
-/** Records to plot: the items, or the elements of one item's array. */
+/** Records to plot: the rows, or the elements of one row's array. */
 export interface Series {
   readonly element: Shape;
   readonly length: number;
   readonly lines: readonly Line[];
+  /** The column that may tell when each record was made. */
+  readonly clock: Column | undefined;
   /** Where the records are an array's elements: whose array it is. */
-  readonly within?: { readonly item: number; readonly column: number };
-  /** The records from `from` up to `to`, a few at a time. */
-  batches(from: number, to: number): Iterable<Packed | readonly unknown[]>;
+  readonly within?: { readonly row: number; readonly column: number };
+  /** The records from `from` up to `to`, a few at a time, with undefined for a chance to pause. */
+  batches(from: number, to: number): Iterable<Batch | undefined>;
 }
 
-/** The x values, then each line's y values, with null for what is not finite. */
-export type Points = [number[], ...(number | null)[][]];
+export interface Points {
+  readonly records: number[];
+  /** For each line, with null for what is absent or not finite. */
+  readonly values: (number | null)[][];
+  /** The clock's values, where it runs forward: seconds since 1970 for a time, and otherwise in its own unit. */
+  readonly times: number[] | undefined;
+}
 
 const MOST_LINES = 16;
 const BUCKETS = 2000;
-const BATCH_BYTES = 32 * 1024;
-const BATCH_RECORDS = 512;
 
 function isPlottable({ shape }: Column): boolean {
   return shape.kind === 'number' && !isBool(shape) && !shape.names && !shape.time;
 }
 
-export function linesOf(columns: readonly Column[], prefix = '', firstColour = 0): Line[] {
-  const lines = columns.map((column, index) => ({
+function clockOf(columns: readonly Column[]): Column | undefined {
+  const numbers = columns.filter(({ shape }) => shape.kind === 'number');
+  return (
+    numbers.find(({ shape }) => (shape as NumberShape).time) ??
+    numbers.find(({ shape }) => /^[mµun]?s$/.test(shape.unit ?? ''))
+  );
+}
+
+/** Where none of the columns holds numbers, there is nothing to plot. */
+export function seriesOver(
+  element: Shape,
+  length: number,
+  batches: Series['batches'],
+  { prefix = '', firstColour = 0 } = {},
+): Series | undefined {
+  const columns = columnsOf(element);
+  const all = columns.map((column, index) => ({
     label: labelOf(prefix + (prefix && /^\w/.test(column.path) ? '.' : '') + column.path),
     colour: firstColour + index,
     column,
   }));
-  return lines.filter(({ column }) => isPlottable(column)).slice(0, MOST_LINES);
+  const lines = all.filter(({ column }) => isPlottable(column)).slice(0, MOST_LINES);
+  return lines.length > 0 ? { element, length, lines, clock: clockOf(columns), batches } : undefined;
 }
 
-/** Where earlier elements must be read to get to `from`, those batches are empty. */
-function* batchesOf(list: List, from: number, to: number): Generator<Packed | unknown[]> {
-  if (list instanceof Packed) {
-    const size = Math.ceil(BATCH_BYTES / list.element.minSize);
-    for (let at = from; at < to; at += size) yield list.slice(at, Math.min(at + size, to));
-    return;
+/** Of all the records in those batches, the ones from `from` up to `to`. It asks for no batch beyond them. */
+export function* between(batches: Iterable<Batch | undefined>, from: number, to: number): Generator<Batch | undefined> {
+  let passed = 0;
+  for (const batch of from < to ? batches : []) {
+    const [start, end] = [Math.max(0, from - passed), to - passed];
+    passed += batch ? lengthOf(batch) : 0;
+    if (!batch || passed <= from) yield undefined;
+    else yield batch instanceof Packed ? batch.slice(start, end) : { items: batch.items.slice(start, end) };
+    if (passed >= to) return;
   }
-  const batch: unknown[] = [];
-  let index = 0;
-  for (const element of elementsOf(list)) {
-    if (index >= to) break;
-    if (index++ >= from) batch.push(element);
-    if (index % BATCH_RECORDS === 0) yield batch.splice(0);
-  }
-  yield batch;
 }
 
-/** The elements of the array in that column of an item, if they hold numbers. */
-function arraySeries(value: Typed, columns: readonly Column[], item: number, column: number): Series | undefined {
+/** The elements of the array in that column of a row, if they hold numbers. */
+function arraySeries(value: Typed, columns: readonly Column[], row: number, column: number): Series | undefined {
   const array = columns[column] && listIn(partAt(value, columns[column].steps));
   if (!array) return undefined;
   const { element, list } = array;
-  const lines = linesOf(columnsOf(element), `${columns[column].path}[]`, column);
-  if (lines.length === 0) return undefined;
-  return {
-    element,
-    length: list.length,
-    lines,
-    within: { item, column },
-    batches: (from, to) => batchesOf(list, from, to),
-  };
+  const series = seriesOver(element, list.length, (from, to) => between(rebatched([list], element.node), from, to), {
+    prefix: `${columns[column].path}[]`,
+    firstColour: column,
+  });
+  return series && { ...series, within: { row, column } };
 }
 
-export function firstArraySeries(value: Typed, columns: readonly Column[], item: number): Series | undefined {
+export function firstArraySeries(value: Typed, columns: readonly Column[], row: number): Series | undefined {
   for (const column of columns.keys()) {
-    const series = arraySeries(value, columns, item, column);
+    const series = arraySeries(value, columns, row, column);
     if (series) return series;
   }
   return undefined;
 }
 
-function* itemBatches({ source, items }: Decoding, from: number, to: number): Generator<Packed | unknown[]> {
-  const { node, bytes, framing, skip } = source;
-  const size = strideOf(node);
-  if (size && !framing) return yield* batchesOf(new Packed(node, bytes.subarray(skip), to), from, to);
-  const most = size ? Math.min(BATCH_RECORDS, Math.ceil(BATCH_BYTES / size)) : BATCH_RECORDS;
-  for (let first = from; first < to; first += most) {
-    const length = Math.min(most, to - first);
-    if (!size) {
-      yield Array.from({ length }, (_, index) => items.valueOf(first + index));
-      continue;
-    }
-    // Side by side, the payloads take the bulk path.
-    const payloads = new Uint8Array(length * size);
-    for (let index = 0; index < length; index++) {
-      const { plain } = items.at(first + index);
-      payloads.set(plain.bytes.subarray(plain.start, plain.end), index * size);
-    }
-    yield new Packed(node, payloads, length);
-  }
-}
-
-function itemSeries(decoding: Decoding): Series {
-  const { source, items, columns } = decoding;
-  return {
-    element: shapeOf(source.node),
-    length: items.count,
-    lines: linesOf(columns),
-    batches: (from, to) => itemBatches(decoding, from, to),
-  };
-}
-
-/** The selected array if it has numbers; else the items' numeric columns; else the first array that has numbers. */
+/** The selected array if it has numbers; else the rows' numeric columns; else the first array that has numbers. */
 export function seriesOf(decoding: Decoding, selection: Selection): Series | undefined {
-  const { items, columns } = decoding;
-  if (items.count === 0) return undefined;
-  const item = selection.item >= 0 && selection.item < items.count ? selection.item : 0;
-  const value = decoding.valueOf(item);
-  const overItems = itemSeries(decoding);
-  const plain = overItems.lines.length > 0 ? overItems : undefined;
+  const { rows, columns } = decoding;
+  if (rows.count === 0) return undefined;
+  const row = Math.max(0, selection.row);
+  const value = decoding.rowValue(row);
+  const plain = seriesOver(rows.shape, rows.count, (from, to) => {
+    const { item } = rows.placeOf(from);
+    const first = rows.firstOf(item);
+    return between(decoding.rowBatches(item), from - first, to - first);
+  });
   return (
-    arraySeries(value, columns, item, selection.column) ??
-    (items.count > 1 ? plain : undefined) ??
-    firstArraySeries(value, columns, item) ??
+    arraySeries(value, columns, row, selection.column) ??
+    (rows.count > 1 ? plain : undefined) ??
+    firstArraySeries(value, columns, row) ??
     plain
   );
 }
 
-function valuesOf(batch: Packed | readonly unknown[], element: Shape, column: Column): ArrayLike<unknown> {
-  if (batch instanceof Packed) return columnOf(batch, column.shape, column.offset as number);
-  return batch.map((value) => partAt({ shape: element, value }, column.steps).value ?? Number.NaN);
+function valuesOf(batch: Batch, element: Shape, { shape, steps, offset }: Column): ArrayLike<unknown> {
+  if (batch instanceof Packed) return columnOf(batch, shape, offset as number);
+  return batch.items.map((whole) => {
+    const { value } = partAt({ shape: element, value: whole }, steps);
+    if (value === undefined || value === null) return Number.NaN;
+    return shape.kind === 'number' && shape.time ? shape.keyOf(value) : value;
+  });
 }
 
 /** Lowers and raises the two points of each bucket that the values fall in. `first` numbers the first value. */
@@ -153,7 +142,7 @@ function widen(extremes: Float64Array, values: ArrayLike<unknown>, first: number
     let low = extremes[2 * bucket];
     let high = extremes[2 * bucket + 1];
     for (; index < end; index++) {
-      const value = Number(values[index]);
+      const value = Number(values[index] ?? Number.NaN);
       if (!Number.isFinite(value)) continue;
       if (value < low) low = value;
       if (value > high) high = value;
@@ -163,24 +152,34 @@ function widen(extremes: Float64Array, values: ArrayLike<unknown>, first: number
   }
 }
 
+function timesOf({ shape }: Column, counts: readonly (number | null)[]): number[] | undefined {
+  const runsForward = counts.every((count, index) => count !== null && count >= (counts[index - 1] ?? count));
+  if (!runsForward || counts.at(-1) === counts[0]) return undefined;
+  const { decimals, epochDay } = (shape as NumberShape).time ?? { decimals: 0, epochDay: 0 };
+  return (counts as number[]).map((count) => count / 10 ** decimals + 86_400 * epochDay);
+}
+
 /** Many records are drawn as the least and greatest of each run of them, so that no spike is lost. */
 export function* pointsOf(series: Series, from: number, to: number): Steps<Points> {
+  const { lines, clock, element } = series;
+  const columns = [...lines.map(({ column }) => column), ...(clock ? [clock] : [])];
   const bucketSize = to - from <= 2 * BUCKETS ? 1 : Math.ceil((to - from) / BUCKETS);
   const length = 2 * Math.ceil((to - from) / bucketSize);
-  const extremes = series.lines.map(() =>
-    Float64Array.from({ length }, (_, index) => (index % 2 ? -Infinity : Infinity)),
-  );
+  const extremes = columns.map(() => Float64Array.from({ length }, (_, index) => (index % 2 ? -Infinity : Infinity)));
   let first = 0;
-  for (const batch of series.batches(from, to)) {
-    for (const [line, { column }] of series.lines.entries()) {
-      widen(extremes[line], valuesOf(batch, series.element, column), first, bucketSize);
+  for (const batch of from < to ? series.batches(from, to) : []) {
+    if (batch) {
+      for (const [at, column] of columns.entries())
+        widen(extremes[at], valuesOf(batch, element, column), first, bucketSize);
+      first += lengthOf(batch);
     }
-    first += batch.length;
     yield;
   }
   const kept = Array.from({ length }, (_, index) => index).filter((index) => bucketSize > 1 || index % 2 === 0);
-  return [
-    kept.map((index) => Math.min(to - 1, from + Math.floor((index * bucketSize) / 2))),
-    ...extremes.map((values) => kept.map((index) => (Number.isFinite(values[index]) ? values[index] : null))),
-  ];
+  const values = extremes.map((each) => kept.map((index) => (Number.isFinite(each[index]) ? each[index] : null)));
+  return {
+    records: kept.map((index) => Math.min(to - 1, from + Math.floor((index * bucketSize) / 2))),
+    values: values.slice(0, lines.length),
+    times: clock && timesOf(clock, values[lines.length]),
+  };
 }

@@ -36,6 +36,53 @@ export function curlCommand({ root, options, bytes, fileName, needsToken }: Requ
   ].join(' \\\n  ');
 }
 
+/** A layout that is too long for a command is named as this file, which the page can save. */
+export const LAYOUT_FILE = 'device.layout';
+
+export function shellCommand({ options, bytes, fileName }: Request): string {
+  const isInline = fileName === undefined && bytes.length <= LONGEST_INLINE;
+  const isLong = (options.layout ?? '').length > LONGEST_INLINE;
+  const flags = { ...options, ...(isLong && { layout: `@${LAYOUT_FILE}` }), ...(isInline && { from: 'hex' }) };
+  return [
+    isInline
+      ? `echo ${shellWord(toHex(bytes))} | bytelane decode`
+      : `bytelane decode ${shellWord(`./${fileName ?? 'input.bin'}`)}`,
+    ...Object.entries(flags).map(([name, value]) => `--${name}${value.startsWith('-') ? '=' : ' '}${shellWord(value)}`),
+  ].join(' \\\n  ');
+}
+
+/** As a second argument, or nothing. */
+function optionsText(options: DecodeOptions, names: readonly (keyof DecodeOptions)[]): string {
+  const given = names.filter((name) => options[name] !== undefined);
+  const isNumber = (name: string): boolean => /^(?:skip|count|align|pack)$/.test(name);
+  const pairs = given.map(
+    (name) => `${name}: ${JSON.stringify(isNumber(name) ? Number(options[name]) : options[name])}`,
+  );
+  return given.length > 0 ? `, { ${pairs.join(', ')} }` : '';
+}
+
+export function typeScriptCode({ options, bytes, fileName }: Request): string {
+  const { protocol, layout = '' } = options;
+  const isInline = fileName === undefined && bytes.length <= LONGEST_INLINE;
+  const text = protocol ? `protocols[${JSON.stringify(protocol)}]` : `\`${layout.replace(/[\\`]|\$\{/g, '\\$&')}\``;
+  const input = isInline
+    ? `[Buffer.from("${toHex(bytes)}", "hex")]`
+    : `createReadStream(${JSON.stringify(fileName ?? 'input.bin')})`;
+  const reading = optionsText(options, ['framing', 'skip', 'count', 'branch', 'unroll', 'where']);
+  return [
+    ...(isInline ? [] : ['import { createReadStream } from "node:fs";']),
+    'import { layout } from "bytelane";',
+    ...(protocol ? ['import { protocols } from "bytelane/protocols";'] : []),
+    '',
+    `const device = layout(${text}${optionsText(options, ['order', 'align', 'abi', 'type', 'define', 'pack'])});`,
+    '',
+    `const input = ${input};`,
+    `for await (const item of device.stream(input${reading})) {`,
+    '  console.log(item);',
+    '}',
+  ].join('\n');
+}
+
 export function webSocketCode({ root, options, bytes, needsToken }: Request): string {
   const url = new URL('v1/decode', root).href.replace(/^http/, 'ws');
   const data =
@@ -63,12 +110,17 @@ function yamlText(text: string): string {
   );
 }
 
-export function feedYaml({ options: { skip, ...options } }: Request): string {
+export function feedYaml({ options: { skip, count, branch, unroll, where, ...options } }: Request): string {
+  const chosen = Object.entries({ branch, where }).filter(([, value]) => value !== undefined);
   return [
     'feeds:',
     '  device:',
     '    source: tcp://127.0.0.1:9000 # or udp://HOST:PORT, or tcp-client://HOST:PORT',
     ...Object.entries(options).map(([name, value]) => `    ${name}: ${yamlText(value)}`),
+    ...(unroll
+      ? [`    # To unroll, start the layout with this line: set unroll = ${unroll.replace(/\s+/g, ' ')}`]
+      : []),
+    ...chosen.map(([name, value]) => `    # A subscriber may ask for ${name}: ${yamlText(value as string)}`),
     ...(Number(skip) > 0 ? ['    # A feed has no skip: its sources start at the first item.'] : []),
   ].join('\n');
 }

@@ -1,6 +1,6 @@
 import { toHex } from '../../bytes/hex.js';
 import { clamp, dataAt, el } from '../dom.js';
-import type { Decoding, Selection } from '../model/decoding.js';
+import { type Decoding, NOWHERE, type Selection } from '../model/decoding.js';
 import { paint } from '../model/paint.js';
 import { gridMove, ROW_HEIGHT, VirtualRows } from './virtual-rows.js';
 
@@ -23,7 +23,10 @@ export class HexView {
   readonly #rows: VirtualRows;
   #bytes: Uint8Array = new Uint8Array(0);
   #decoding: Decoding | undefined;
-  #selection: Selection = { offset: 0, item: -1, column: -1 };
+  #selection: Selection = NOWHERE;
+  /** How many bytes from the cursor on were found by a search. */
+  #found = 0;
+  #width: number | undefined;
   #perRow: number = NARROWEST;
 
   constructor(root: HTMLElement, onSelect: (offset: number) => void) {
@@ -46,10 +49,17 @@ export class HexView {
     });
   }
 
-  show(bytes: Uint8Array, decoding: Decoding | undefined, selection: Selection): void {
+  show(bytes: Uint8Array, decoding: Decoding | undefined, selection: Selection, found = 0): void {
+    this.#found = found;
     this.#bytes = bytes;
     this.#decoding = decoding;
     this.#selection = selection;
+    this.#fit();
+  }
+
+  /** The bytes in a row. Without it, as many as fit. */
+  setWidth(width: number | undefined): void {
+    this.#width = width;
     this.#fit();
   }
 
@@ -88,7 +98,7 @@ export class HexView {
 
   #fit(): void {
     const top = this.#rows.first * this.#perRow;
-    const perRow = ROW_WIDTHS.find(([, width]) => width <= this.#root.clientWidth)?.[0] ?? NARROWEST;
+    const perRow = this.#width ?? ROW_WIDTHS.find(([, width]) => width <= this.#root.clientWidth)?.[0] ?? NARROWEST;
     const changed = perRow !== this.#perRow;
     this.#perRow = perRow;
     this.#rows.count = Math.ceil(this.#length / perRow) + this.#noteRows;
@@ -116,7 +126,11 @@ export class HexView {
     const characters = el('span', 'characters');
     for (let at = start; at < Math.min(start + this.#perRow, this.#length); at++) {
       const isPresent = at < this.#bytes.length;
-      const state = (at === this.#selection.offset ? ' cursor' : '') + (at === this.#faultOffset ? ' fault' : '');
+      const past = at - this.#selection.offset;
+      const state =
+        (past === 0 ? ' cursor' : '') +
+        (past >= 0 && past < this.#found ? ' found' : '') +
+        (at === this.#faultOffset ? ' fault' : '');
       const pair = el('span', roleOf(at) + state, isPresent ? toHex(this.#bytes.subarray(at, at + 1)) : '··');
       const character = el('span', roleOf(at) + state, isPresent ? characterOf(this.#bytes[at]) : '');
       pair.dataset.offset = character.dataset.offset = String(at);

@@ -1,18 +1,22 @@
 import { STEP } from '../../bytes/limits.js';
 import { concat } from '../../bytes/tools/index.js';
+import { BytelaneError } from '../../errors.js';
 import { decodeText } from '../../formats/encoding.js';
 import { hex } from '../../formats/hex/index.js';
-import { amount, byId, showText } from '../dom.js';
+import { amount, byId, save, showText } from '../dom.js';
+import { LARGEST_FILE, type Opened, type OpenFile, openFiles } from '../model/files.js';
+import { SerialCapture } from './serial.js';
 
-export interface OpenFile {
-  readonly name: string;
-  readonly bytes: Uint8Array;
+export interface InputEvents {
+  /** The user has given other bytes, a layout, or both. */
+  onOpen(opened: Opened & { readonly hex?: string }): void;
+  /** A port has added to the bytes. It is not called again until it has settled. */
+  onMore(): Promise<void>;
 }
 
-const LARGEST_FILE = 2 ** 30;
 /** A text box with more than this is slow to edit. */
 const LARGEST_TEXT = 2 ** 20;
-const LAYOUT_FILE = /\.(?:h|hh|hpp|c|cc|cpp|cs|ino|layout)$/i;
+const DRAW_MS = 100;
 
 function* readHex(text: Uint8Array): Generator<Uint8Array> {
   const reader = hex.reader({ maxMessage: LARGEST_FILE });
@@ -32,15 +36,31 @@ function isHexDump(bytes: Uint8Array): boolean {
   }
 }
 
-/** Where the bytes come from: a file that was opened or dropped, or else the hex box. */
+/** Where the bytes come from: a file that was opened or dropped, a serial port, or else the hex box. */
 export class Input {
   file: OpenFile | undefined;
-  readonly #onChange: () => void;
+  /** The port's name, while it is read. */
+  #port: string | undefined;
+  readonly #events: InputEvents;
+  readonly #serial: SerialCapture;
   readonly #box = byId<HTMLTextAreaElement>('hex');
   #typed: { text: string; bytes: Uint8Array } = { text: '', bytes: new Uint8Array(0) };
+  #isTelling = false;
 
-  constructor(onChange: () => void) {
-    this.#onChange = onChange;
+  constructor(events: InputEvents) {
+    this.#events = events;
+    this.#serial = new SerialCapture({
+      onOpen: (name) => {
+        events.onOpen({ dump: { name: 'capture.bin', bytes: new Uint8Array(0), isCapture: true } });
+        this.#port = name;
+        this.#describe();
+      },
+      onBytes: (bytes) => void this.#grow(this.file as OpenFile, bytes),
+      onClose: (reason) => {
+        this.#stop();
+        showText(byId('hex-mistake'), reason);
+      },
+    });
     const picker = byId<HTMLInputElement>('picker');
     byId('open').addEventListener('click', () => picker.click());
     picker.addEventListener('change', () => {
@@ -49,7 +69,15 @@ export class Input {
     });
     byId('file-close').addEventListener('click', () => this.#backToHex(this.#box.value));
     byId('file-as-hex').addEventListener('click', () => this.file && this.#backToHex(decodeText(this.file.bytes)));
+    byId('file-stop').addEventListener('click', () => this.#stop());
+    byId('file-save').addEventListener('click', () => {
+      if (this.file) save(new Blob([this.file.bytes as Uint8Array<ArrayBuffer>]), this.file.name);
+    });
     this.#acceptDrops();
+  }
+
+  get isLive(): boolean {
+    return this.#port !== undefined;
   }
 
   /** The same array for as long as the input stays the same. Throws BAD_TEXT. */
@@ -61,19 +89,48 @@ export class Input {
   }
 
   use(file: OpenFile | undefined): void {
+    if (file === this.file) return;
     this.file = file;
-    this.#box.hidden = file !== undefined;
-    byId('file').hidden = !file;
-    byId('file-name').textContent = file?.name ?? '';
-    byId('file-size').textContent = file ? amount(file.bytes.length, 'byte') : '';
-    byId('file-as-hex').hidden = !(file && isHexDump(file.bytes));
+    byId('file-as-hex').hidden = !(file && !file.isCapture && isHexDump(file.bytes));
+    this.#stop();
   }
 
-  #backToHex(text: string): void {
-    this.use(undefined);
-    this.#box.value = text;
+  #stop(): void {
+    this.#serial.stop();
+    this.#port = undefined;
+    this.#describe();
+  }
+
+  #describe(): void {
+    const { file, isLive } = this;
+    this.#box.hidden = file !== undefined;
+    byId('file').hidden = !file;
+    byId('file').classList.toggle('live', isLive);
+    byId('file-name').textContent = this.#port ?? file?.name ?? '';
+    byId('file-size').textContent = file ? amount(file.bytes.length, 'byte') : '';
+    byId('file-stop').hidden = !isLive;
+    byId('file-save').hidden = isLive || !file?.isCapture;
+    byId('file-close').hidden = isLive;
+    byId<HTMLButtonElement>('serial').disabled = isLive;
+  }
+
+  /** A port gives many small pieces, which are shown together. */
+  async #grow(file: OpenFile, bytes: Uint8Array): Promise<void> {
+    file.bytes = bytes;
+    if (this.#isTelling) return;
+    this.#isTelling = true;
+    for (let told: Uint8Array | undefined; this.file?.isCapture && told !== this.file.bytes; ) {
+      told = this.file.bytes;
+      this.#describe();
+      await this.#events.onMore();
+      await new Promise((resolve) => setTimeout(resolve, DRAW_MS));
+    }
+    this.#isTelling = false;
+  }
+
+  #backToHex(hex: string): void {
+    this.#events.onOpen({ hex });
     this.#box.focus();
-    this.#onChange();
   }
 
   #acceptDrops(): void {
@@ -94,20 +151,10 @@ export class Input {
     });
   }
 
-  /** A header and a dump may come together. */
   async #openAll(files: readonly File[]): Promise<void> {
-    const layouts = files.filter(({ name, size }) => LAYOUT_FILE.test(name) && size <= LARGEST_TEXT);
-    const dumps = files.filter((file) => !layouts.includes(file));
-    try {
-      if (layouts.length > 1 || dumps.length > 1) throw new Error('open one file of bytes and one layout at a time');
-      if (dumps[0]?.size > LARGEST_FILE) throw new Error('this page holds up to 1 GiB; bytelane decode takes any size');
-      for (const layout of layouts) {
-        byId<HTMLTextAreaElement>('layout').value = decodeText(new Uint8Array(await layout.arrayBuffer()));
-      }
-      for (const dump of dumps) this.use({ name: dump.name, bytes: new Uint8Array(await dump.arrayBuffer()) });
-    } catch (error) {
-      return showText(byId('hex-mistake'), `Not opened: ${(error as Error).message}`);
-    }
-    if (files.length > 0) this.#onChange();
+    const opened = await openFiles(files).catch((error: Error) => {
+      showText(byId('hex-mistake'), `Not opened: ${error instanceof BytelaneError ? error.detail : error.message}`);
+    });
+    if (opened && files.length > 0) this.#events.onOpen(opened);
   }
 }

@@ -51,29 +51,43 @@ function readingsOf(bytes: Uint8Array): HTMLElement[] {
   });
 }
 
-function meaningOf(decoding: Decoding, { offset, item, column, span }: Selection): (Node | string)[] {
+function meaningOf(decoding: Decoding, { offset, item, path, span }: Selection): (Node | string)[] {
   const place = decoding.itemAt(item);
   if (!place) {
     if (offset < decoding.source.skip) return ['Dropped by skip'];
     return [offset < decoding.reached ? 'Between frames' : 'Not decoded'];
   }
-  const path = span?.path ?? decoding.columns[column]?.path;
   const isSound = item < decoding.items.count;
   if (path === undefined) {
     if (offset < place.payloadStart || offset >= place.payloadEnd)
       return [`Item ${item}: its frame's header or trailer`];
     return [isSound ? `Item ${item}` : `Item ${item}, which has the fault`];
   }
-  const name = el('b', `chip ${colourClass(column)}`, labelOf(path));
-  const type = el('small', '', typeName(span?.node ?? decoding.columns[column].shape.node));
-  const value = isSound ? el('code', '', preview(partAt(decoding.valueOf(item), stepsOf(path)))) : '';
-  return [`Item ${item} `, name, ' ', type, ' ', value];
+  const colour = decoding.colourOf(item, path);
+  const name = el('b', `chip ${colour < 0 ? 'unchosen' : colourClass(colour)}`, labelOf(path));
+  const typed = isSound ? partAt(decoding.valueOf(item), stepsOf(path)) : undefined;
+  if (typed && typed.value === undefined) return [`Item ${item} `, name, ' is absent'];
+  const node = span?.node ?? typed?.shape.node;
+  return [
+    `Item ${item} `,
+    name,
+    ' ',
+    el('small', '', node ? typeName(node) : ''),
+    ' ',
+    typed ? el('code', '', preview(typed)) : '',
+  ];
 }
 
 /** What the byte under the cursor means, and what the bytes from it on would be as each common type. */
-export function inspect(bytes: Uint8Array, decoding: Decoding | undefined, selection: Selection): void {
+export function inspect(
+  bytes: Uint8Array,
+  decoding: Decoding | undefined,
+  selection: Selection,
+  foundAs?: string,
+): void {
   const { offset } = selection;
-  byId('cursor-offset').textContent = bytes.length > 0 ? `offset ${offset} · 0x${offset.toString(16)}` : '';
+  byId('cursor-offset').textContent =
+    bytes.length > 0 ? `${foundAs ? `found as ${foundAs} at ` : ''}offset ${offset} · 0x${offset.toString(16)}` : '';
   byId('meaning').replaceChildren(...(decoding && bytes.length > 0 ? meaningOf(decoding, selection) : ['Not decoded']));
   byId('readings').replaceChildren(...readingsOf(bytes.subarray(offset, offset + 8)));
 }

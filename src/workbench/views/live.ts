@@ -88,9 +88,9 @@ export class LiveView {
   }
 
   *#drawPlot(series: Series, first: number): Generator<void> {
-    const { lines, length, within } = series;
-    const [records, ...values] = yield* pointsOf(series, 0, length);
-    this.#plot.show(lines, [within ? records : records.map((record) => first + record), ...values]);
-    byId('feed-plot-note').textContent = within ? `item ${within.item}` : `the last ${amount(length, 'item')}`;
+    const { length, within } = series;
+    const points = yield* pointsOf(series, 0, length);
+    this.#plot.show(series, within ? points : { ...points, records: points.records.map((record) => first + record) });
+    byId('feed-plot-note').textContent = within ? `item ${within.row}` : `the last ${amount(length, 'item')}`;
   }
 }

@@ -1,7 +1,10 @@
 import uPlot from 'uplot';
+import { isFractional } from '../../layout/index.js';
 import { el } from '../dom.js';
 import { colourClass } from '../model/columns.js';
-import type { Line, Points } from '../model/series.js';
+import { lastWhere } from '../model/items.js';
+import type { Line, Points, Series } from '../model/series.js';
+import { numberScale, type Scale, TIME_SCALE } from '../model/ticks.js';
 
 export interface PlotEvents {
   /** A drag asks for the records from `from` up to `to`. */
@@ -14,29 +17,14 @@ const MOST_DOTS = 60;
 /** uPlot's arithmetic on a wider range overflows. */
 const LARGEST = 1e300;
 
-function tickText(value: number): string {
-  const magnitude = Math.abs(value);
-  const isPlain = magnitude === 0 || (magnitude >= 1e-4 && magnitude < 1e10);
-  // Ticks are round numbers, so these digits only drop the noise of their arithmetic.
-  return isPlain
-    ? value.toLocaleString('en', { maximumSignificantDigits: 15 })
-    : Number(value.toPrecision(15)).toExponential();
-}
-
 /** Counters, clocks and constants would flatten the lines that one wants to see. */
 function isDull({ column: { shape } }: Line, values: readonly (number | null)[]): boolean {
   const mayCount = shape.kind === 'number' && !!shape.lane && (shape.type.kind === 'uint' || shape.type.size === 8);
   return values.every((value, index) => value === values[0] || (mayCount && (value ?? 0) >= (values[index - 1] ?? 0)));
 }
 
-/** Steps of 1, 2 and 5 times a power of ten. uPlot's own ticks stop short of the range of a float. */
-function ticks(least: number, most: number, count: number, smallestStep: number): number[] {
-  const rough = Math.max((most - least) / count, smallestStep);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
-  const first = Math.ceil(least / step);
-  const all = Array.from({ length: Math.ceil(count) + 1 }, (_, index) => (first + index) * step + 0);
-  return all.filter((tick) => tick <= most);
+function mayBeNaN({ column: { shape } }: Line): boolean {
+  return isFractional(shape) && shape.lane !== undefined;
 }
 
 function paddedRange(_: uPlot, least: number | null, most: number | null): [number, number] {
@@ -45,7 +33,16 @@ function paddedRange(_: uPlot, least: number | null, most: number | null): [numb
   return [low - margin, high + margin];
 }
 
-/** Lines over record numbers, with a legend that shows and hides them. */
+function scaleOver(clock: Series['clock']): Scale {
+  if (!clock) return numberScale(70, { smallestStep: 1 });
+  return clock.shape.kind === 'number' && clock.shape.time ? TIME_SCALE : numberScale(100, { unit: clock.shape.unit });
+}
+
+function legendOf({ label, column }: Line): string {
+  return column.shape.unit ? `${label} (${column.shape.unit})` : label;
+}
+
+/** Lines over time or record numbers, with a legend that shows and hides them. */
 export class Plot {
   readonly #canvas = el('div', 'plot-canvas');
   readonly #legend = el('div', 'plot-legend');
@@ -56,6 +53,8 @@ export class Plot {
   #lines: readonly Line[] = [];
   #boxes: HTMLInputElement[] = [];
   #marked: number | undefined;
+  #points: Points = { records: [], values: [], times: undefined };
+  #across = scaleOver(undefined);
 
   constructor(root: HTMLElement, events?: PlotEvents) {
     this.#events = events;
@@ -71,11 +70,15 @@ export class Plot {
     this.#legend.replaceChildren();
   }
 
-  show(lines: readonly Line[], points: Points): void {
-    const key = (each: readonly Line[]): string => each.map(({ label, colour }) => `${label} ${colour}`).join();
+  show({ lines, clock }: Series, points: Points): void {
+    const key = (each: readonly Line[]): string => each.map((line) => `${legendOf(line)} ${line.colour}`).join();
+    this.#points = points;
+    this.#across = scaleOver(points.times && clock);
     if (!this.#chart || key(lines) !== key(this.#lines)) this.#build(lines);
-    const dull = lines.map((line, index) => isDull(line, points[index + 1]));
-    this.#chart?.setData(points);
+    const dull = lines.map(
+      (line, index) => (!!points.times && line.column === clock) || isDull(line, points.values[index]),
+    );
+    this.#chart?.setData([points.times ?? points.records, ...points.values]);
     for (const [index, { label }] of lines.entries()) {
       const show = this.#chosen.get(label) ?? (!dull[index] || !dull.includes(false));
       if (show !== this.#chart?.series[index + 1].show) this.#chart?.setSeries(index + 1, { show });
@@ -107,10 +110,12 @@ export class Plot {
         this.#chosen.set(label, box.checked);
         this.#chart?.setSeries(index + 1, { show: box.checked });
       });
-      this.#legend.append(el('label', colourClass(colour), box, label));
+      this.#legend.append(el('label', colourClass(colour), box, legendOf(lines[index])));
       return box;
     });
-    const series = this.#boxes.map((box) => ({
+    const series = this.#boxes.map((box, index) => ({
+      // A null or a NaN breaks the line. An absent value does not, as it may be so in every other record.
+      spanGaps: !lines[index].column.shape.nullable && !mayBeNaN(lines[index]),
       stroke: this.#colour('--field', box),
       width: 1.5,
       points: {
@@ -124,12 +129,12 @@ export class Plot {
         ...this.#size,
         legend: { show: false },
         pxAlign: false,
-        padding: [12, 24, 0, 4],
+        padding: [12, 34, 0, 4],
         scales: {
           x: { time: false, range: (_, least, most) => (most > least ? [least, most] : [least, least + 1]) },
           y: { range: paddedRange },
         },
-        axes: [this.#axis('width', 70, 1), this.#axis('height', 36, 0)],
+        axes: [this.#axis('width', () => this.#across), this.#axis('height', () => numberScale(36))],
         series: [{}, ...series],
         cursor: { show: this.#events !== undefined, y: false, points: { show: false }, drag: { setScale: false } },
         hooks: { setSelect: [(self): void => this.#zoom(self)], draw: [(self): void => this.#drawMark(self)] },
@@ -138,37 +143,55 @@ export class Plot {
       this.#canvas,
     );
     chart.over.addEventListener('click', ({ offsetX }) =>
-      this.#events?.onPick(Math.round(chart.posToVal(offsetX, 'x'))),
+      this.#events?.onPick(this.#recordAt(chart, offsetX, Math.round)),
     );
     this.#chart = chart;
   }
 
-  #axis(extent: 'width' | 'height', spacing: number, smallestStep: number): uPlot.Axis {
+  #axis(extent: 'width' | 'height', scale: () => Scale): uPlot.Axis {
     return {
       font: FONT,
       stroke: this.#colour('--muted'),
       grid: { stroke: this.#colour('--line'), width: 1 },
       ticks: { show: false },
       size: (_, labels) =>
-        extent === 'width' ? 26 : 12 + 6.5 * Math.max(2, ...(labels ?? []).map(({ length }) => length)),
+        extent === 'width'
+          ? labels?.some((label) => label.includes('\n'))
+            ? 40
+            : 26
+          : 12 + 6.5 * Math.max(4, ...(labels ?? []).map(({ length }) => length)),
       incrs: [1],
       space: 0,
-      splits: (_, __, least, most) => ticks(least, most, this.#size[extent] / spacing, smallestStep),
-      values: (_, splits) => splits.map(tickText),
+      splits: (_, __, least, most) => scale().ticks(least, most, this.#size[extent]),
+      values: (_, splits) => scale().labels(splits),
     };
+  }
+
+  #recordAt(chart: uPlot, position: number, round: (record: number) => number): number {
+    const { records, times } = this.#points;
+    const x = chart.posToVal(position, 'x');
+    if (!times) return round(x);
+    const before = Math.max(
+      0,
+      lastWhere(times.length - 1, (index) => times[index] <= x),
+    );
+    const share = (x - times[before]) / (times[before + 1] - times[before] || 1);
+    return round(records[before] + share * (records[before + 1] - records[before]));
   }
 
   #zoom(chart: uPlot): void {
     const { left, width } = chart.select;
     if (width < 4) return;
     chart.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    this.#events?.onZoom(Math.floor(chart.posToVal(left, 'x')), Math.ceil(chart.posToVal(left + width, 'x')) + 1);
+    this.#events?.onZoom(this.#recordAt(chart, left, Math.floor), this.#recordAt(chart, left + width, Math.ceil) + 1);
   }
 
   #drawMark(chart: uPlot): void {
     if (this.#marked === undefined) return;
     const { ctx, bbox } = chart;
-    const x = chart.valToPos(this.#marked, 'x', true);
+    const [marked, { records, times }] = [this.#marked, this.#points];
+    if (marked < records[0] || marked > (records.at(-1) ?? -1)) return;
+    const x = chart.valToPos(times?.[lastWhere(records.length, (at) => records[at] <= marked)] ?? marked, 'x', true);
     if (x < bbox.left || x > bbox.left + bbox.width) return;
     ctx.fillStyle = this.#colour('--muted')();
     ctx.fillRect(Math.round(x), bbox.top, devicePixelRatio, bbox.height);

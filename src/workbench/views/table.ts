@@ -6,8 +6,10 @@ import { gridMove, VirtualRows } from './virtual-rows.js';
 export interface Records {
   readonly columns: readonly Column[];
   readonly count: number;
-  /** The number that the first row has. */
-  readonly first?: number;
+  /** What the rows' numbers count. Default: `item`. */
+  readonly numbering?: string;
+  /** Default: its index. */
+  numberOf?(row: number): number;
   textOf(item: number, column: Column): string;
 }
 
@@ -18,6 +20,7 @@ export interface Cell {
 
 const MOST_COLUMNS = 200;
 const WIDEST_CELL = 72;
+const LONGEST_TYPE = 16;
 const NOWHERE: Cell = { item: -1, column: -1 };
 
 function classOf({ shape }: Column, index: number): string {
@@ -100,10 +103,15 @@ export class Table {
     const cells = columns.map((column, index) => {
       const { path, shape } = column;
       const name = el('b', '', this.#widen(index + 1, labelOf(path)));
-      const type = el('small', '', this.#widen(index + 1, unitOf(shape) ?? typeName(shape.node)));
-      return el('div', classOf(column, index), name, type);
+      const type = typeName(shape.node);
+      const note = el(
+        'small',
+        '',
+        this.#widen(index + 1, unitOf(shape) ?? (type.length > LONGEST_TYPE ? type.replace(/[ ({].*/s, '') : type)),
+      );
+      return withAttributes(el('div', classOf(column, index), name, note), { title: type });
     });
-    cells.unshift(el('div', 'index', el('b', '', this.#widen(0, 'item'))));
+    cells.unshift(el('div', 'index', el('b', '', this.#widen(0, this.#records?.numbering ?? 'item'))));
     if (unshown > 0) cells.push(el('div', 'more', el('small', '', `${unshown} more in the downloads`)));
     return rowOf(
       'table-head',
@@ -121,7 +129,7 @@ export class Table {
       }
       return withAttributes(cell, { role: 'gridcell', 'data-column': column });
     });
-    const number = el('div', 'index', this.#widen(0, String(item + (records.first ?? 0))));
+    const number = el('div', 'index', this.#widen(0, String(records.numberOf?.(item) ?? item)));
     const row = rowOf(item === this.#selected.item ? 'current' : '', item + 2, [
       withAttributes(number, { role: 'rowheader' }),
       ...cells,
