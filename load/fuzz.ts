@@ -3,10 +3,12 @@ import { createContext, Script } from 'node:vm';
 import fc from 'fast-check';
 import { BytelaneError } from '../src/errors.js';
 import { rolled } from '../test/generators/dice.js';
+import { huntCost } from './fuzz/cost.js';
 import { type Attempt, TARGETS, type Target } from './fuzz/targets.js';
 
 // npm run fuzz -- [--seed N] [--cases N] [--seconds N] [TARGET…]
 // A finding is an exception other than a BytelaneError, a broken promise of the target, or a case that does not end.
+// The target `cost` looks instead for work and memory that the meters do not count.
 
 const CASE_TIMEOUT_MS = 5000;
 /** Long enough that making a sound input rarely uses up the choices needed to damage it. */
@@ -55,12 +57,15 @@ function passes(name: string, target: Target): boolean {
   return false;
 }
 
-const names = positionals.length > 0 ? positionals : Object.keys(TARGETS);
-if (names.some((name) => !Object.hasOwn(TARGETS, name)) || !Number.isInteger(seed) || !(cases >= 1 && seconds > 0)) {
+const known = [...Object.keys(TARGETS), 'cost'];
+const names = positionals.length > 0 ? positionals : known;
+if (names.some((name) => !known.includes(name)) || !Number.isInteger(seed) || !(cases >= 1 && seconds > 0)) {
   console.error('usage: npm run fuzz -- [--seed N] [--cases N] [--seconds N] [TARGET…]');
-  console.error(`targets: ${Object.keys(TARGETS).join(' ')}`);
+  console.error(`targets: ${known.join(' ')}`);
   process.exit(2);
 }
 console.log(`Seed ${seed}; each target runs ${cases} cases, for at most ${seconds} s.`);
-const failed = names.filter((name) => !passes(name, TARGETS[name]));
+const failed = names.filter(
+  (name) => !(name === 'cost' ? huntCost(seed, cases, seconds) : passes(name, TARGETS[name])),
+);
 process.exitCode = failed.length > 0 ? 1 : 0;

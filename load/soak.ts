@@ -6,9 +6,10 @@ import { availableParallelism, cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type Figure, withServer } from './soak/bench.js';
-import { CROWD_TIMEOUT, crowd } from './soak/crowd.js';
+import { crowd } from './soak/crowd.js';
 import { withstands } from './soak/hostile.js';
 import { deafRequest, deafWebSocket, emptyPromises, longJob, tenfold } from './soak/large.js';
+import { linearity } from './soak/linear.js';
 import { REQUESTS } from './soak/requests.js';
 
 const PAGE = fileURLToPath(new URL('../docs/operations.md', import.meta.url));
@@ -55,7 +56,8 @@ if (isChosen('large')) {
 }
 for (const [name, make] of Object.entries(REQUESTS))
   if (isChosen(`request ${name}`)) record(await withstands(name, make()));
-if (isChosen('crowd')) record(await withServer(['--timeout', `${CROWD_TIMEOUT}`], (server) => crowd(server, seconds)));
+if (isChosen('linear')) for await (const figure of linearity()) record([figure]);
+if (isChosen('crowd')) record(await crowd(websockets, seconds));
 
 if (values.write) {
   const section = `<!-- soak -->\n\n${lines.join('\n')}\n\n<!-- /soak -->`;

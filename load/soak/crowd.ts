@@ -1,17 +1,24 @@
 import { once } from 'node:events';
-import type { Socket } from 'node:net';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { connect, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
 import { WebSocket } from 'ws';
 import { metric, type ServerProcess } from '../../test/support/server-process.js';
-import { atMost, type Figure, median, memoryOf, spell } from './bench.js';
+import { atMost, type Figure, median, memoryOf, spell, withServer } from './bench.js';
 import { ROGUES } from './rogues.js';
 
-const WEBSOCKETS = 1000;
-const LAYOUT = encodeURIComponent('{ client: u16, turn: u32, samples: i16[] }');
+/** All WebSockets together send so many frames a second, so that a small machine can carry both ends. */
+const FRAMES_A_SECOND = 2000;
+/** One WebSocket in so many subscribes to the feed. */
+const SUBSCRIBERS = 10;
+const FEED = { source: 'tcp://127.0.0.1:0', framing: 'u16', layout: '{ client: u16, turn: u32, samples: i16[] }' };
+const LAYOUT = encodeURIComponent(FEED.layout);
 
 /** In seconds. It is short, so that the server gives up on many rogues within the run. */
-export const CROWD_TIMEOUT = 5;
+const CROWD_TIMEOUT = 5;
 
 interface Tally {
   right: number;
@@ -29,8 +36,7 @@ function exchangeOf(client: number, turn: number): [frame: Buffer, answer: strin
   return [frame, JSON.stringify([{ client, turn, samples }])];
 }
 
-async function goodClient(ws: string, client: number, until: number, tally: Tally): Promise<void> {
-  await sleep(2 * client);
+async function goodClient(ws: string, client: number, pause: number, until: number, tally: Tally): Promise<void> {
   const socket = new WebSocket(`${ws}/v1/decode?framing=u16&layout=${LAYOUT}`);
   const expected: string[] = [];
   const closed = new Promise<number>((resolve) => socket.on('close', resolve).on('error', () => {}));
@@ -41,10 +47,34 @@ async function goodClient(ws: string, client: number, until: number, tally: Tall
     expected.push(answer);
     socket.send(frame.subarray(0, turn % frame.length));
     socket.send(frame.subarray(turn % frame.length));
-    await sleep(500);
+    await sleep(pause);
   }
   socket.send('');
   tally.wrong += ((await closed) === 1000 ? 0 : 1) + expected.length;
+}
+
+/** The device sends an item a second, and each subscriber must get all from its first on. Gives the last turn. */
+async function device(url: string, until: number): Promise<number> {
+  const [{ source }] = (await (await fetch(`${url}/v1/feeds`)).json()) as { source: string }[];
+  const socket = connect(Number(new URL(source).port), '127.0.0.1');
+  let turn = 0;
+  for (; performance.now() < until; await sleep(1000)) socket.write(exchangeOf(0, ++turn)[0]);
+  await sleep(3000);
+  socket.destroy();
+  return turn;
+}
+
+async function subscriber(ws: string, lastTurn: Promise<number>, tally: Tally): Promise<void> {
+  const socket = new WebSocket(`${ws}/v1/feeds/crowd`).on('error', () => {});
+  let turn: number | undefined;
+  socket.on('message', (data: Buffer) => {
+    for (const item of JSON.parse(data.toString()) as { turn: number }[]) {
+      turn = turn === undefined ? item.turn : turn + 1;
+      tally[JSON.stringify([item]) === exchangeOf(0, turn)[1] ? 'right' : 'wrong']++;
+    }
+  });
+  if ((await lastTurn) !== turn) tally.wrong++;
+  socket.terminate();
 }
 
 function goodRequests(url: string, seconds: number): Promise<autocannon.Result> {
@@ -77,14 +107,25 @@ async function sampleMemory(server: ServerProcess, until: number): Promise<numbe
   return samples;
 }
 
-export async function crowd(server: ServerProcess, seconds: number): Promise<Figure[]> {
-  const until = performance.now() + seconds * 1000;
+async function hold(server: ServerProcess, websockets: number, seconds: number): Promise<Figure[]> {
+  // The clients join one every 2 ms, and the time counts from when all are there.
+  const joining = 2 * websockets;
+  const until = performance.now() + joining + seconds * 1000;
   const tally: Tally = { right: 0, wrong: 0 };
-  const [requests, rogueCount, memory] = await Promise.all([
+  const lastTurn = device(server.url, until);
+  const pause = Math.max(500, (1000 * websockets) / FRAMES_A_SECOND);
+  const clients = Array.from({ length: websockets }, async (_, client) => {
+    await sleep(2 * client);
+    if (client % SUBSCRIBERS === 0) await subscriber(server.ws, lastTurn, tally);
+    else await goodClient(server.ws, client, pause, until, tally);
+  });
+  await sleep(joining);
+  const [requests, rogueCount, memory, open] = await Promise.all([
     goodRequests(server.url, seconds),
     rogues(server.port, until),
     sampleMemory(server, until),
-    Promise.all(Array.from({ length: WEBSOCKETS }, (_, client) => goodClient(server.ws, client, until, tally))),
+    sleep(900 * seconds).then(() => metric(server.url, 'bytelane_websockets')),
+    Promise.all(clients),
   ]);
   await sleep(2000);
   if (tally.right === 0 || requests['2xx'] === 0) throw new Error('no good client was answered');
@@ -94,13 +135,14 @@ export async function crowd(server: ServerProcess, seconds: number): Promise<Fig
   const [middle, last] = [median(memory.slice(third, -third)), median(memory.slice(-third))];
   const timeouts = await metric(server.url, 'bytelane_errors_total{code="TIMEOUT"}');
   return [
-    { what: `Crowd, ${seconds} s: answers checked on ${spell(WEBSOCKETS)} WebSockets`, measured: spell(tally.right) },
+    { what: `Crowd, ${seconds} s: answers checked on ${spell(websockets)} WebSockets`, measured: spell(tally.right) },
     { what: 'Crowd: answers checked by autocannon', measured: spell(requests['2xx']) },
     {
       what: "Crowd: autocannon's latency, p50 and p99",
       measured: `${requests.latency.p50} and ${requests.latency.p99} ms`,
     },
     { what: 'Crowd: bad clients, and those timed out', measured: `${spell(rogueCount)} and ${spell(timeouts)}` },
+    atMost('Crowd: WebSockets no longer open near the end', Math.max(0, websockets - open), 0),
     atMost('Crowd: wrong or missing answers', tally.wrong + requests.mismatches + requests.non2xx + requests.errors, 0),
     atMost('Crowd: internal errors', (await metric(server.url, 'bytelane_errors_total{code="INTERNAL"}')) || 0, 0),
     { what: 'Crowd: median memory, middle and last third', measured: `${spell(middle)} and ${spell(last, 'MiB')}` },
@@ -108,4 +150,16 @@ export async function crowd(server: ServerProcess, seconds: number): Promise<Fig
     atMost('Afterwards: pooled buffers out', await metric(server.url, 'bytelane_pool_outstanding_buffers'), 0),
     atMost('Afterwards: bytes in the budget', await metric(server.url, 'bytelane_buffered_bytes'), 0),
   ];
+}
+
+export async function crowd(websockets: number, seconds: number): Promise<Figure[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'bytelane-soak-'));
+  const config = join(folder, 'settings.yaml');
+  const settings = { timeout: CROWD_TIMEOUT, 'max-connections': websockets + 1000, feeds: { crowd: FEED } };
+  try {
+    writeFileSync(config, JSON.stringify(settings));
+    return await withServer(['--config', config], (server) => hold(server, websockets, seconds));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

@@ -157,7 +157,7 @@ export const REQUESTS: Readonly<Record<string, () => Hostile>> = {
     decode(`a: bytes[${60 * MiB}], ${fields(50, ':u8 check(xor8)')}`, zeros(60 * MiB + 50)),
   'a loose region from each byte': () => refused(decode('{ a: u16[32768] } size u8 loose', zeros(MiB / 16))),
   'a loose region of values from each byte': () =>
-    refused(decode('{ a: varint[65000] } size u8 loose [u32]', counted(10_000, zeros(10_000)))),
+    refused(decode('{ r: { a: varint[65000] } size u8 loose }[u32]', counted(10_000, zeros(10_000)))),
   'computed fields for each byte': () => refused(decode(`a:u8, ${fields(4000, '=a+a')}`, zeros(MiB / 16))),
   'comparisons of long text': () =>
     refused(decode('a: utf8[8000000], b: utf8[8000000], c: { d: u8, e = a == b }[]', Buffer.alloc(17e6, 'a'))),
@@ -175,7 +175,7 @@ export const REQUESTS: Readonly<Record<string, () => Hostile>> = {
     decode({ layout: 'a:u8', where: each(64, () => `${each(60, () => 'a', '+')}<1`) }, zeros(MiB / 64)),
   'where with wide shifts': () =>
     refused(
-      decode({ layout: 'a:u8', where: each(64, () => `${each(20, () => '(a<<4000)', '*')}>0`) }, noise(MiB / 64)),
+      decode({ layout: 'a:u8', where: each(64, () => `${each(20, () => '(a<<4000)', '+')}>0`) }, noise(MiB / 64)),
     ),
   'unroll of elements that vary': () =>
     decode({ layout: 'a: { b: varint[16000] }[]', unroll: 'a', framing: 'message' }, zeros(16_000 * 1024)),

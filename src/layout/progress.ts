@@ -74,12 +74,12 @@ export abstract class Progress implements Surroundings {
     return false;
   }
 
-  /** For a long value: takes its steps until they end, or else suspends with them as the state. */
+  /** For a long value: takes its next step and suspends with the rest as the state, or else takes them all. */
   advance<Result>(steps: Steps<Result>): Result | typeof SUSPENDED {
     for (;;) {
       const { done, value } = steps.next();
       if (done) return value;
-      if (this.shouldPause()) return this.suspend(steps);
+      if (this.#pauses) return this.suspend(steps);
     }
   }
 

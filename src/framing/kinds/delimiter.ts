@@ -1,9 +1,16 @@
+import { STEP } from '../../bytes/limits.js';
 import { CR, LF } from '../framing.js';
 import { FrameSplitter } from '../splitter.js';
 
-/** The index at which `marker` first stands, from `from` on, or -1. */
-export function indexOfMarker(bytes: Uint8Array, marker: Uint8Array, from: number): number {
+/** The index at which `marker` first stands, from `from` on, or -1. From `stop` on, it gives the first at which it may. */
+export function indexOfMarker(
+  bytes: Uint8Array,
+  marker: Uint8Array,
+  from: number,
+  stop: number = bytes.length,
+): number {
   for (let at = bytes.indexOf(marker[0], from); at >= 0; at = bytes.indexOf(marker[0], at + 1)) {
+    if (at >= stop) return at;
     let matched = 1;
     while (matched < marker.length && bytes[at + matched] === marker[matched]) matched++;
     if (matched === marker.length) return at;
@@ -47,7 +54,15 @@ export class DelimiterSplitter extends FrameSplitter {
   /** Looks for the end of a frame whose own bytes begin at `start`. */
   protected stepFrom(start: number): boolean {
     const { bytes, at, marker } = this;
-    const end = indexOfMarker(bytes, marker, Math.max(start, at + this.#searched));
+    const from = Math.max(start, at + this.#searched);
+    // A long marker may nearly match at every byte.
+    const stop = marker.length > 2 && from + STEP < bytes.length ? from + STEP : bytes.length;
+    const end = indexOfMarker(bytes, marker, from, stop);
+    if (end >= stop) {
+      this.#searched = end - at;
+      this.spend(STEP * marker.length);
+      return false;
+    }
     const clear = end < 0 ? bytes.length - marker.length + 1 : end;
     if (clear - start > this.longest) {
       this.refuse('large', bytes, at, start);

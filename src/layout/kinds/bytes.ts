@@ -1,7 +1,10 @@
 import { unsuited } from '../../bytes/fault.js';
 import { fromHex, toHex } from '../../bytes/hex.js';
+import { STEP } from '../../bytes/limits.js';
 import { textBytes } from '../../bytes/text.js';
+import { SUSPENDED } from '../progress.js';
 import type { BytesNode, Count, Marker } from '../tree.js';
+import type { Steps } from '../values.js';
 import { countText } from './counts.js';
 import type { Kind } from './kind.js';
 import { repeated, sized } from './measure.js';
@@ -15,6 +18,16 @@ export function toBytes(value: unknown): Uint8Array {
   const bytes = typeof value === 'string' ? fromHex(value) : value;
   if (bytes instanceof Uint8Array) return bytes;
   throw unsuited(value, 'hex digits in pairs, such as "00ff"');
+}
+
+function* fromLongHex(text: string): Steps<Uint8Array> {
+  const bytes = new Uint8Array(text.length >> 1);
+  for (let at = 0; at < text.length; at += STEP) {
+    // The whole text words the fault.
+    bytes.set(fromHex(text.slice(at, at + STEP)) ?? toBytes(text), at / 2);
+    yield;
+  }
+  return bytes;
 }
 
 export const bytesKind: Kind<BytesNode> = {
@@ -39,7 +52,11 @@ export const bytesKind: Kind<BytesNode> = {
     ),
   write({ count }, compiler) {
     const put = runWriter(count, 1, compiler);
-    return (sink, value): undefined => void put(sink, toBytes(value));
+    return (sink, value) => {
+      const isLong = typeof value === 'string' && value.length > STEP;
+      const bytes = isLong ? sink.advance(sink.resume<Steps<Uint8Array>>() ?? fromLongHex(value)) : toBytes(value);
+      return bytes === SUSPENDED ? bytes : void put(sink, bytes);
+    };
   },
   isAlwaysValid: () => true,
   skip: ({ count }, compiler) => runSkipper(count, 1, compiler),

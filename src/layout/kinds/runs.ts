@@ -1,4 +1,6 @@
 import { Fault } from '../../bytes/fault.js';
+import { STEP } from '../../bytes/limits.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import type { Cursor, Read } from '../cursor.js';
 import type { RunAction } from '../plan/plan.js';
 import { SUSPENDED } from '../progress.js';
@@ -27,7 +29,14 @@ export function findMarker(bytes: Uint8Array, start: number, end: number, marker
 function markedReader({ bytes: marker, text = 'a NUL' }: Marker, unit: number, make: Make): Read {
   return (cursor) => {
     const { at, end, offset } = cursor;
-    const found = findMarker(cursor.bytes, at + (cursor.resume<number>() ?? 0), end, marker, unit);
+    let found = at + (cursor.resume<number>() ?? 0);
+    for (;;) {
+      const [from, stop] = [found, Math.min(end, found + STEP)];
+      found = findMarker(cursor.bytes, from, stop, marker, unit);
+      spendOnBytes((found - from) * marker.length);
+      if (stop === end || found + marker.length <= stop) break;
+      if (cursor.shouldPause()) return cursor.suspend(found - at);
+    }
     if (found + marker.length > end) {
       cursor.searched = found - cursor.itemStart;
       if (cursor.mayArrive(found + marker.length - at)) return cursor.suspend(found - at);

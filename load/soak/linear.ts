@@ -1,0 +1,74 @@
+// Ten times the input may take twelve times as long. The work meter's count is exact, but does not see into kernels,
+// so processor time is held to the same bound.
+import { BytelaneError } from '../../src/errors.js';
+import type { GivenOptions } from '../../src/jobs/declare.js';
+import { PROTOCOL_NAMES } from '../../src/jobs/protocols.js';
+import { startJob } from '../../src/jobs/start.js';
+import { outputOf } from '../../test/generators/run.js';
+import { HAS_SAMPLES, SAMPLES, sampleBytes } from '../harness/samples.js';
+import { type Figure, spell } from './bench.js';
+import { noise } from './requests.js';
+
+const SMALL = 2 ** 18;
+const CHUNK = 16_384;
+const ROUNDS = 5;
+const BOUND = 12;
+
+const FRAMINGS = [
+  ...['u16', 'varint', 'digits:4', 'fixed:24', 'u16,offset=1,sync=7e,escape=7d1113,check=sum8-ones'],
+  ...['lines', 'delimiter:0d0a', 'cobs', 'slip', 'hdlc,check=crc16-x25', 'layout,check=crc32', 'message'],
+];
+const ITEM = `"${'c07e7d00'.repeat(6)}"`;
+
+interface Cost {
+  readonly work: number;
+  readonly microseconds: number;
+  /** False where a fault ended it before its last chunk. */
+  readonly isWhole: boolean;
+}
+
+function costOf(options: GivenOptions, input: Uint8Array): Cost {
+  const run = startJob('decode', options, { isRequest: true });
+  const before = process.cpuUsage();
+  let at = 0;
+  try {
+    for (; at < input.length; at += CHUNK)
+      for (const piece of run.push(input.subarray(at, at + CHUNK))) piece?.release();
+    for (const piece of run.end()) piece?.release();
+  } catch (error) {
+    if (!(error instanceof BytelaneError)) throw error;
+  }
+  const { user, system } = process.cpuUsage(before);
+  return { work: run.meters.work, microseconds: user + system, isWhole: at + CHUNK >= input.length };
+}
+
+function growth(what: string, options: GivenOptions, small: Uint8Array, large: Uint8Array): Figure {
+  const rounds = Array.from({ length: ROUNDS }, () => [costOf(options, small), costOf(options, large)]);
+  const [[first, second]] = rounds;
+  if (!second.isWhole) return { what, measured: 'ends early, at a fault' };
+  const best = (size: number): number => Math.min(...rounds.map((round) => round[size].microseconds));
+  const [work, time] = [second.work / Math.max(1, first.work), best(1) / best(0)];
+  const measured = `${second.work > 0 ? `${spell(work, '×')} the work, ` : ''}${spell(time, '×')} the time`;
+  return { what, measured, bound: spell(BOUND, '×'), holds: work <= BOUND && time <= BOUND };
+}
+
+function onGoodData(name: string, options: GivenOptions, unit: Buffer): Figure {
+  const size = unit.length * Math.ceil(SMALL / unit.length);
+  return growth(`Tenfold good data: \`${name}\``, options, Buffer.alloc(size, unit), Buffer.alloc(10 * size, unit));
+}
+
+function onNoise(name: string, options: GivenOptions): Figure {
+  return growth(`Tenfold noise: \`${name}\``, options, noise(SMALL), noise(10 * SMALL));
+}
+
+export async function* linearity(): AsyncGenerator<Figure> {
+  for (const framing of FRAMINGS) {
+    const layout = framing.startsWith('layout') ? 'bytes[u8]' : 'bytes[]';
+    yield onGoodData(framing, { layout, framing }, outputOf(startJob('encode', { layout, framing }), `[${ITEM}]`));
+    const searches = /sync|^(?:lines|delimiter|cobs|slip|hdlc|layout)/.test(framing);
+    yield onNoise(framing, { layout, framing: searches ? `${framing},resync` : framing });
+  }
+  for (const protocol of PROTOCOL_NAMES) yield onNoise(protocol, { protocol });
+  for (const { file, options } of HAS_SAMPLES ? SAMPLES : [])
+    yield onGoodData(file, await options(), sampleBytes(file));
+}
