@@ -7,7 +7,6 @@ import { evaluatorOf, unworkable, workOf } from './expr/evaluate.js';
 import { kindOf } from './kinds/index.js';
 import type { ReadCompiler } from './kinds/kind.js';
 import { SUSPENDED } from './progress.js';
-import { plainRowMaker, rowMaker } from './rows.js';
 import { childrenOf, type Node, PADDING } from './tree.js';
 import { Listing, Packed, type Value } from './values.js';
 
@@ -51,16 +50,14 @@ const hasLateChecks: (node: Node) => boolean = memoized(
 
 interface CompilerOptions {
   readonly forJob?: boolean;
-  readonly generatesCode?: boolean;
   /** Puts something around the reader of each node. */
   readonly watch?: (node: Node, read: Read) => Read;
 }
 
 /** Gives the function that makes the reader of an item. */
-export function readerMaker({ forJob = false, generatesCode, watch }: CompilerOptions): (item: Node) => Read {
+export function readerMaker({ forJob = false, watch }: CompilerOptions): (item: Node) => Read {
   const compiler: ReadCompiler = {
     forJob,
-    rowMaker: generatesCode ? rowMaker : plainRowMaker,
     shapeOf,
     elementsOf,
     falliblePart,
@@ -82,8 +79,7 @@ export function readerMaker({ forJob = false, generatesCode, watch }: CompilerOp
 }
 
 export const jobReader: (node: Node) => Read = readerMaker({ forJob: true });
-export const libraryReader: (node: Node) => Read = readerMaker({ generatesCode: true });
-/** The library's values without generated code, for use within the service. */
+/** The library's values, by the closures alone. */
 export const valueReader: (node: Node) => Read = readerMaker({});
 
 /** Reads the part of each element that lies at `offset`. */

@@ -12,11 +12,11 @@ import { createRun, type Road } from '../jobs/pipeline.js';
 import { ReadingStage } from '../jobs/reading-stage.js';
 import type { Run, Work } from '../jobs/run.js';
 import type { Order } from '../kernels/types.js';
-import { libraryReader } from '../layout/generate/index.js';
 import {
   type Batch,
   type Columns,
   fromJob,
+  libraryReader,
   type Node,
   Packed,
   type RecordShape,

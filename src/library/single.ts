@@ -7,10 +7,11 @@ import { type Framing, paddingAfter } from '../framing/framing.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import type { Found } from '../jobs/items/source.js';
 import type { Overflow } from '../kernels/types.js';
-import { libraryReader, libraryWriter } from '../layout/generate/index.js';
 import {
   filledBy,
   type Located,
+  libraryReader,
+  libraryWriter,
   type Node,
   Packed,
   Sink,

@@ -4,7 +4,6 @@ import type { Formula, Key } from '../expr/tree.js';
 import type { Elements } from '../held.js';
 import type { Action, Extent, Holding, Part, Term } from '../plan/plan.js';
 import type { SUSPENDED } from '../progress.js';
-import type { RowMaker } from '../rows.js';
 import type { Shape } from '../shape.js';
 import type { Sink, Write } from '../sink.js';
 import type { Count, Holder, Marker, Node } from '../tree.js';
@@ -29,7 +28,6 @@ export interface Compiler {
 export interface ReadCompiler extends Compiler {
   /** Gives values as `Loose` describes them, rather than as the library does. */
   readonly forJob: boolean;
-  readonly rowMaker: (names: readonly string[]) => RowMaker;
   reader(node: Node): Read;
   /** Of a plain node, only what can be invalid. */
   falliblePart(node: Node): Node | undefined;

@@ -2,7 +2,7 @@ import { within } from '../../bytes/fault.js';
 import type { Cursor, Read } from '../cursor.js';
 import { isTrue } from '../expr/tree.js';
 import { SUSPENDED } from '../progress.js';
-import { plainRowMaker } from '../rows.js';
+import { rowOf } from '../rows.js';
 import type { LeafShape } from '../shape.js';
 import { type Field, namedFields, PADDING, type StructNode } from '../tree.js';
 import { constantChecker } from './constants.js';
@@ -63,8 +63,6 @@ function suspended(
 
 export function structReader(node: StructNode, compiler: ReadCompiler): Read {
   const names = namedFields(node).map(({ name }) => name);
-  const isSparse = node.fields.some(({ condition }) => condition);
-  const makeRow = node.tuple ? undefined : (isSparse ? plainRowMaker : compiler.rowMaker)(names);
   let slots = 0;
   const members = node.fields.map((field, index) => {
     const { name, node: inner, constant } = field;
@@ -126,6 +124,6 @@ export function structReader(node: StructNode, compiler: ReadCompiler): Read {
     }
     cursor.at = end;
     if (startVariable) cursor.settleChecks(startVariable);
-    return makeRow ? makeRow(values) : values;
+    return node.tuple ? values : rowOf(names, values);
   };
 }
