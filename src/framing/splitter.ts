@@ -29,7 +29,7 @@ export interface Failure {
 const FREE_WORK = 2 ** 20;
 const REREADS = 256;
 /** A failed try at an item takes about as long as passing this many bytes. */
-const TRY_COST = 128;
+const TRY_COST = 32;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /**
@@ -243,7 +243,7 @@ export abstract class FrameSplitter extends StreamWindow {
   /** Counts bytes that gave no frame, and pauses when it is time. */
   protected spend(bytes: number): void {
     if (!this.#pausing) return;
-    spend(Math.min(1 + (bytes >>> 4), STEP_WORK));
+    spend(Math.min(1 + (bytes >>> 2), STEP_WORK));
     this.paused ||= isPauseDue();
   }
 
