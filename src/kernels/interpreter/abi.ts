@@ -34,6 +34,8 @@ export const COLUMNS = RECODED + 2 * WINDOW_SIZE + KiB;
 export const COLUMNS_SIZE = 1024 * KiB;
 export const TEXT_AREA = COLUMNS + COLUMNS_SIZE;
 export const TEXT_SIZE = 512 * KiB;
+/** A call ends once there is this much text. */
+export const ENOUGH_TEXT = 128 * KiB;
 export const INTERPRETER_MEMORY = TEXT_AREA + TEXT_SIZE + 2 * (LONGEST_STRETCH + 1) * LONGEST_LITERAL + 4 * KiB;
 
 // Why a call stopped.

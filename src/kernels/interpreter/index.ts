@@ -51,7 +51,7 @@ export class Interpreter {
 
   /** Whether a step's worth has been done since `clear`. */
   get isDue(): boolean {
-    return this.#written >= op.WINDOW_SIZE || this.#spent >= op.CALL_FUEL;
+    return this.#written >= op.ENOUGH_TEXT || this.#spent >= op.CALL_FUEL;
   }
 
   /** Views of the module's memory. Each may end with cells of an item that was given up. */
@@ -95,7 +95,7 @@ export class Interpreter {
     const keepable = Math.min(mostKept, NO_LIMIT);
     if (this.#runBlocks(skipped, length, Math.min(most, keepable))) return;
     const mostRead = Math.min(most, this.program.blocks ? ROWS_BETWEEN_BLOCKS : NO_LIMIT);
-    this.#machine.run.interpret(skipped, length, this.#written, mostRead, keepable, op.WINDOW_SIZE);
+    this.#machine.run.interpret(skipped, length, this.#written, mostRead, keepable);
     this.items = words[op.OUTCOME / 4];
     this.kept += words[op.OUTCOME / 4 + 1];
     this.consumed = words[op.OUTCOME / 4 + 2];

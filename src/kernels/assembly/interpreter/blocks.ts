@@ -130,7 +130,7 @@ export function interpretBlocks(start: u32, stride: u32, written: u32, most: u32
   const block = max(CELLS_A_BLOCK / width, 1);
   let at: usize = op.TEXT_AREA + written;
   let done: u32 = 0;
-  while (done < most && at < usize(op.TEXT_AREA + op.WINDOW_SIZE)) {
+  while (done < most && at < usize(op.TEXT_AREA + op.ENOUGH_TEXT)) {
     const count = min(block, most - done);
     const record = op.WINDOW + start + done * stride;
     for (let step = steps, cell = CELLS; step < stepsEnd; step += op.INSTRUCTION_SIZE, cell += count * CELL) {

@@ -258,9 +258,9 @@ function evaluate(now: Instruction, place: u32): bool {
 
 /**
  * Reads the frames from `start` on, of a window of `length` bytes, and adds to `written` bytes of text. It stops at
- * `most` items, at `mostKept` kept ones, at `enough` bytes of text, and before an item that it has to give way at.
+ * `most` items, at `mostKept` kept ones, at enough text, and before an item that it has to give way at.
  */
-export function interpret(start: u32, length: u32, written: u32, most: u32, mostKept: u32, enough: u32): void {
+export function interpret(start: u32, length: u32, written: u32, most: u32, mostKept: u32): void {
   let place: u32 = 8 * (op.WINDOW + start);
   let out: usize = op.TEXT_AREA + written;
   let next: usize = op.CODE;
@@ -308,7 +308,13 @@ export function interpret(start: u32, length: u32, written: u32, most: u32, most
         summed = summedTo = 0;
         fuel = ITEM_FUEL;
         next = op.CODE;
-        if (items < most && kept < mostKept && place < windowEnd && out - op.TEXT_AREA < enough && spent < op.CALL_FUEL)
+        if (
+          items < most &&
+          kept < mostKept &&
+          place < windowEnd &&
+          out - op.TEXT_AREA < usize(op.ENOUGH_TEXT) &&
+          spent < op.CALL_FUEL
+        )
           continue;
         store<u32>(op.OUTCOME, op.AT_LIMIT, 16);
         break;

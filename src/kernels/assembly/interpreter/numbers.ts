@@ -27,9 +27,13 @@ export function halfToF32(bits: u32, kind: i32): u32 {
 }
 
 export function writeInteger(at: usize, bits: u64, kind: i32): usize {
-  const sign = select<u64>(i64(bits) >> 63, 0, kind === INT);
-  store<u8>(at, MINUS);
-  return writeUnsigned(at - usize(sign), (bits ^ sign) - sign);
+  if (kind === INT) {
+    const sign = u64(i64(bits) >> 63);
+    store<u8>(at, MINUS);
+    at -= usize(sign);
+    bits = (bits ^ sign) - sign;
+  }
+  return writeUnsigned(at, bits);
 }
 
 export function writeBoolean(at: usize, value: bool): usize {
