@@ -3,6 +3,7 @@ import { spendOnBytes } from '../bytes/meters.js';
 import { Slab } from '../bytes/slab.js';
 import { viewOf } from '../kernels/lanes.js';
 import { Progress, SUSPENDED } from './progress.js';
+import type { ArrayNode } from './tree.js';
 import type { Batch } from './values.js';
 
 /** Reads one value at the cursor and moves past it, or returns SUSPENDED, or throws a Fault. */
@@ -62,6 +63,8 @@ export class Cursor extends Progress {
   /** For `unroll`: the elements that have been read, and how many of the item's bytes are no longer needed. */
   readonly handed: Batch[] = [];
   released = 0;
+  /** The fast path: takes up to `most` elements of the array, moves past them and says how many. -1 asks for a pause. */
+  bypass: ((array: ArrayNode, most: number) => number) | undefined;
   readonly copy: boolean;
   readonly keepsStored: boolean;
   readonly trusts: boolean;

@@ -8,8 +8,8 @@ const HANDED_OVER = {
   'mavlink2.bin': 4,
   // One item, whose samples the interpreter then writes.
   'pcm16_stereo.wav': 1,
-  'modbus.pcap': 98,
-  'rgb16.png': 7,
+  // The chunk that ends the list.
+  'rgb16.png': 1,
 };
 
 test.skipIf(!HAS_SAMPLES).for(SAMPLES)('$file takes the fast path, with the same result', async (sample) => {

@@ -1,6 +1,8 @@
 import { BytelaneError } from '../../errors.js';
 import { StreamWindow } from '../../framing/window.js';
+import { memoized } from '../../kernels/lanes.js';
 import { Cursor, jobReader, type Node, Packed, type Read, readItem, SUSPENDED } from '../../layout/index.js';
+import type { FastLane } from './fast.js';
 import { rebatched } from './selection.js';
 import type { Found, ItemSource, SourceOptions } from './source.js';
 
@@ -21,11 +23,30 @@ export class UnrolledItems implements ItemSource {
   #need = 1;
 
   /** `item` is a Selection's `streaming`. */
-  constructor(item: Node, { origin, count, maxMessage }: SourceOptions) {
+  constructor(item: Node, { origin, count, laneFor, maxMessage }: SourceOptions) {
     this.#read = jobReader(item);
     this.#count = count;
     this.#limit = maxMessage;
     this.#window = new StreamWindow(origin, false);
+    const laneOf = memoized((array: Node) => laneFor?.(array, 'element') ?? null);
+    if (laneFor) this.#cursor.bypass = (array, most) => this.#bypass(laneOf(array), most);
+  }
+
+  #bypass(lane: FastLane | null, most: number): number {
+    const cursor = this.#cursor;
+    if (!lane || lane.satisfied || cursor.rest === 0) return 0;
+    for (const [slot, register] of lane.interpreter.program.inputs) {
+      const key = cursor.scope[slot] ?? null;
+      if (key !== null && (typeof key !== 'number' || Number.isNaN(key))) return 0;
+      lane.interpreter.set(register, key ?? Number.NaN);
+    }
+    const end = Math.min(cursor.end, cursor.at + this.#limit);
+    // Elements that have been read must go out first.
+    if (cursor.handed.length > 0) return lane.wouldTake(cursor, end) ? -1 : 0;
+    const taken = lane.take(cursor, most, end);
+    lane.send();
+    cursor.at += lane.interpreter.consumed;
+    return taken;
   }
 
   get held(): number {

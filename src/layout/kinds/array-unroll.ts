@@ -24,7 +24,8 @@ function handOn({ handed }: Cursor, value: unknown): void {
 }
 
 /** Reads an array as it comes, and keeps nothing of it: the elements go to `cursor.handed`, and their bytes may go. */
-export function unrolledReader({ element, count, unrolled }: ArrayNode, compiler: ReadCompiler): Read {
+export function unrolledReader(node: ArrayNode, compiler: ReadCompiler): Read {
+  const { element, count, unrolled } = node;
   const ending = count.kind === 'until' ? untilReader(count, compiler.reader(element), compiler) : undefined;
   const read = ending?.read ?? compiler.reader(element);
   const isOpen = count.kind === 'rest' || count.kind === 'until';
@@ -44,8 +45,15 @@ export function unrolledReader({ element, count, unrolled }: ArrayNode, compiler
         cursor.released = cursor.at - cursor.itemStart;
         if (state.count === REST ? cursor.rest === 0 && cursor.complete : state.index >= state.count) return [];
         if (state.count === REST && cursor.rest === 0 && cursor.mayArrive(1)) return cursor.suspend(state);
+        const most = state.count === REST ? Number.POSITIVE_INFINITY : state.count - state.index;
+        const passed = unrolled === 'here' && !isBulk ? cursor.bypass?.(node, most) : 0;
+        if (passed) {
+          state.index += Math.max(0, passed);
+          cursor.released = cursor.at - cursor.itemStart;
+          return cursor.suspend(state);
+        }
         const start = cursor.aligned(element.startAlign);
-        const left = state.count === REST ? mostAtOnce : Math.min(mostAtOnce, state.count - state.index);
+        const left = Math.min(mostAtOnce, most);
         const whole = Math.min(left, Math.floor((cursor.end - start) / stride));
         // What has been handed on is kept until the next pause, so it brings that nearer.
         spend(Math.min(STEP_WORK, cursor.built));
