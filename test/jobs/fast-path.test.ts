@@ -105,3 +105,18 @@ test.for([
 ])('%s are left to the general path', ([, layout, hex]) => {
   expect(censusOf({ layout }, Buffer.from(hex, 'hex'), ['json']).fast).toBe(0);
 });
+
+test.for([{}, { where: 'n>0', pick: 'sum,n' }, { limit: 3 }])(
+  'unrolled elements see outer fields, with %j',
+  (choice) => {
+    const layout =
+      'base: u8, rows: { n: u8, body: switch(n){ 2: utf16[1], _: bytes[n] }, sum = base + n }[u8], end: u8';
+    const options = { layout, unroll: 'rows', ...choice };
+    const input = Buffer.from('0a04 00 01aa 020041 01bb ff 1402 01cc 00 ff 1e02 01dd 05'.replaceAll(' ', ''), 'hex');
+    expect(censusOf(options, input).fast).toBeGreaterThanOrEqual(2);
+    for (let at = 1; at < input.length; at++) {
+      const chunks = [input.subarray(0, at), input.subarray(at)];
+      expect(decoded(options, chunks).result).toEqual(decodedSlowly(options, chunks).result);
+    }
+  },
+);
