@@ -211,6 +211,14 @@ it.each([
   expect([tableOf(decoding), plotOf(decoding).values]).toEqual([table, values]);
 });
 
+it('plots each channel of an array whose width the data gives', () => {
+  const decoding = decoded('02 0105 0206', { layout: 'n: u8, s: u8[][n]' });
+  expect(plotOf(decoding).values).toEqual([
+    [1, 2],
+    [5, 6],
+  ]);
+});
+
 describe('rows', () => {
   const layout = 'k: u8(one=1, many=2), v: switch(k){ one: u8, many: {g: {x: u8[u8]}[u8]} }';
   const input = '01 05  02 02 020a0b 010c  01 06  01 07';

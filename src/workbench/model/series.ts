@@ -1,8 +1,9 @@
-import { listIn, partAt } from '../../formats/preview.js';
+import { type List, listIn, partAt } from '../../formats/preview.js';
 import { rebatched } from '../../jobs/items/selection.js';
 import {
   type Batch,
   columnOf,
+  elementsOf,
   isBool,
   lengthOf,
   type NumberShape,
@@ -42,19 +43,20 @@ export interface Points {
   readonly times: number[] | undefined;
 }
 
-const MOST_LINES = 16;
+const MOST_LINES = 64;
 const BUCKETS = 2000;
 
 function isPlottable({ shape }: Column): boolean {
   return shape.kind === 'number' && !isBool(shape) && !shape.names && !shape.time;
 }
 
+export function isDuration({ shape }: Column): boolean {
+  return /^[mµun]?s$/.test(shape.unit ?? '');
+}
+
 function clockOf(columns: readonly Column[]): Column | undefined {
   const numbers = columns.filter(({ shape }) => shape.kind === 'number');
-  return (
-    numbers.find(({ shape }) => (shape as NumberShape).time) ??
-    numbers.find(({ shape }) => /^[mµun]?s$/.test(shape.unit ?? ''))
-  );
+  return numbers.find(({ shape }) => (shape as NumberShape).time) ?? numbers.find(isDuration);
 }
 
 /** Where none of the columns holds numbers, there is nothing to plot. */
@@ -90,7 +92,11 @@ export function* between(batches: Iterable<Batch | undefined>, from: number, to:
 function arraySeries(value: Typed, columns: readonly Column[], row: number, column: number): Series | undefined {
   const array = columns[column] && listIn(partAt(value, columns[column].steps));
   if (!array) return undefined;
-  const { element, list } = array;
+  const { list } = array;
+  const [first] = elementsOf(list);
+  // Rows whose length the data gives, as the channels of sound, have a line for each place of the first.
+  const element: Shape =
+    array.element.kind === 'list' && first ? { ...array.element, length: (first as List).length } : array.element;
   const series = seriesOver(element, list.length, (from, to) => between(rebatched([list], element.node), from, to), {
     prefix: `${columns[column].path}[]`,
     firstColour: column,

@@ -3,7 +3,7 @@ import { isFractional } from '../../layout/index.js';
 import { el } from '../dom.js';
 import { colourClass } from '../model/columns.js';
 import { lastWhere } from '../model/items.js';
-import type { Line, Points, Series } from '../model/series.js';
+import { isDuration, type Line, type Points, type Series } from '../model/series.js';
 import { numberScale, type Scale, TIME_SCALE } from '../model/ticks.js';
 
 export interface PlotEvents {
@@ -23,6 +23,16 @@ function isDull({ column: { shape } }: Line, values: readonly (number | null)[])
   return values.every((value, index) => value === values[0] || (mayCount && (value ?? 0) >= (values[index - 1] ?? 0)));
 }
 
+/** The lines to show at first. They share one axis, so where some have units, only those of one unit. */
+function tellingOf(lines: readonly Line[], { values }: Points): readonly Line[] {
+  const moving = lines.filter((line, index) => !isDull(line, values[index]));
+  const measured = moving.filter(({ column }) => !isDuration(column));
+  const units = measured.flatMap(({ column }) => column.shape.unit ?? []);
+  const inUnit = (unit: string): Line[] => measured.filter(({ column }) => column.shape.unit === unit);
+  const unit = units.find((each) => inUnit(each).length > 1) ?? units[0];
+  return [unit ? inUnit(unit) : measured, moving].find(({ length }) => length > 0) ?? lines;
+}
+
 function mayBeNaN({ column: { shape } }: Line): boolean {
   return isFractional(shape) && shape.lane !== undefined;
 }
@@ -35,7 +45,7 @@ function paddedRange(_: uPlot, least: number | null, most: number | null): [numb
 
 function scaleOver(clock: Series['clock']): Scale {
   if (!clock) return numberScale(70, { smallestStep: 1 });
-  return clock.shape.kind === 'number' && clock.shape.time ? TIME_SCALE : numberScale(100, { unit: clock.shape.unit });
+  return clock.shape.kind === 'number' && clock.shape.time ? TIME_SCALE : numberScale(135, { unit: clock.shape.unit });
 }
 
 function legendOf({ label, column }: Line): string {
@@ -74,15 +84,16 @@ export class Plot {
     const key = (each: readonly Line[]): string => each.map((line) => `${legendOf(line)} ${line.colour}`).join();
     this.#points = points;
     this.#across = scaleOver(points.times && clock);
-    if (!this.#chart || key(lines) !== key(this.#lines)) this.#build(lines);
-    const dull = lines.map(
-      (line, index) => (!!points.times && line.column === clock) || isDull(line, points.values[index]),
-    );
+    const isNew = !this.#chart || key(lines) !== key(this.#lines);
+    if (isNew) this.#build(lines);
+    const telling = tellingOf(lines, points);
     this.#chart?.setData([points.times ?? points.records, ...points.values]);
     for (const [index, { label }] of lines.entries()) {
-      const show = this.#chosen.get(label) ?? (!dull[index] || !dull.includes(false));
+      const show = this.#chosen.get(label) ?? telling.includes(lines[index]);
       if (show !== this.#chart?.series[index + 1].show) this.#chart?.setSeries(index + 1, { show });
       this.#boxes[index].checked = show;
+      // A long legend scrolls, so it starts with the lines that show.
+      if (isNew) (this.#boxes[index].parentElement as HTMLElement).style.order = show ? '0' : '1';
     }
   }
 

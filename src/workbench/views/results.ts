@@ -12,6 +12,9 @@ import { PlotPanel } from './plot-panel.js';
 import { Table } from './table.js';
 import { Tree } from './tree.js';
 
+/** Bytes of a first row that are brought into sight. */
+const SHOWN_AFTER = 96;
+
 type Pane = 'tree' | 'readings';
 
 function summaryOf(bytes: Uint8Array, decoding: Decoding | undefined): string {
@@ -130,6 +133,7 @@ export class Results {
     if (isAimed) this.#selection = decoding.selectCell(this.#isOpen ? count - 1 : 0, 0);
     this.#advance();
     if (!this.#isNew) return;
+    if (isAimed && !this.#isOpen) this.#hex.reveal(this.#selection.offset + SHOWN_AFTER);
     this.#hex.reveal(decoding?.fault?.offset ?? (this.#isOpen ? this.#bytes.length - 1 : this.#selection.offset));
     if (isAimed) this.#table.reveal({ item: this.#selection.row, column: -1 });
     this.#isNew = this.#isOpen;
