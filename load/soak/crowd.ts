@@ -54,8 +54,7 @@ async function goodClient(ws: string, client: number, pause: number, until: numb
 }
 
 /** The device sends an item a second, and each subscriber must get all from its first on. Gives the last turn. */
-async function device(url: string, until: number): Promise<number> {
-  const [{ source }] = (await (await fetch(`${url}/v1/feeds`)).json()) as { source: string }[];
+async function device(source: string, until: number): Promise<number> {
   const socket = connect(Number(new URL(source).port), '127.0.0.1');
   let turn = 0;
   for (; performance.now() < until; await sleep(1000)) socket.write(exchangeOf(0, ++turn)[0]);
@@ -108,11 +107,12 @@ async function sampleMemory(server: ServerProcess, until: number): Promise<numbe
 }
 
 async function hold(server: ServerProcess, websockets: number, seconds: number): Promise<Figure[]> {
+  const [{ source }] = (await (await fetch(`${server.url}/v1/feeds`)).json()) as { source: string }[];
   // The clients join one every 2 ms, and the time counts from when all are there.
   const joining = 2 * websockets;
   const until = performance.now() + joining + seconds * 1000;
   const tally: Tally = { right: 0, wrong: 0 };
-  const lastTurn = device(server.url, until);
+  const lastTurn = device(source, until);
   const pause = Math.max(500, (1000 * websockets) / FRAMES_A_SECOND);
   const clients = Array.from({ length: websockets }, async (_, client) => {
     await sleep(2 * client);
