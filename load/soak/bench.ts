@@ -56,10 +56,13 @@ export async function withServer(
   env: object = {},
 ): Promise<Figure[]> {
   const server = await spawnServer([process.execPath, MAIN, 'serve', '--port', '0', ...flags], env);
+  const stop = (): boolean => server.child.kill('SIGKILL');
+  process.once('exit', stop);
   try {
     return await scenario(server);
   } finally {
-    server.child.kill('SIGKILL');
+    process.off('exit', stop);
+    stop();
     await server.exited;
   }
 }

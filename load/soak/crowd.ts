@@ -67,7 +67,9 @@ async function subscriber(ws: string, lastTurn: Promise<number>, tally: Tally): 
   const socket = new WebSocket(`${ws}/v1/feeds/crowd`).on('error', () => {});
   let turn: number | undefined;
   socket.on('message', (data: Buffer) => {
-    for (const item of JSON.parse(data.toString()) as { turn: number }[]) {
+    // A problem comes as an object, and counts as one wrong item.
+    for (const item of [JSON.parse(data.toString())].flat() as { turn: number }[]) {
+      if (item.turn === undefined && tally.wrong === 0) console.error(`a subscriber was sent ${data}`);
       turn = turn === undefined ? item.turn : turn + 1;
       tally[JSON.stringify([item]) === exchangeOf(0, turn)[1] ? 'right' : 'wrong']++;
     }
