@@ -24,7 +24,7 @@ const bytesOf = (hex: string) => new Uint8Array(Buffer.from(hex.replaceAll(' ', 
 function quickly(text: string, hex: string, given: unknown) {
   const [item, bytes, sink] = [parseLayout(text), bytesOf(hex), new Sink()];
   const value = quickReader(item)(new Cursor().load(bytes, 0), 0, bytes.length);
-  return { value, bytes: quickWriter(item)(sink, given) && sink.written() };
+  return { value, bytes: quickWriter(item)(sink, [given], 0) === 1 && sink.written() };
 }
 
 const MANY = Array.from({ length: 40 }, (_, index) => `${3 * index}: u8 + ${index}`).join(', ');
@@ -97,7 +97,8 @@ describe.skipIf(!HAS_SAMPLES)('real captures', () => {
       else if (counts.read++ % 50 === 0) {
         expect(isDeepStrictEqual(quick, value)).toBe(true);
         const sink = new Sink();
-        if (quickWriter(item)(sink, value)) expect(Buffer.compare(sink.written(), encodeItem(item, value))).toBe(0);
+        if (quickWriter(item)(sink, [value], 0) === 1)
+          expect(Buffer.compare(sink.written(), encodeItem(item, value))).toBe(0);
       }
       return value;
     };

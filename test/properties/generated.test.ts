@@ -100,7 +100,7 @@ test('generated code writes what the closures write, from right and wrong values
         sink.put(Uint8Array.of(1, 2, 3));
         sink.beginItem(3);
       }
-      const isTaken = quickWriter(item)(quick, value);
+      const isTaken = quickWriter(item)(quick, [value], 0) === 1;
       if (index < right.length) sound.all++;
       if (index < right.length && isTaken) sound.taken++;
       if (isTaken)

@@ -17,8 +17,8 @@ import { generateWrite } from './write.js';
 /** Gives the item within `at` and `end` of the cursor's bytes and moves there; or else undefined, at any place. */
 export type QuickRead = (cursor: Cursor, at: number, end: number) => unknown;
 
-/** Says whether it has written the item. If not, the sink is as it was. */
-export type QuickWrite = (sink: Sink, value: unknown) => boolean;
+/** Writes the items from an index on, and gives the index of the first that it has given up, of which nothing is left. */
+export type QuickWrite = (sink: Sink, items: ArrayLike<unknown>, from: number) => number;
 
 export const quickReader: (item: Node) => QuickRead = memoized((item: Node): QuickRead => {
   if (!mayGenerate()) return () => undefined;
@@ -35,26 +35,31 @@ export const quickReader: (item: Node) => QuickRead = memoized((item: Node): Qui
 });
 
 export const quickWriter: (item: Node) => QuickWrite = memoized((item: Node): QuickWrite => {
-  if (!mayGenerate()) return () => false;
+  if (!mayGenerate()) return (_sink, _items, from) => from;
   const write = generateWrite(planOf(item));
   // A getter of one item may encode another, and the generated code has one set of slots.
   let isBusy = false;
-  return (sink, value) => {
-    if (isBusy) return false;
-    const start = sink.at;
-    let end: number | undefined;
+  return (sink, items, from) => {
+    if (isBusy) return from;
+    let index = from;
+    let at = sink.at;
     isBusy = true;
     try {
-      end = write(sink, start, value);
+      for (; index < items.length; index++) {
+        sink.itemStart = at;
+        const end = write(sink, at, items[index]);
+        if (end === undefined) break;
+        at = end;
+      }
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
     } finally {
       isBusy = false;
     }
     sink.at = 0;
-    sink.take(end ?? start);
-    if (sink.used > sink.at) sink.truncate(sink.at);
-    return end !== undefined;
+    sink.take(at);
+    if (sink.used > at) sink.truncate(at);
+    return index;
   };
 });
 
@@ -80,8 +85,7 @@ export const libraryReader: (item: Node) => Read = memoized((item: Node): Read =
 export const libraryWriter: (item: Node) => Write = memoized((item: Node): Write => {
   const quick = quickWriter(item);
   return (sink, value) => {
-    sink.itemStart = sink.at;
-    if (quick(sink, value)) return undefined;
+    if (quick(sink, [value], 0) === 1) return undefined;
     sink.beginItem(sink.at);
     return writerOf(item)(sink, value);
   };

@@ -23,7 +23,7 @@ export const RELOAD: Js = 'bytes = sink.bytes; view = sink.view;';
 
 export function makeRoom(code: Code, places: Js | number): void {
   const end = code.inBits ? `(at + ${places} + 7) >>> 3` : `at + ${places}`;
-  code.add(`sink.at = 0; sink.take(${end}); ${RELOAD}`);
+  code.add(`if ((${end}) > sink.used) { sink.at = 0; sink.take(${end}); ${RELOAD} }`);
 }
 
 /** Has the closures write a leaf of a fixed size, and leaves `at` where it is. */

@@ -164,9 +164,10 @@ function checkRow(code: Code, row: Js, names: readonly string[]): void {
   code.giveUp(
     `typeof ${row} !== 'object' || ${row} === null || (${row}.constructor !== Object && !${code.call(isRowLike, row)})`,
   );
-  // Keys mostly come in the layout's order, which spares the look-up.
+  // Keys mostly come in the layout's order, which spares the look-up. As keys, names compare by identity.
+  const keys = Object.keys(Object.fromEntries(names.map((name) => [name, true])));
   const [index, known] = [code.variable('0'), code.constant(new Set(names))];
-  code.add(`for (const key in ${row}) if (key !== ${code.constant(names)}[${index}++] && !${known}.has(key)) return;`);
+  code.add(`for (const key in ${row}) if (key !== ${code.constant(keys)}[${index}++] && !${known}.has(key)) return;`);
 }
 
 function writeRecord(code: Code, part: Part<Planned.RecordAction>, row: Js, isSure: boolean): void {

@@ -7,7 +7,7 @@ import { BytelaneError } from '../../errors.js';
 import type { Overflow } from '../../kernels/types.js';
 import { Cursor } from '../cursor.js';
 import { shapeOf, typeName } from '../describe.js';
-import { libraryWriter, type QuickRead, quickReader } from '../generate/index.js';
+import { type QuickRead, quickReader, quickWriter } from '../generate/index.js';
 import { readItem } from '../item.js';
 import { strideOf } from '../kinds/measure.js';
 import { isList } from '../lists.js';
@@ -16,6 +16,7 @@ import { isRow, numberType, type RecordShape, type Shape } from '../shape.js';
 import { Sink } from '../sink.js';
 import type { Node } from '../tree.js';
 import { Packed, type Row, type Value } from '../values.js';
+import { writerOf } from '../write.js';
 import { tableOfBatch, tableShapeOf, unpacked } from './batches.js';
 import { decodeInto, type ExactFill, exactFill } from './decode-into.js';
 import { bytesFromColumns } from './records.js';
@@ -105,20 +106,30 @@ export class Codec {
       return bytes;
     }
     const items = this.itemsIn(values);
-    const isTyped = !isList(values) && Object.values(values).every(ArrayBuffer.isView);
-    return (isTyped && bytesFromColumns(this.#table, values, items.length)) || this.#encodeEach(items, overflow);
+    if (isList(values)) return this.#encodeEach(values as ArrayLike<unknown>, overflow);
+    const isTyped = Object.values(values).every(ArrayBuffer.isView);
+    const bytes = isTyped ? bytesFromColumns(this.#table, values, items.length) : undefined;
+    return bytes ?? this.#encodeEach(items, overflow);
   }
 
-  #encodeEach({ length, at }: Cells, overflow: Overflow): Uint8Array {
-    const write = libraryWriter(this.#node);
+  #encodeEach(items: ArrayLike<unknown> | Cells, overflow: Overflow): Uint8Array {
+    const { length } = items;
+    const quick = quickWriter(this.#node);
     const sink = new Sink({ overflow });
     // Growing by steps would copy everything about once more.
     sink.take(Math.min(length * this.#node.minSize, MAX_MESSAGE));
-    sink.truncate(0);
     sink.beginItem(0);
     let item = 0;
     try {
-      for (; item < length; item++) write(sink, at(item));
+      for (; item < length; item++) {
+        // Rows are made from columns one at a time, as all at once they would take many times their memory.
+        const row = isList(items) ? undefined : [(items as Cells).at(item)];
+        if (!row) item = quick(sink, items as ArrayLike<unknown>, item);
+        if (row ? quick(sink, row, 0) === 1 : item === length) continue;
+        sink.truncate(sink.at);
+        sink.beginItem(sink.at);
+        writerOf(this.#node)(sink, row ? row[0] : (items as ArrayLike<unknown>)[item]);
+      }
     } catch (thrown) {
       throw reported(thrown, `item ${item}`, { item });
     }
