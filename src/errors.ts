@@ -17,7 +17,7 @@ export const ERRORS = {
     title: 'Too large',
     remedy: 'Check the length and byte order, stream, or raise the limit.',
   },
-  BAD_TEXT: { status: 422, title: 'The input is not spelled as stated', remedy: 'Correct the text, or set `from`.' },
+  BAD_TEXT: { status: 422, title: 'The input is not in the stated format', remedy: 'Correct the text, or set `from`.' },
   TRUNCATED: {
     status: 422,
     title: 'Input ends inside an item',

@@ -60,6 +60,8 @@ export class Sink extends Progress {
   isUnknown = false;
   /** Stands for such a value. */
   readonly unknown: Resolvable = { resolve: () => this.remaining() };
+  /** Set by a `[]`, whose reader will take all that follows in the region. */
+  hasTakenRest = false;
   /** The value that a computed field or a checksum has just been given. */
   derived: Variant = null;
   readonly overflow: Overflow | undefined;

@@ -215,6 +215,7 @@ test.for([
   ['set ^frameing = u8\nu8', 'did you mean framing?'],
   ['set order ^le\nu8', 'as in set order = '],
   ['set skip = 2\ntype Point ^{ x: u8 }\nPoint', 'as in type Point = '],
+  ['a: u8 ^# the id', 'a comment starts with //'],
   ['t: u8 ^* 0,1', 'with a point'],
   ['set order = ^little\nu8', 'be, le'],
   ['u8 unit "V" ^* 2', 'straight after'],

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { layout as layoutOf } from '../../src/index.js';
 import { decoded, encoded, hex } from '../import/support.js';
 
 const ENTRY = '{ tag: u8, value: switch(tag){ 1: u8, _: bytes[] } }';
@@ -15,4 +16,21 @@ test('a list that runs to the end may stop at an element that takes the rest', (
 
 test.each([`${ENTRY}[2]`, '{ tag: u8, value: switch(tag){ 1: u8[], _: bytes[] } }[]'])('%s cannot repeat', (layout) => {
   expect(() => decoded({ layout }, hex(''))).toThrow('cannot repeat');
+});
+
+test.for([
+  ['bytes[]', 'aa'],
+  ['u8[]', [1]],
+  ['{ b: bytes[] size u8 }[]', [{ b: 'aa' }]],
+])('encode refuses an element with %s before the last', ([rest, value]) => {
+  const layout = `{ tag: u8, value: switch(tag){ 1: u8[] size u8, _: ${rest} } }[]`;
+  const [known, unknown] = [
+    { tag: 1, value: [7] },
+    { tag: 2, value },
+  ];
+  const items = [[known, known, unknown]];
+  expect(decoded({ layout }, encoded({ layout }, items))).toEqual(items);
+  const complaint = /\[1\].* must be the last element/;
+  expect(() => encoded({ layout }, [[known, unknown, known]])).toThrow(complaint);
+  expect(() => layoutOf(layout).encodeOne([known, unknown, known])).toThrow(complaint);
 });

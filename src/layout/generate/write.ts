@@ -114,6 +114,8 @@ function writeList(code: Code, { element, extent }: Part<Planned.ListAction>, li
   else writeCount(code, extent, length);
   code.add(alignCode('sink', part.align));
   const { node } = part.shape;
+  // The general path checks that only the last element takes the rest.
+  if (node.open) code.giveUp(`${length} > 1`);
   if (node.kind === 'scalar' && node.type.size && extent.by !== 'until' && !code.inBits) {
     const type = code.constant(node.type);
     code.block(`if (${length} >= ${MIN_BULK} && ${code.call(holdsExactly, list, type)})`, () => {

@@ -56,6 +56,19 @@ function endChecker({ condition }: Until, compiler: WriteCompiler): (sink: Sink,
   };
 }
 
+/** An element that takes the rest in the branch that it has would swallow those after it when it is read. */
+const OPEN_ELEMENTS = {
+  reset(sink: Sink): void {
+    sink.hasTakenRest = false;
+  },
+  check(sink: Sink, isLast: boolean): void {
+    if (sink.hasTakenRest && !isLast)
+      throw new Fault('BAD_VALUE', 'ends in [], which takes all that follows, so it must be the last element');
+    // The list itself is a `[]`.
+    sink.hasTakenRest = true;
+  },
+};
+
 /** Writes the elements of a list, after `writeCount` has seen how many there are. */
 export function listWriter(
   element: Node,
@@ -64,7 +77,11 @@ export function listWriter(
   until?: Until,
 ): Write {
   const write = until ? holderWriter({ ...until.element, node: element }, compiler) : compiler.writer(element);
-  const ending = until && { reset: resetterOf(until.element), check: endChecker(until, compiler) };
+  const ending = until
+    ? { reset: resetterOf(until.element), check: endChecker(until, compiler) }
+    : element.open
+      ? OPEN_ELEMENTS
+      : undefined;
   const align = element.startAlign;
   return (sink, value) => {
     let state = sink.resume<ListState>();

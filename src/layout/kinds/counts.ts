@@ -116,7 +116,11 @@ export function wrongLength(count: Count, sink: Sink, length: number, stated: Ke
 
 /** Writes a count prefix, or checks a length against the count that the layout states. */
 export function countWriter(count: Count, compiler: WriteCompiler, noun: string): (sink: Sink, length: number) => void {
-  if (count.kind === 'rest') return () => undefined;
+  if (count.kind === 'rest') {
+    return (sink) => {
+      sink.hasTakenRest = true;
+    };
+  }
   if (count.kind === 'prefix') {
     const write = compiler.writer(count.node);
     const range = (compiler.shapeOf(count.node) as NumberShape).range as IntegerRange;

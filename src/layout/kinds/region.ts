@@ -154,11 +154,13 @@ function regionWriter(node: RegionNode, compiler: WriteCompiler): Write {
     write: compiler.writer(count.node),
   };
   return (sink, value) => {
-    const state = sink.resume<{ size: Reservation | false; start: number }>() ?? {
+    const state = sink.resume<{ size: Reservation | false; start: number; hadTakenRest: boolean }>() ?? {
       size: prefix && new Reservation(sink, prefix.shape, prefix.write),
       start: sink.at,
+      hadTakenRest: sink.hasTakenRest,
     };
     if (write(sink, value) === SUSPENDED) return sink.suspend(state);
+    sink.hasTakenRest = state.hadTakenRest;
     if (state.size) state.size.settle(sink.at - state.start);
     else check(sink, state.start);
     return undefined;

@@ -70,6 +70,11 @@ export function tokenize(source: string): Token[] {
   return tokens;
 }
 
+const STRAY_MARKS: readonly (readonly [mark: RegExp, advice: string])[] = [
+  [/^["'“”‘’]/, '; text stands between two straight quotes on one line'],
+  [/^#$/, '; a comment starts with //'],
+];
+
 /** Steps through tokens, the last of which is of the kind `end`. */
 export class TokenCursor<Item extends Token = Token> {
   private readonly tokens: readonly Item[];
@@ -154,10 +159,7 @@ export class TokenCursor<Item extends Token = Token> {
 
   refuse(expected: string): never {
     const token = this.peek();
-    const advice =
-      token.kind === 'mark' && /^["'“”‘’]/.test(token.text)
-        ? '; text stands between two straight quotes on one line'
-        : '';
+    const advice = (token.kind === 'mark' && STRAY_MARKS.find(([mark]) => mark.test(token.text))?.[1]) || '';
     return fail(token, `expected ${expected}, but found ${shown(token)}${advice}`);
   }
 }
