@@ -130,7 +130,10 @@ async function hold(server: ServerProcess, websockets: number, seconds: number):
     Promise.all(clients),
   ]);
   await sleep(2000);
-  if (tally.right === 0 || requests['2xx'] === 0) throw new Error('no good client was answered');
+  if (tally.right === 0 || requests['2xx'] === 0)
+    throw new Error(
+      `no good client was answered: ${JSON.stringify([tally, requests.statusCodeStats, requests.errors])}`,
+    );
 
   // The first third is for the heap and the pool to reach their working size.
   const third = Math.floor(memory.length / 3);
