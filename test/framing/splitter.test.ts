@@ -151,6 +151,6 @@ describe('noise with a false frame of 4,112 bytes at every byte', () => {
       expect(splitter.next()).toBe(false);
       progress.push(splitter.skipped);
     } while (splitter.paused);
-    expect(progress).toEqual([65_536, 131_072, 150_000]);
+    expect(progress).toEqual([...Array.from({ length: 9 }, (_, step) => (step + 1) * 16_384), 150_000]);
   });
 });
