@@ -2,12 +2,12 @@ import { deepStrictEqual } from 'node:assert';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { VALUE_SPELLINGS } from '../../src/formats/index.js';
+import { VALUE_FORMATS } from '../../src/formats/index.js';
 import type { Guess } from '../../src/guess/index.js';
 import { startGuess } from '../../src/guess/job.js';
 import { layout } from '../../src/index.js';
 import type { Declaration, Declarations, GivenOptions } from '../../src/jobs/declare.js';
-import { JOB_OPTIONS, type JobName, type ValueSpellingName } from '../../src/jobs/options.js';
+import { JOB_OPTIONS, type JobName, type ValueFormatName } from '../../src/jobs/options.js';
 import type { Run } from '../../src/jobs/run.js';
 import { startJob } from '../../src/jobs/start.js';
 import { startTool, TOOLS } from '../../src/jobs/tools/index.js';
@@ -212,7 +212,7 @@ const DUMPS: readonly string[] = [
   '\\x01\\x02 aa:bb-cc',
 ];
 
-function byteSpelling(from: string): Target {
+function byteFormat(from: string): Target {
   return (dice: Dice): Attempt => {
     const written = outputOf(startJob('convert', { to: from }), noise(dice));
     const text = from === 'hex' && !dice.oneIn(4) ? Buffer.from(dice.pick(DUMPS)) : written;
@@ -221,13 +221,13 @@ function byteSpelling(from: string): Target {
 }
 
 /** `suited` are the layouts for a spelling that cannot hold them all. */
-function valueSpelling(from: ValueSpellingName, suited?: readonly string[]): Target {
+function valueFormat(from: ValueFormatName, suited?: readonly string[]): Target {
   return (dice: Dice): Attempt => {
     const stream = suited
       ? { options: { layout: dice.pick(suited) }, bytes: Uint8Array.from(dice.bytes(48)) }
       : makeStream(dice);
     const text = outputOf(startJob('decode', { ...stream.options, to: from }), stream.bytes);
-    const input = VALUE_SPELLINGS[from].isText ? damaged(dice, text) : damagedBinary(dice, text);
+    const input = VALUE_FORMATS[from].isText ? damaged(dice, text) : damagedBinary(dice, text);
     return job(dice, 'encode', { ...stream.options, from }, input);
   };
 }
@@ -276,15 +276,15 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   where,
   options,
   tools,
-  hex: byteSpelling('hex'),
-  base64: byteSpelling('base64'),
-  bits: byteSpelling('bits'),
-  json: valueSpelling('json'),
-  ndjson: valueSpelling('ndjson'),
-  csv: valueSpelling('csv'),
-  list: valueSpelling('list', ['u8', 'i64', 'f32', 'f16', 'bool']),
-  arrow: valueSpelling('arrow'),
-  npy: valueSpelling('npy', ['u8', 'f64le[2][3]', '{ a: i16, b: f32[2], c: { d: u16 } }']),
+  hex: byteFormat('hex'),
+  base64: byteFormat('base64'),
+  bits: byteFormat('bits'),
+  json: valueFormat('json'),
+  ndjson: valueFormat('ndjson'),
+  csv: valueFormat('csv'),
+  list: valueFormat('list', ['u8', 'i64', 'f32', 'f16', 'bool']),
+  arrow: valueFormat('arrow'),
+  npy: valueFormat('npy', ['u8', 'f64le[2][3]', '{ a: i16, b: f32[2], c: { d: u16 } }']),
   settings,
   dbc,
   mavlink,

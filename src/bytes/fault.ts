@@ -1,9 +1,9 @@
 import { BytelaneError, type ErrorCode, type Place, quote } from '../errors.js';
 
-export type Step = string | number;
+export type PathPart = string | number;
 
 /** `pos.x`, `acc[2]`. */
-export function extendPath(path: string, step: Step): string {
+export function extendPath(path: string, step: PathPart): string {
   if (typeof step === 'number') return `${path}[${step}]`;
   return path === '' ? step : `${path}.${step}`;
 }
@@ -21,7 +21,7 @@ export class Fault {
   /** A constant or a checksum failed, which shows that the bytes were no frame. */
   mismatch: boolean;
   #predicate: string | (() => string);
-  readonly #steps: Step[] = [];
+  readonly #steps: PathPart[] = [];
 
   constructor(code: ErrorCode, predicate: string | (() => string), offset?: number) {
     this.code = code;
@@ -45,7 +45,7 @@ export class Fault {
   }
 
   /** From the outside in. */
-  get steps(): readonly Step[] {
+  get steps(): readonly PathPart[] {
     return this.#steps;
   }
 
@@ -53,14 +53,14 @@ export class Fault {
     return this.#steps.reduce<string>(extendPath, '');
   }
 
-  within(step: Step): this {
+  within(step: PathPart): this {
     this.#steps.unshift(step);
     return this;
   }
 }
 
 /** Adds a step to the path of a Fault. Returns what was thrown, ready to be thrown again. */
-export function within(thrown: unknown, step: Step): unknown {
+export function within(thrown: unknown, step: PathPart): unknown {
   return thrown instanceof Fault ? thrown.within(step) : thrown;
 }
 

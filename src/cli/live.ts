@@ -1,16 +1,16 @@
 import { performance } from 'node:perf_hooks';
 import { BytelaneError, counted } from '../errors.js';
-import { VALUE_SPELLINGS } from '../formats/index.js';
+import { VALUE_FORMATS } from '../formats/index.js';
 import { readOptions } from '../jobs/declare.js';
 import { Selection } from '../jobs/items/selection.js';
 import { ItemWriter } from '../jobs/items/writer.js';
 import { JOB_OPTIONS, type JobOptions } from '../jobs/options.js';
 import { PieceOutput } from '../jobs/output.js';
-import { limitsOf } from '../jobs/pipeline.js';
+import { limitsOf } from '../jobs/local-run.js';
 import { withLayout } from '../jobs/protocols.js';
 import type { RunContext } from '../jobs/run.js';
 import { lengthOf, Packed } from '../layout/index.js';
-import { checkEnds, type Format, readFormat } from '../server/feeds/format.js';
+import { checkEnds, type FeedFormat, readFormat } from '../server/feeds/format.js';
 import { type Damage, type LineReader, lineReader } from '../server/feeds/line-reader.js';
 import type { Reading } from '../server/feeds/publication.js';
 import { isSourceUrl, sourceAt } from '../server/feeds/sources/index.js';
@@ -50,7 +50,7 @@ class DamageReport implements Damage {
 class LiveDecode {
   readonly #tap: Tap;
   readonly #options: JobOptions<'decode'>;
-  readonly #format: Format;
+  readonly #format: FeedFormat;
   readonly #output: PieceOutput;
   readonly #writer: ItemWriter;
   readonly #damage = new DamageReport();
@@ -69,10 +69,9 @@ class LiveDecode {
     this.#format = readFormat(options, context);
     checkEnds(this.#format, tap.source);
     this.#output = new PieceOutput(context.pool, false);
-    const spelling = VALUE_SPELLINGS[options.to ?? 'json'];
     this.#writer = new ItemWriter(
       new Selection(this.#format.item, { ...options, unroll: this.#format.unroll, stamp, goesOn: true }),
-      spelling,
+      VALUE_FORMATS[options.to ?? 'json'],
       this.#output,
       limitsOf(context),
     );

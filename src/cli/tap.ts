@@ -4,7 +4,7 @@ import { Backoff } from '../backoff.js';
 import { ConnectionError } from '../client/faults.js';
 import { BytelaneError } from '../errors.js';
 import { type Arrival, Cut, type Line } from '../server/feeds/sources/line.js';
-import { type DialledSource, type ListeningSource, reasonOf, type Source } from '../server/feeds/sources/types.js';
+import { type DialledSource, type ListeningSource, reasonOf, type FeedSource } from '../server/feeds/sources/types.js';
 import { note } from './report.js';
 
 /** What a line has brought, or that it is over: ended by its device, or else broken off. */
@@ -19,13 +19,13 @@ const LONGEST_QUEUE = 64 * 2 ** 20;
 
 /** A source as a command's input. It lasts until Ctrl-C, or until a `tcp-client` device hangs up. */
 export class Tap implements AsyncIterable<Heard> {
-  readonly source: Source;
+  readonly source: FeedSource;
   readonly #maxMessage: number;
   readonly #heard = new PassThrough({ objectMode: true, highWaterMark: 1 });
   readonly #stopping = new AbortController();
   readonly #lines = new Map<Line, Promise<unknown>>();
 
-  constructor(source: Source, maxMessage: number) {
+  constructor(source: FeedSource, maxMessage: number) {
     this.source = source;
     this.#maxMessage = maxMessage;
     this.#heard.setMaxListeners(0);

@@ -68,7 +68,7 @@ function parted(method: string, given: Abortable): { signal: AbortSignal | undef
   return { signal, options };
 }
 
-/** The options with Arrow as the spelling of the values. */
+/** The options with Arrow as the format of the values. */
 function inArrow(side: 'from' | 'to', options: GivenOptions): GivenOptions {
   if (options[side] === undefined) return { ...options, [side]: 'arrow' };
   throw new BytelaneError('BAD_OPTION', `the client works with typed arrays; leave out ${side}, or use fetch`);

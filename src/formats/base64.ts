@@ -3,7 +3,7 @@ import { SEXTETS } from '../kernels/plain/ascii.js';
 import type { Steps } from '../layout/index.js';
 import { inSteps } from './steps.js';
 import { badText, blankSize, CR, characterAt, LF, type Scanner, type TextCursor, TextReader } from './text-reader.js';
-import type { ByteSpelling, ByteWriter, Output } from './types.js';
+import type { ByteFormat, ByteWriter, Output } from './types.js';
 
 const PAD = 0x3d;
 const CUT_SHORT = 'the base64 stops inside a byte; check that all of it was copied';
@@ -116,7 +116,7 @@ class Base64Writer implements ByteWriter {
   }
 }
 
-export const base64: ByteSpelling = {
+export const base64: ByteFormat = {
   contentType: 'text/plain; charset=utf-8',
   isText: true,
   reader: () => new TextReader(new Base64Scanner()),

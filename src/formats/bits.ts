@@ -3,7 +3,7 @@ import { STEP } from '../bytes/limits.js';
 import { BytelaneError } from '../errors.js';
 import { inSteps } from './steps.js';
 import { badText, blankSize, characterAt, type Scanner, type TextCursor, TextReader } from './text-reader.js';
-import type { ByteSpelling, Output } from './types.js';
+import type { ByteFormat, Output } from './types.js';
 
 const ZERO = 0x30;
 
@@ -67,7 +67,7 @@ function writeBits(bytes: Uint8Array, { writer }: Output): void {
   writer.advance(bytes.length * 8);
 }
 
-export const bits: ByteSpelling = {
+export const bits: ByteFormat = {
   contentType: 'text/plain; charset=utf-8',
   isText: true,
   reader: ({ maxMessage }) => new TextReader(new BitsScanner(maxMessage)),

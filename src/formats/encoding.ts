@@ -71,14 +71,14 @@ export class Utf8Transcoder implements Reader<Uint8Array> {
       }
       if (!last) return bytes;
     }
-    // Every spelling starts with a Latin character, and no text with a NUL.
+    // Every format starts with a Latin character, and no text with a NUL.
     const wide = bytes.length >= 2 && (bytes[0] === 0) !== (bytes[1] === 0);
     this.#encoding = wide ? (bytes[0] === 0 ? 'utf16be' : 'utf16le') : 'ascii';
     return bytes;
   }
 }
 
-/** A whole file of text, such as a layout or settings, in any encoding that the spellings read. */
+/** A whole file of text, such as a layout or settings, in any encoding that the formats read. */
 export function decodeText(bytes: Uint8Array): string {
   const transcoder = new Utf8Transcoder();
   const decoder = new TextDecoder('utf-8', { ignoreBOM: true });

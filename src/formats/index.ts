@@ -4,11 +4,11 @@ import { json, ndjson } from './json/index.js';
 import { list } from './list.js';
 import { npy } from './npy/index.js';
 import { table } from './table.js';
-import type { ValueSpelling } from './types.js';
+import type { ValueFormat } from './types.js';
 
-export { BYTE_SPELLINGS } from './bytes.js';
+export { BYTE_FORMATS } from './bytes.js';
 
-export const VALUE_SPELLINGS = { json, ndjson, csv, list, arrow, feather, npy, table } as const satisfies Record<
+export const VALUE_FORMATS = { json, ndjson, csv, list, arrow, feather, npy, table } as const satisfies Record<
   string,
-  ValueSpelling
+  ValueFormat
 >;

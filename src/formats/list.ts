@@ -4,7 +4,7 @@ import { linesOutput, numberText, typedValue, writeLines } from './cells.js';
 import { type Printer, printNumber } from './fast/printer.js';
 import { jsonPrinter } from './json/printer.js';
 import { badText, CR, isBlank, LF, type Scanner, stringOf, TextReader } from './text-reader.js';
-import type { ValueSpelling } from './types.js';
+import type { ValueFormat } from './types.js';
 
 const COMMA = 0x2c;
 const SEMICOLON = 0x3b;
@@ -121,7 +121,7 @@ function checkScalar(item: Shape): asserts item is NumberShape {
   );
 }
 
-export const list: ValueSpelling = {
+export const list: ValueFormat = {
   contentType: 'text/plain; charset=utf-8',
   isText: true,
   reader(item, { maxMessage }) {

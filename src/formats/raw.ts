@@ -1,7 +1,7 @@
 import { inSteps } from './steps.js';
-import type { ByteSpelling } from './types.js';
+import type { ByteFormat } from './types.js';
 
-export const raw: ByteSpelling = {
+export const raw: ByteFormat = {
   contentType: 'application/octet-stream',
   isText: false,
   reader: () => ({ push: (chunk) => [chunk], end: () => [], held: 0 }),

@@ -12,7 +12,7 @@ import {
   unitOf,
 } from '../layout/index.js';
 import { partAt, preview, shortened } from './preview.js';
-import type { Output, ValueSpelling, ValueWriter } from './types.js';
+import type { Output, ValueFormat, ValueWriter } from './types.js';
 
 /** A fixed array of more values than this stays in one column, and an item of more does as a whole. */
 const WIDEST_ARRAY = 16;
@@ -83,7 +83,7 @@ class TableWriter implements ValueWriter {
 }
 
 /** Aligned columns for people to read. Long values are shortened. */
-export const table: ValueSpelling = {
+export const table: ValueFormat = {
   contentType: 'text/plain; charset=utf-8',
   isText: true,
   reader(): never {

@@ -39,7 +39,7 @@ export class TextCursor {
   }
 }
 
-/** The part of a text reader that knows its spelling. It is given UTF-8, in pieces of whole characters. */
+/** The part of a text reader that knows its format. It is given UTF-8, in pieces of whole characters. */
 export interface Scanner<Piece> {
   /** `start` is where `text` begins, and moves on after the call. */
   scan(text: Uint8Array, start: TextCursor): Iterable<Piece>;

@@ -3,7 +3,7 @@ import type { Batch, Shape, Steps } from '../layout/index.js';
 import type { FastOutput } from './fast/printer.js';
 
 /**
- * Reads a spelling from chunks that may be cut anywhere, and are at most one step long. It yields all that comes
+ * Reads a format from chunks that may be cut anywhere, and are at most one step long. It yields all that comes
  * before a fault, and then throws it. What it yields is never pooled and never written to again.
  */
 export interface Reader<Piece> {
@@ -54,7 +54,7 @@ export interface ValueWriter {
   readonly held?: number;
 }
 
-interface Spelling {
+interface Format {
   readonly contentType: string;
   readonly isText: boolean;
 }
@@ -64,13 +64,13 @@ export interface Limits {
   readonly maxMessage: number;
 }
 
-export interface ByteSpelling extends Spelling {
+export interface ByteFormat extends Format {
   reader(limits: Limits): Reader<Uint8Array>;
   writer(output: Output): ByteWriter;
 }
 
-/** Both functions throw BAD_OPTION for a layout that the spelling cannot hold. */
-export interface ValueSpelling extends Spelling {
+/** Both functions throw BAD_OPTION for a layout that the format cannot hold. */
+export interface ValueFormat extends Format {
   /** A Packed batch from it has `item.node` as its element. */
   reader(item: Shape, limits: Limits): Reader<Batch>;
   /** A Packed batch given to it has `item.node` as its element. */

@@ -1,9 +1,9 @@
 import { Gather } from '../bytes/gather.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
 import { BYTES_FROM } from '../jobs/options.js';
-import { createRun } from '../jobs/pipeline.js';
+import { createRun } from '../jobs/local-run.js';
 import type { Run, RunContext } from '../jobs/run.js';
-import { type Results, type Transform, toolRoad } from '../jobs/tools/road.js';
+import { type Results, type Transform, toolSpec } from '../jobs/tools/spec.js';
 import { GUESS_SAMPLE, type Guess, guess } from './index.js';
 
 export const GUESS_SUMMARY = 'Work out how an unknown capture is framed';
@@ -45,5 +45,5 @@ function guessing(worded: Wording): Transform {
 /** `guess` as transports drive it. */
 export function startGuess(given: GivenOptions, context: RunContext = {}, worded: Wording = asJson): Run {
   const { from } = readOptions('guess', GUESS_OPTIONS, given);
-  return createRun(toolRoad({ input: 'bytes', from, to: 'json' }, guessing(worded)), context);
+  return createRun(toolSpec({ input: 'bytes', from, to: 'json' }, guessing(worded)), context);
 }

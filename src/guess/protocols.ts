@@ -2,7 +2,7 @@ import { MAX_MESSAGE } from '../bytes/limits.js';
 import { BytelaneError, counted } from '../errors.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import { Selection } from '../jobs/items/selection.js';
-import { type Format, formatOf } from '../jobs/layout-option.js';
+import { type Arrangement, arrangementOf } from '../jobs/layout-option.js';
 import { PROTOCOL_NAMES, protocolText } from '../jobs/protocols.js';
 import { lengthOf, parseLayout } from '../layout/index.js';
 import type { Sample, Search } from './evidence.js';
@@ -22,7 +22,7 @@ const MOST_BITS_EACH = 32;
 /** How unlikely the bytes of this frame are that the protocol insists on, in bits. */
 function* insistedBits(
   sample: Sample,
-  { item, framing }: Format,
+  { item, framing }: Arrangement,
   start: number,
   end: number,
   isWhole: boolean,
@@ -41,7 +41,7 @@ function* insistedBits(
 }
 
 /** How many items `decode` gives for a file whose array is unrolled. */
-function* elementsIn({ bytes }: Sample, { item, unroll }: Format): Search<number> {
+function* elementsIn({ bytes }: Sample, { item, unroll }: Arrangement): Search<number> {
   const { streaming } = new Selection(item, { unroll }, true);
   const reader = new ItemReader(item, undefined, { maxMessage: MAX_MESSAGE, streaming });
   let count = 0;
@@ -59,18 +59,18 @@ function* elementsIn({ bytes }: Sample, { item, unroll }: Format): Search<number
 }
 
 /** A file that is one item: known by the magic bytes at its start, or by a count that fits its length. */
-function* asFile(sample: Sample, name: string, format: Format, glance: Trial): Search<Ranked | undefined> {
+function* asFile(sample: Sample, name: string, arrangement: Arrangement, glance: Trial): Search<Ranked | undefined> {
   const { bytes, isWhole } = sample;
   if (glance.starts.length > 1) return undefined;
-  const trial = yield* tryOn(bytes, isWhole, format.item, undefined, 0);
+  const trial = yield* tryOn(bytes, isWhole, arrangement.item, undefined, 0);
   if (trial.ending === 'fault' || trial.starts.length > 1) return undefined;
-  const hasMagic = (yield* insistedBits(sample, format, 0, Math.min(bytes.length, GLANCE), false)) >= 8;
-  const fits = trial.starts.length === 1 && trial.ending === 'sound' && bytes.length > format.item.minSize;
-  if (!fits && !(hasMagic && bytes.length >= format.item.minSize)) return undefined;
-  const frames = format.unroll ? yield* elementsIn(sample, format) : 1;
+  const hasMagic = (yield* insistedBits(sample, arrangement, 0, Math.min(bytes.length, GLANCE), false)) >= 8;
+  const fits = trial.starts.length === 1 && trial.ending === 'sound' && bytes.length > arrangement.item.minSize;
+  if (!fits && !(hasMagic && bytes.length >= arrangement.item.minSize)) return undefined;
+  const frames = arrangement.unroll ? yield* elementsIn(sample, arrangement) : 1;
   const isCut = isWhole && !fits;
   const ending = fits ? 'which ends where it should' : isCut ? 'which is cut off' : 'as far as it was read';
-  const options = { protocol: name, ...(isCut && format.unroll && { limit: frames }) };
+  const options = { protocol: name, ...(isCut && arrangement.unroll && { limit: frames }) };
   return {
     guess: { options, frames, covered: 1, why: `it reads as a ${name} file, ${ending}` },
     trial,
@@ -81,27 +81,27 @@ function* asFile(sample: Sample, name: string, format: Format, glance: Trial): S
 function* asStream(
   sample: Sample,
   name: string,
-  format: Format,
+  arrangement: Arrangement,
   skip: number,
   rival: Ranked | undefined,
 ): Search<Ranked | undefined> {
   const { bytes, isWhole } = sample;
-  const trial = yield* tryOn(bytes, isWhole, format.item, format.framing, skip);
+  const trial = yield* tryOn(bytes, isWhole, arrangement.item, arrangement.framing, skip);
   const { starts, ends, covered, ending, skipped } = trial;
   // A framing may take the parts of frames at both ends for whole ones.
   const mustCover = Math.max(bytes.length / 2, 0.9 * (rival?.trial.covered ?? 0) - (2 * covered) / starts.length);
   if (ending === 'fault' || starts.length === 0 || covered < mustCover) return undefined;
   // Those that resync have a checksum. The others would read any stream that shares their framing.
-  if (!format.framing?.resync && trial.unknown > starts.length / 2) return undefined;
+  if (!arrangement.framing?.resync && trial.unknown > starts.length / 2) return undefined;
   const columns = sample.frameBits(trial);
   if (rival && columns < 0.6 * sample.frameBits(rival.trial)) return undefined;
   const changed = starts.slice(0, FRAMES_CHANGED);
   let insisted = 0;
   for (const [index, start] of changed.entries())
-    insisted += yield* insistedBits(sample, format, start, ends[index], true);
+    insisted += yield* insistedBits(sample, arrangement, start, ends[index], true);
   insisted *= starts.length / changed.length;
   // Alone, a length that happens to lead somewhere proves little.
-  const isProven = rival !== undefined || format.framing?.resync || ending === 'sound';
+  const isProven = rival !== undefined || arrangement.framing?.resync || ending === 'sound';
   if (!isProven || insisted < LEAST_BITS) return undefined;
   const reasons = [`they read as the built-in protocol ${name}`];
   if (skipped > 0) reasons.push(`it passes over ${counted(skipped, 'byte')} of other data`);
@@ -110,7 +110,7 @@ function* asStream(
 }
 
 /** Where the first frame may be. Records of one size do not show where each starts, so the protocol is asked. */
-function* startsFor({ bytes }: Sample, { item, framing }: Format, { starts, ends }: Trial): Search<Set<number>> {
+function* startsFor({ bytes }: Sample, { item, framing }: Arrangement, { starts, ends }: Trial): Search<Set<number>> {
   const found = new Set([0, starts[0]]);
   const stride = ends[0] - starts[0];
   const isRegular = starts.every((start, index) => ends[index] - start === stride);
@@ -126,16 +126,16 @@ function* startsFor({ bytes }: Sample, { item, framing }: Format, { starts, ends
 export function* protocolGuesses(sample: Sample, rival: Ranked | undefined): Search<Ranked[]> {
   const found: Ranked[] = [];
   for (const name of PROTOCOL_NAMES) {
-    const format = formatOf(parseLayout(protocolText(name)), {}, {});
-    const { item, framing, unroll } = format;
+    const arrangement = arrangementOf(parseLayout(protocolText(name)), {}, {});
+    const { item, framing, unroll } = arrangement;
     yield;
     // Nothing in a capture shows where such messages end.
     if (framing?.kind === 'message') continue;
     const isFile = !framing && (unroll !== undefined || item.needsEnd);
-    for (const skip of isFile || framing?.resync || !rival ? [0] : yield* startsFor(sample, format, rival.trial)) {
+    for (const skip of isFile || framing?.resync || !rival ? [0] : yield* startsFor(sample, arrangement, rival.trial)) {
       const glance = yield* tryOn(sample.bytes.subarray(0, skip + GLANCE), false, item, framing, skip);
       if (glance.ending === 'fault' || glance.skipped > 0.7 * GLANCE) continue;
-      const guess = yield* isFile ? asFile(sample, name, format, glance) : asStream(sample, name, format, skip, rival);
+      const guess = yield* isFile ? asFile(sample, name, arrangement, glance) : asStream(sample, name, arrangement, skip, rival);
       if (guess && found.push(guess)) break;
     }
   }

@@ -2,7 +2,7 @@ import { STEP } from '../bytes/limits.js';
 import { BufferWriter } from '../bytes/writer.js';
 import { BytelaneError } from '../errors.js';
 import { raw } from '../formats/raw.js';
-import type { ByteSpelling, ByteWriter } from '../formats/types.js';
+import type { ByteFormat, ByteWriter } from '../formats/types.js';
 import { type Fills, FrameEncoder } from '../framing/encoder.js';
 import { type Framing, LF } from '../framing/framing.js';
 import type { Steps } from '../layout/index.js';
@@ -10,27 +10,27 @@ import type { PieceOutput } from './output.js';
 
 const LINE_END = Uint8Array.of(LF);
 
-/** The last half of `encode` and `convert`: the bytes of items, framed and spelled. */
+/** The last half of `encode` and `convert`: the bytes of items, framed and in their format. */
 export class ByteOutput {
   /** What the framing writes over. */
   readonly fills: Fills;
   readonly #output: PieceOutput;
-  readonly #spelling: ByteWriter;
+  readonly #format: ByteWriter;
   readonly #isRaw: boolean;
   readonly #encoder: FrameEncoder | undefined;
   readonly #isMessageEach: boolean;
   /** Each item ends a line of text. */
   readonly #isLineEach: boolean;
-  /** Where bytes wait to be spelled as text. */
-  readonly #unspelled = new BufferWriter();
+  /** Where bytes wait to be written as text. */
+  readonly #unwritten = new BufferWriter();
 
-  constructor(output: PieceOutput, spelling: ByteSpelling, framing: Framing | undefined) {
+  constructor(output: PieceOutput, format: ByteFormat, framing: Framing | undefined) {
     this.#output = output;
-    this.#spelling = spelling.writer(output);
-    this.#isRaw = spelling === raw;
+    this.#format = format.writer(output);
+    this.#isRaw = format === raw;
     this.#encoder = framing && new FrameEncoder(framing);
     this.#isMessageEach = framing?.kind === 'message' && output.messages;
-    this.#isLineEach = framing?.lines === true && spelling.isText;
+    this.#isLineEach = framing?.lines === true && format.isText;
     this.fills = this.#encoder?.fills ?? { ranges: [], tail: 0 };
   }
 
@@ -40,7 +40,7 @@ export class ByteOutput {
 
   /** Where to put finished bytes. Follow with `send`. */
   get writer(): BufferWriter {
-    return this.#isRaw ? this.#output.writer : this.#unspelled;
+    return this.#isRaw ? this.#output.writer : this.#unwritten;
   }
 
   /** Whether `send` is due. */
@@ -64,14 +64,14 @@ export class ByteOutput {
   *pass(bytes: Uint8Array, isOwn: boolean): Steps {
     const isAdopted = this.#isRaw && isOwn && bytes.length >= STEP / 4;
     if (isAdopted) this.#output.adopt(bytes);
-    else yield* this.#spelling.write(bytes);
+    else yield* this.#format.write(bytes);
     if (isAdopted || this.#output.full) yield* this.send();
   }
 
   /** Passes on what has been put, and pauses. */
   *send(): Steps {
     yield* this.flush();
-    if (this.#isMessageEach || this.#isLineEach) this.#spelling.end();
+    if (this.#isMessageEach || this.#isLineEach) this.#format.end();
     if (this.#isLineEach) this.#output.writer.bytes(LINE_END);
     if (this.#isLineEach && !this.#isMessageEach && !this.#output.full) return;
     this.#output.cut(this.#isMessageEach);
@@ -79,14 +79,14 @@ export class ByteOutput {
   }
 
   *flush(): Steps {
-    if (this.#unspelled.length === 0) return;
-    const bytes = this.#unspelled.bytes();
-    this.#unspelled.release();
-    yield* this.#spelling.write(bytes);
+    if (this.#unwritten.length === 0) return;
+    const bytes = this.#unwritten.bytes();
+    this.#unwritten.release();
+    yield* this.#format.write(bytes);
   }
 
   *end(): Steps {
     yield* this.flush();
-    this.#spelling.end();
+    this.#format.end();
   }
 }

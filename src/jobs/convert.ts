@@ -1,7 +1,7 @@
 import { EXACT } from '../bytes/arrays.js';
 import { BytelaneError, locate } from '../errors.js';
-import { BYTE_SPELLINGS } from '../formats/index.js';
-import type { ByteSpelling } from '../formats/types.js';
+import { BYTE_FORMATS } from '../formats/index.js';
+import type { ByteFormat } from '../formats/types.js';
 import type { Framing } from '../framing/syntax.js';
 import { passOn } from '../framing/wire.js';
 import type { Order } from '../kernels/types.js';
@@ -20,12 +20,12 @@ import { ItemConverter } from './items/converter.js';
 import { ItemReader } from './items/reader.js';
 import { namesIn, Selection } from './items/selection.js';
 import { type Found, placeIn } from './items/source.js';
-import { formatOf, framingOption, layoutOption } from './layout-option.js';
+import { arrangementOf, framingOption, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
 import type { PieceOutput } from './output.js';
-import type { Road } from './pipeline.js';
-import { type ItemTaker, ReadingStage } from './reading-stage.js';
+import type { RunSpec } from './local-run.js';
+import { type ItemStage, ReadingStage } from './reading-stage.js';
 import type { RunContext } from './run.js';
 
 type Options = JobOptions<'convert'>;
@@ -57,12 +57,12 @@ function ruleOf(options: Options): Rule {
   return { scale, bias, min: Number(min), max: Number(max), bounds: [min, max], round, overflow };
 }
 
-function taker(output: ByteOutput, selection: Selection, take: (found: Found) => Iterable<void>): ItemTaker {
+function stageOf(output: ByteOutput, selection: Selection, accept: (found: Found) => Iterable<void>): ItemStage {
   return {
     get satisfied(): boolean {
       return selection.satisfied;
     },
-    take,
+    accept,
     flush: () => output.flush(),
     salvage: () => output.end(),
     end: () => output.end(),
@@ -103,7 +103,7 @@ function bytesStage(
     const output = open(undefined);
     return new ReadingStage(
       new ItemReader(item, undefined, reading),
-      taker(output, selection, (found) =>
+      stageOf(output, selection, (found) =>
         output.pass(found.bytes.subarray(0, wanted(found)), (options.from ?? 'raw') !== 'raw'),
       ),
     );
@@ -113,7 +113,7 @@ function bytesStage(
   const reader = new ItemReader(item, framing, reading);
   return new ReadingStage(
     reader,
-    taker(output, selection, (found) => copyFrames(found, wanted(found), output, keepsFrames ? framing : undefined)),
+    stageOf(output, selection, (found) => copyFrames(found, wanted(found), output, keepsFrames ? framing : undefined)),
   );
 }
 
@@ -149,27 +149,27 @@ function sidesOf(
   const own = settingsOf(alone);
   const outputOrder = intoOrder ?? own.order ?? inherited.order;
   const into = outputOrder === (intoOrder ?? own.order) ? alone : intoWith(outputOrder);
-  const output = formatOf(
+  const output = arrangementOf(
     into,
     { order: outputOrder, framing: reframing ?? (own.framing ? undefined : inherited.framing) },
     context,
   );
-  return { ...formatOf(item, options, context), into, reframe: output.framing };
+  return { ...arrangementOf(item, options, context), into, reframe: output.framing };
 }
 
 type Opener = (framing: Framing | undefined) => ByteOutput;
 
-export function convertRoad(options: Options, context: RunContext): Road<Uint8Array> {
+export function convertSpec(options: Options, context: RunContext): RunSpec<Uint8Array> {
   const { from = 'raw', to = 'raw', count, fields, where, limit } = options;
   const { item, into, framing, reframe, skip } = sidesOf(options, context);
-  const spelling: ByteSpelling = BYTE_SPELLINGS[to];
-  const road: Road<Uint8Array> = {
-    from: { name: from, isText: BYTE_SPELLINGS[from].isText },
-    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+  const format: ByteFormat = BYTE_FORMATS[to];
+  const spec: RunSpec<Uint8Array> = {
+    from: { name: from, isText: BYTE_FORMATS[from].isText },
+    to: { name: to, isText: format.isText, contentType: format.contentType },
     skips: framing?.resync ? 'bytes' : undefined,
-    reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
+    reader: (limits) => BYTE_FORMATS[from].reader(limits),
     stage: (pieces: PieceOutput, { maxMessage }) => {
-      const open: Opener = (outputFraming) => new ByteOutput(pieces, spelling, outputFraming);
+      const open: Opener = (outputFraming) => new ByteOutput(pieces, format, outputFraming);
       if (!item || !into) return bytesStage(options, framing, reframe, open, maxMessage);
       const selection = new Selection(item, { where, limit });
       const output = open(reframe);
@@ -183,9 +183,9 @@ export function convertRoad(options: Options, context: RunContext): Road<Uint8Ar
       const reader = new ItemReader(item, framing, { maxMessage, skip, count, keepsStored: true, endsLines: true });
       return new ReadingStage(
         reader,
-        taker(output, selection, (found) => converter.convert(found)),
+        stageOf(output, selection, (found) => converter.convert(found)),
       );
     },
   };
-  return withLines(road, framing);
+  return withLines(spec, framing);
 }

@@ -1,4 +1,4 @@
-import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
+import { BYTE_FORMATS, VALUE_FORMATS } from '../formats/index.js';
 import { flatParts } from '../formats/parts.js';
 import { type Batch, falliblePart, lengthOf, Packed } from '../layout/index.js';
 import { type Census, laneMaker } from './items/fast.js';
@@ -6,10 +6,10 @@ import { ItemReader } from './items/reader.js';
 import { Selection } from './items/selection.js';
 import { placeIn } from './items/source.js';
 import { ItemWriter } from './items/writer.js';
-import { formatOf, layoutOption } from './layout-option.js';
+import { arrangementOf, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
 import type { JobOptions } from './options.js';
-import type { Road } from './pipeline.js';
+import type { RunSpec } from './local-run.js';
 import type { WithLayout } from './protocols.js';
 import { ReadingStage } from './reading-stage.js';
 import type { RunContext } from './run.js';
@@ -19,26 +19,26 @@ function isUnread(batch: Batch): boolean {
   return batch instanceof Packed && !falliblePart(batch.element);
 }
 
-export function decodeRoad(
+export function decodeSpec(
   options: WithLayout<JobOptions<'decode'>>,
   context: RunContext & { census?: Census },
-): Road<Uint8Array> {
+): RunSpec<Uint8Array> {
   const { from = 'raw', to = 'json', count } = options;
-  const { item, framing, skip, unroll } = formatOf(layoutOption(options, context), options, context);
-  const spelling = VALUE_SPELLINGS[to];
-  const road: Road<Uint8Array> = {
-    from: { name: from, isText: BYTE_SPELLINGS[from].isText },
-    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+  const { item, framing, skip, unroll } = arrangementOf(layoutOption(options, context), options, context);
+  const format = VALUE_FORMATS[to];
+  const spec: RunSpec<Uint8Array> = {
+    from: { name: from, isText: BYTE_FORMATS[from].isText },
+    to: { name: to, isText: format.isText, contentType: format.contentType },
     skips: framing?.resync ? 'bytes' : undefined,
-    reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
+    reader: (limits) => BYTE_FORMATS[from].reader(limits),
     stage: (output, limits) => {
       const { branch, where, limit, pick } = options;
       const selection = new Selection(item, { branch, unroll, where, limit, pick }, !framing);
-      const writer = new ItemWriter(selection, spelling, output, limits);
+      const writer = new ItemWriter(selection, format, output, limits);
       const { streaming } = selection;
       const { census } = context;
       // Columns of plain numbers are quicker gathered than interpreted.
-      const isBulk = !spelling.isText && !framing && where === undefined && flatParts(selection.shape) !== undefined;
+      const isBulk = !format.isText && !framing && where === undefined && flatParts(selection.shape) !== undefined;
       const reader = new ItemReader(item, framing, {
         maxMessage: limits.maxMessage,
         skip,
@@ -54,7 +54,7 @@ export function decodeRoad(
         get satisfied(): boolean {
           return writer.satisfied;
         },
-        take(found) {
+        accept(found) {
           if (census) census[isUnread(found.batch) ? 'fast' : 'general'] += lengthOf(found.batch);
           return writer.write(found.batch, (index) => placeIn(found, index));
         },
@@ -63,5 +63,5 @@ export function decodeRoad(
       });
     },
   };
-  return withLines(road, framing);
+  return withLines(spec, framing);
 }

@@ -1,24 +1,24 @@
-import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../formats/index.js';
+import { BYTE_FORMATS, VALUE_FORMATS } from '../formats/index.js';
 import { type Batch, lengthOf, Packed, shapeOf } from '../layout/index.js';
 import { ByteOutput } from './byte-output.js';
 import { ItemEncoder } from './items/encoder.js';
-import { formatOf, layoutOption } from './layout-option.js';
+import { arrangementOf, layoutOption } from './layout-option.js';
 import type { JobOptions } from './options.js';
-import type { Road } from './pipeline.js';
+import type { RunSpec } from './local-run.js';
 import type { WithLayout } from './protocols.js';
 import type { RunContext } from './run.js';
 
-export function encodeRoad(options: WithLayout<JobOptions<'encode'>>, context: RunContext): Road<Batch> {
+export function encodeSpec(options: WithLayout<JobOptions<'encode'>>, context: RunContext): RunSpec<Batch> {
   const { from = 'json', to = 'raw', overflow = 'error' } = options;
-  const { item, framing } = formatOf(layoutOption(options, context), options, context);
-  const spelling = BYTE_SPELLINGS[to];
+  const { item, framing } = arrangementOf(layoutOption(options, context), options, context);
+  const format = BYTE_FORMATS[to];
   return {
-    from: { name: from, isText: VALUE_SPELLINGS[from].isText },
-    to: { name: to, isText: spelling.isText, contentType: spelling.contentType },
+    from: { name: from, isText: VALUE_FORMATS[from].isText },
+    to: { name: to, isText: format.isText, contentType: format.contentType },
     skips: from === 'csv' ? 'rows' : undefined,
-    reader: (limits) => VALUE_SPELLINGS[from].reader(shapeOf(item), limits),
+    reader: (limits) => VALUE_FORMATS[from].reader(shapeOf(item), limits),
     stage: (output, { maxMessage }) => {
-      const bytes = new ByteOutput(output, spelling, framing);
+      const bytes = new ByteOutput(output, format, framing);
       const encoder = new ItemEncoder(item, bytes, { overflow, limit: maxMessage });
       const stats = { items: 0, frames: 0, skipped: 0 };
       return {

@@ -15,7 +15,7 @@ export interface JobSettings {
 export type LayoutJobOptions<Name extends JobName> = JobOptions<Name> &
   (Name extends 'convert' ? unknown : { readonly layout: string });
 
-/** Bytes, or text for the spellings that are. */
+/** Bytes, or text for the formats that are. */
 export type JobInput = ByteSource | string;
 
 type Output = Uint8Array<ArrayBuffer>;

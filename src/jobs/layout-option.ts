@@ -15,7 +15,7 @@ import {
 } from '../layout/index.js';
 import type { OptionsOf } from './declare.js';
 import type { LAYOUT_OPTIONS } from './options.js';
-import { boundsOf, limitsOf } from './pipeline.js';
+import { boundsOf, limitsOf } from './local-run.js';
 import type { RunContext } from './run.js';
 
 function layoutText(layout: string, { namedLayout, isRequest }: RunContext): string {
@@ -48,7 +48,7 @@ export function standaloneLayout(options: OptionsOf<typeof LAYOUT_OPTIONS>, cont
 }
 
 /** How bytes are read or written: the options that were given, and for the rest, the layout's `set` lines. */
-export interface Format {
+export interface Arrangement {
   readonly item: Node;
   readonly framing: Framing | undefined;
   readonly order: Order | undefined;
@@ -56,14 +56,14 @@ export interface Format {
   readonly unroll: string | undefined;
 }
 
-export interface FormatOptions {
+export interface ArrangementOptions {
   readonly framing?: string;
   readonly order?: Order;
   readonly skip?: number;
   readonly unroll?: string;
 }
 
-export function formatOf(item: Node, options: FormatOptions, context: RunContext): Format {
+export function arrangementOf(item: Node, options: ArrangementOptions, context: RunContext): Arrangement {
   const { settings, spots } = preambleOf(item);
   const { order = settings.order, skip = settings.skip } = options;
   const shape = shapeOf(item);

@@ -3,7 +3,7 @@ import { isBlank } from '../formats/text-reader.js';
 import type { Limits, Reader } from '../formats/types.js';
 import { type Framing, LF } from '../framing/framing.js';
 import { linesNeedText } from '../framing/syntax.js';
-import type { Road, Stage } from './pipeline.js';
+import type { RunSpec, Stage } from './local-run.js';
 
 const LINE_END: Uint8Array = new Uint8Array(0);
 
@@ -62,18 +62,18 @@ class LineReader implements Reader<Uint8Array> {
 }
 
 /** Under the framing `message,lines=true`, makes each line of the input's text a message. */
-export function withLines(road: Road<Uint8Array>, framing: Framing | undefined): Road<Uint8Array> {
-  if (!framing?.lines) return road;
-  if (!road.from.isText) throw linesNeedText();
+export function withLines(spec: RunSpec<Uint8Array>, framing: Framing | undefined): RunSpec<Uint8Array> {
+  if (!framing?.lines) return spec;
+  if (!spec.from.isText) throw linesNeedText();
   let lines: LineReader;
   return {
-    ...road,
+    ...spec,
     reader(limits: Limits): LineReader {
-      lines = new LineReader(() => road.reader(limits));
+      lines = new LineReader(() => spec.reader(limits));
       return lines;
     },
     stage(output, limits): Stage<Uint8Array> {
-      const stage = road.stage(output, limits);
+      const stage = spec.stage(output, limits);
       const accept = (bytes: Uint8Array): Iterable<void> =>
         bytes === LINE_END ? (stage.endMessage?.() ?? []) : stage.accept(bytes);
       return {

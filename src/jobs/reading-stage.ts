@@ -1,27 +1,19 @@
 import type { ItemReader } from './items/reader.js';
 import type { Found } from './items/source.js';
-import type { Stage } from './pipeline.js';
+import type { Stage } from './local-run.js';
 import type { RunStats } from './run.js';
 
 /** What takes the items that a job reads. */
-export interface ItemTaker {
-  readonly held?: number;
-  /** It wants no more items. */
-  readonly satisfied?: boolean;
-  take(found: Found): Iterable<void>;
-  flush(): Iterable<void>;
-  end(): Iterable<void>;
-  salvage?(): Iterable<void>;
-}
+export type ItemStage = Stage<Found> & Required<Pick<Stage<Found>, 'flush'>>;
 
 /** Reads items from bytes and hands them on, for `decode` and `convert`. */
 export class ReadingStage implements Stage<Uint8Array> {
   readonly #reader: ItemReader;
-  readonly #taker: ItemTaker;
+  readonly #next: ItemStage;
 
-  constructor(reader: ItemReader, taker: ItemTaker) {
+  constructor(reader: ItemReader, next: ItemStage) {
     this.#reader = reader;
-    this.#taker = taker;
+    this.#next = next;
   }
 
   get stats(): RunStats {
@@ -29,11 +21,11 @@ export class ReadingStage implements Stage<Uint8Array> {
   }
 
   get held(): number {
-    return this.#reader.held + (this.#taker.held ?? 0);
+    return this.#reader.held + (this.#next.held ?? 0);
   }
 
   get satisfied(): boolean {
-    return this.#reader.satisfied || this.#taker.satisfied === true;
+    return this.#reader.satisfied || this.#next.satisfied === true;
   }
 
   accept(chunk: Uint8Array): Iterable<void> {
@@ -45,26 +37,26 @@ export class ReadingStage implements Stage<Uint8Array> {
   }
 
   flush(): Iterable<void> {
-    return this.#taker.flush();
+    return this.#next.flush();
   }
 
   salvage(): Iterable<void> {
-    return this.#taker.salvage?.() ?? this.#taker.flush();
+    return this.#next.salvage?.() ?? this.#next.flush();
   }
 
   *end(): Generator<void> {
-    if (!this.#taker.satisfied) yield* this.#handOn(this.#reader.end());
-    yield* this.#taker.end();
+    if (!this.#next.satisfied) yield* this.#handOn(this.#reader.end());
+    yield* this.#next.end();
   }
 
   *#handOn(batches: Iterable<Found | undefined>): Generator<void> {
     let isFirst = true;
-    if (this.#taker.satisfied) return;
+    if (this.#next.satisfied) return;
     for (const found of batches) {
       if (!isFirst || !found) yield;
       isFirst = false;
-      if (found) yield* this.#taker.take(found);
-      if (this.#taker.satisfied) return;
+      if (found) yield* this.#next.accept(found);
+      if (this.#next.satisfied) return;
     }
   }
 }

@@ -29,7 +29,7 @@ export interface RunStats {
 export interface Run {
   readonly contentType: string;
   readonly outputIsText: boolean;
-  /** The spelling of the output, such as `ndjson`. */
+  /** The format of the output, such as `ndjson`. */
   readonly to: string;
   /** What `stats.skipped` counts, where the run may skip anything. */
   readonly skips: 'bytes' | 'rows' | undefined;

@@ -1,10 +1,10 @@
 import { BytelaneError, quote } from '../errors.js';
-import { convertRoad } from './convert.js';
+import { convertSpec } from './convert.js';
 import { type GivenOptions, readOptions } from './declare.js';
-import { decodeRoad } from './decode.js';
-import { encodeRoad } from './encode.js';
+import { decodeSpec } from './decode.js';
+import { encodeSpec } from './encode.js';
 import { JOB_OPTIONS, type JobName } from './options.js';
-import { createRun } from './pipeline.js';
+import { createRun } from './local-run.js';
 import { withLayout } from './protocols.js';
 import type { Run, RunContext } from './run.js';
 
@@ -12,13 +12,13 @@ import type { Run, RunContext } from './run.js';
 export function startJob(name: JobName, given: GivenOptions, context: RunContext = {}): Run {
   switch (name) {
     case 'decode':
-      return createRun(decodeRoad(withLayout(name, readOptions(name, JOB_OPTIONS.decode, given)), context), context);
+      return createRun(decodeSpec(withLayout(name, readOptions(name, JOB_OPTIONS.decode, given)), context), context);
     case 'encode':
-      return createRun(encodeRoad(withLayout(name, readOptions(name, JOB_OPTIONS.encode, given)), context), context);
+      return createRun(encodeSpec(withLayout(name, readOptions(name, JOB_OPTIONS.encode, given)), context), context);
     case 'convert': {
       const options = readOptions(name, JOB_OPTIONS.convert, given);
       return createRun(
-        convertRoad(options.protocol === undefined ? options : withLayout(name, options), context),
+        convertSpec(options.protocol === undefined ? options : withLayout(name, options), context),
         context,
       );
     }

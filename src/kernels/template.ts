@@ -3,7 +3,7 @@ import { isWideInteger, memoized } from './lanes.js';
 import type { Lane, Template } from './types.js';
 
 /** Fixed text between a record's values. */
-export interface Literal {
+export interface FixedText {
   readonly bytes: Uint8Array;
   /** 1 for each byte that starts a token, so that white space may stand before it. */
   readonly starts: Uint8Array;
@@ -13,7 +13,7 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const encoder = new TextEncoder();
 
-function toLiteral(text: string): Literal {
+function toFixedText(text: string): FixedText {
   const bytes = encoder.encode(text);
   const starts = new Uint8Array(bytes.length);
   let inString = false;
@@ -26,8 +26,8 @@ function toLiteral(text: string): Literal {
 }
 
 /** The text before each slot, then the text after the last. */
-export const literalsOf: (template: Template) => readonly Literal[] = memoized((template: Template) =>
-  [...template.slots.map((slot) => slot.before), template.after].map(toLiteral),
+export const literalsOf: (template: Template) => readonly FixedText[] = memoized((template: Template) =>
+  [...template.slots.map((slot) => slot.before), template.after].map(toFixedText),
 );
 
 /** Where a line end closes a record, it is not white space within one. */

@@ -1,11 +1,11 @@
-import { extendPath, type Step } from '../bytes/fault.js';
+import { extendPath, type PathPart } from '../bytes/fault.js';
 import { memoized } from '../kernels/lanes.js';
 import type { Shape } from './shape.js';
 
 /** What is left when records and fixed lists are taken apart. */
 export interface Leaf {
   readonly path: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathPart[];
   readonly shape: Shape;
   /** Null unless the whole is plain. */
   readonly offset: number | null;
@@ -27,7 +27,7 @@ export const countLeaves: (shape: Shape) => number = memoized((shape: Shape): nu
 export function leavesOf(whole: Shape, widest: number = Number.POSITIVE_INFINITY): Leaf[] {
   const descend = (leaf: Leaf): Leaf[] => {
     const { path, steps, shape, offset, isSpare } = leaf;
-    const part = (step: Step, inner: Shape, within: number | null, spare = false): Leaf[] =>
+    const part = (step: PathPart, inner: Shape, within: number | null, spare = false): Leaf[] =>
       descend({
         path: extendPath(path, step),
         steps: [...steps, step],

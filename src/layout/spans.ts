@@ -1,4 +1,4 @@
-import { extendPath, Fault, type Step } from '../bytes/fault.js';
+import { extendPath, Fault, type PathPart } from '../bytes/fault.js';
 import { Cursor, type Read } from './cursor.js';
 import { spanOf, strideOf } from './kinds/measure.js';
 import { isSkipped } from './kinds/struct-read.js';
@@ -114,7 +114,7 @@ function strideIn(node: Node): number {
 }
 
 /** The parts that end after `from`. */
-function* partsOf(trace: Trace, from = 0): Generator<[Step, Trace]> {
+function* partsOf(trace: Trace, from = 0): Generator<[PathPart, Trace]> {
   const { node, start, parts, row } = trace;
   const stride = strideIn(node);
   if (node.kind === 'array' && stride === 0) yield* parts.filter((part) => part.node === node.element).entries();
@@ -153,7 +153,7 @@ function* spansIn(outer: Trace, path: string, from: number): Generator<Span> {
   }
 }
 
-function startIn(outer: Trace, steps: readonly Step[]): number {
+function startIn(outer: Trace, steps: readonly PathPart[]): number {
   const trace = coreOf(outer);
   const { node, start } = trace;
   const [step, ...rest] = steps;
@@ -170,7 +170,7 @@ export interface ItemMap {
   /** The values that end after `from`, in order, as they are asked for. */
   spans(from: number): Iterable<Span>;
   /** Where the value at `steps` starts, or else the innermost one around it. */
-  startOf(steps: readonly Step[]): number;
+  startOf(steps: readonly PathPart[]): number;
 }
 
 export function mapOf(node: Node, bytes: Uint8Array, start: number, end: number): ItemMap {

@@ -98,7 +98,7 @@ export class Chosen {
  */
 export interface Loose {
   readonly items: readonly unknown[];
-  /** For errors: where an item's value stood in the text, and anything that the spelling has to add. */
+  /** For errors: where an item's value stood in the text, and anything that the format has to add. */
   readonly placeOf?: (index: number, path: string) => Place & { readonly remark?: string };
 }
 

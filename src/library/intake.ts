@@ -1,14 +1,14 @@
 import { asBytes, type ByteSource, checkOptions } from '../bytes/arguments.js';
-import { BYTE_SPELLINGS } from '../formats/bytes.js';
+import { BYTE_FORMATS } from '../formats/bytes.js';
 import type { OptionsOf } from '../jobs/declare.js';
 import { readOptions } from '../jobs/declare.js';
 import { ItemReader } from '../jobs/items/reader.js';
 import { Selection } from '../jobs/items/selection.js';
 import { placeIn } from '../jobs/items/source.js';
-import { formatOf } from '../jobs/layout-option.js';
+import { arrangementOf } from '../jobs/layout-option.js';
 import { withLines } from '../jobs/lines.js';
 import { READING_OPTIONS } from '../jobs/options.js';
-import { createRun, type Road } from '../jobs/pipeline.js';
+import { createRun, type RunSpec } from '../jobs/local-run.js';
 import { ReadingStage } from '../jobs/reading-stage.js';
 import type { Run, Work } from '../jobs/run.js';
 import type { Order } from '../kernels/types.js';
@@ -61,17 +61,17 @@ export class Intake {
   constructor(owner: string, { item, order }: Subject, given: ReadingOptions, copy: boolean) {
     const options = readOptions(owner, DECLARATIONS, checkOptions(owner, given, READING_NAMES));
     const { from = 'raw', count, branch, where, limit, pick, maxMessage } = options;
-    const { framing, skip, unroll } = formatOf(item, { ...options, order }, { maxMessage });
+    const { framing, skip, unroll } = arrangementOf(item, { ...options, order }, { maxMessage });
     const selection = new Selection(item, { branch, unroll, where, limit, pick }, !framing);
     const { shape, streaming } = selection;
     // These look into a job's values. Without them, items are read as the library's at once.
     const isSelecting = [branch, unroll, where, pick].some((option) => option !== undefined);
     const readerOf = isSelecting ? undefined : libraryReader;
     const ready = this.#ready;
-    const road: Road<Uint8Array> = {
-      from: { name: from, isText: BYTE_SPELLINGS[from].isText },
+    const spec: RunSpec<Uint8Array> = {
+      from: { name: from, isText: BYTE_FORMATS[from].isText },
       to: { name: 'values', isText: false, contentType: '' },
-      reader: (limits) => BYTE_SPELLINGS[from].reader(limits),
+      reader: (limits) => BYTE_FORMATS[from].reader(limits),
       stage: (_, limits) =>
         new ReadingStage(
           new ItemReader(item, framing, { ...limits, skip, count, endsLines: true, streaming, readerOf }),
@@ -79,7 +79,7 @@ export class Intake {
             get satisfied(): boolean {
               return selection.satisfied;
             },
-            *take(found): Generator<void> {
+            *accept(found): Generator<void> {
               for (const chosen of selection.of(found.batch, (index) => placeIn(found, index))) {
                 const batch = chosen?.batch;
                 if (!batch) continue;
@@ -94,10 +94,10 @@ export class Intake {
         ),
     };
     this.shape = shape;
-    this.#isText = road.from.isText;
+    this.#isText = spec.from.isText;
     this.#isMessages = framing?.kind === 'message' && !framing.lines;
     this.#copy = copy;
-    this.#run = createRun(withLines(road, framing), { maxMessage, messages: this.#isMessages });
+    this.#run = createRun(withLines(spec, framing), { maxMessage, messages: this.#isMessages });
   }
 
   /** Whether `count` or `limit` has been reached. */

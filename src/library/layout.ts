@@ -5,7 +5,7 @@ import type { TypedArray } from '../bytes/scalars.js';
 import { BufferWriter } from '../bytes/writer.js';
 import { BytelaneError, counted } from '../errors.js';
 import type { Framing } from '../framing/framing.js';
-import { formatOf } from '../jobs/layout-option.js';
+import { arrangementOf } from '../jobs/layout-option.js';
 import type { Overflow } from '../kernels/types.js';
 import {
   Codec,
@@ -215,7 +215,7 @@ export class Layout<out Items = TypedArray | Value[], out From = Origin> {
 
   #choose(text: string | undefined): Chosen {
     const { item, order } = this.#subject;
-    return { text, framing: formatOf(item, { framing: text, order }, NONE).framing, packers: {} };
+    return { text, framing: arrangementOf(item, { framing: text, order }, NONE).framing, packers: {} };
   }
 
   #framing(text: string | undefined): Framing | undefined {

@@ -10,7 +10,7 @@ import { startJob } from '../jobs/start.js';
 import { startTool, TOOLS, type ToolName } from '../jobs/tools/index.js';
 import { explain } from '../layout/index.js';
 import { addFeeds } from './feeds/index.js';
-import { acceptedSpelling } from './http/accept.js';
+import { acceptedFormat } from './http/accept.js';
 import { Body } from './http/body.js';
 import { Exchange } from './http/exchange.js';
 import { sendExplanation } from './http/explain.js';
@@ -43,7 +43,7 @@ async function runBody(exchange: Exchange, known: Declarations, start: Start): P
 }
 
 function withAccepted(options: GivenOptions, reply: FastifyReply): GivenOptions {
-  const to = options.to === undefined ? acceptedSpelling(reply) : undefined;
+  const to = options.to === undefined ? acceptedFormat(reply) : undefined;
   return to ? { ...options, to } : options;
 }
 

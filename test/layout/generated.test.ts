@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { HAS_SAMPLES, SAMPLES, sampleBytes } from '../../load/harness/samples.js';
 import { layout } from '../../src/index.js';
 import { ItemReader } from '../../src/jobs/items/reader.js';
-import { formatOf } from '../../src/jobs/layout-option.js';
+import { arrangementOf } from '../../src/jobs/layout-option.js';
 import { protocolText } from '../../src/jobs/protocols.js';
 import { quickReader, quickWriter } from '../../src/layout/generate/index.js';
 import {
@@ -102,7 +102,7 @@ describe.skipIf(!HAS_SAMPLES)('real captures', () => {
       }
       return value;
     };
-    const reader = new ItemReader(item, formatOf(item, {}, {}).framing, { maxMessage: 2 ** 26, readerOf: () => both });
+    const reader = new ItemReader(item, arrangementOf(item, {}, {}).framing, { maxMessage: 2 ** 26, readerOf: () => both });
     const bytes = new Uint8Array(sampleBytes(file));
     // Records that cannot be wrong stay in bytes, and are not read on the way.
     for (const found of [...reader.push(bytes), ...reader.end()]) {

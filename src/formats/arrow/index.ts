@@ -1,8 +1,8 @@
-import type { ValueSpelling } from '../types.js';
+import type { ValueFormat } from '../types.js';
 import { ArrowReader } from './read.js';
 import { ArrowWriter, FeatherWriter } from './write.js';
 
-export const arrow: ValueSpelling = {
+export const arrow: ValueFormat = {
   contentType: 'application/vnd.apache.arrow.stream',
   isText: false,
   reader: (item, { maxMessage }) => new ArrowReader(item, maxMessage),
@@ -10,7 +10,7 @@ export const arrow: ValueSpelling = {
 };
 
 /** Arrow's file form. One reader takes both. */
-export const feather: ValueSpelling = {
+export const feather: ValueFormat = {
   ...arrow,
   contentType: 'application/vnd.apache.arrow.file',
   writer: (item, output, { maxMessage }) => new FeatherWriter(item, output, maxMessage),

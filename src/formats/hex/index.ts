@@ -2,7 +2,7 @@ import { Gather } from '../../bytes/gather.js';
 import { kernels } from '../../kernels/index.js';
 import { inSteps } from '../steps.js';
 import { isBlank, type Scanner, stringOf, type TextCursor, TextReader } from '../text-reader.js';
-import type { ByteSpelling, Output } from '../types.js';
+import type { ByteFormat, Output } from '../types.js';
 import { DeclarationScanner, declarationIn } from './declaration.js';
 import { DigitScanner } from './digits.js';
 import { beginsDump, DumpScanner } from './dump.js';
@@ -63,7 +63,7 @@ function writeHex(bytes: Uint8Array, { writer }: Output): void {
   writer.advance(bytes.length * 2);
 }
 
-export const hex: ByteSpelling = {
+export const hex: ByteFormat = {
   contentType: 'text/plain; charset=utf-8',
   isText: true,
   reader: ({ maxMessage }) => new TextReader(new HexScanner(maxMessage)),

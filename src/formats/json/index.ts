@@ -1,10 +1,10 @@
 import { TextReader } from '../text-reader.js';
-import type { ValueSpelling } from '../types.js';
+import type { ValueFormat } from '../types.js';
 import { JsonScanner } from './read.js';
 import type { Separator } from './template.js';
 import { JsonWriter } from './write.js';
 
-function spelling(contentType: string, separator: Separator): ValueSpelling {
+function format(contentType: string, separator: Separator): ValueFormat {
   return {
     contentType,
     isText: true,
@@ -13,5 +13,5 @@ function spelling(contentType: string, separator: Separator): ValueSpelling {
   };
 }
 
-export const json: ValueSpelling = spelling('application/json; charset=utf-8', ',');
-export const ndjson: ValueSpelling = spelling('application/x-ndjson; charset=utf-8', '\n');
+export const json: ValueFormat = format('application/json; charset=utf-8', ',');
+export const ndjson: ValueFormat = format('application/x-ndjson; charset=utf-8', '\n');

@@ -15,7 +15,7 @@ import {
   typeName,
 } from '../../layout/index.js';
 import { cellType } from '../parts.js';
-import { badNpy, type Literal } from './literal.js';
+import { badNpy, type PythonValue } from './literal.js';
 
 const TYPE_STRING = /^([<>|=]?)([a-zA-Z])(\d{1,9})(?:\[\w+\])?$/;
 const LETTERS = { int: 'i', uint: 'u', float: 'f', bool: 'b' } as const;
@@ -72,7 +72,7 @@ export function describe(stored: Shape): string {
   return `'${size === 1 ? '|' : '<'}${LETTERS[kind as keyof typeof LETTERS]}${size}'`;
 }
 
-export function readShape(shape: Literal | undefined): number[] {
+export function readShape(shape: PythonValue | undefined): number[] {
   const counts = typeof shape === 'number' ? [shape] : shape;
   if (Array.isArray(counts) && counts.length <= MAX_RANK && counts.every(Number.isSafeInteger))
     return counts as number[];
@@ -87,7 +87,7 @@ export function withShape(element: Node, shape: readonly number[]): Node {
  * A `descr` as a node that reads as the `wanted` one does. Fields that it lacks become padding, whatever their type;
  * those of a Python format are matched by position.
  */
-export function readDescr(descr: Literal | undefined, wanted: Shape | undefined, path: string): Node {
+export function readDescr(descr: PythonValue | undefined, wanted: Shape | undefined, path: string): Node {
   if (typeof descr === 'string') return readTypeString(descr, wanted !== undefined, path);
   if (!Array.isArray(descr)) throw badNpy('its header has no descr');
   const struct = wanted?.kind === 'record' ? wanted : undefined;

@@ -1,9 +1,9 @@
-import type { ValueSpelling } from '../types.js';
+import type { ValueFormat } from '../types.js';
 import { storedNode } from './dtype.js';
 import { NpyReader } from './read.js';
 import { NpyWriter } from './write.js';
 
-export const npy: ValueSpelling = {
+export const npy: ValueFormat = {
   contentType: 'application/x-npy',
   isText: false,
   reader(item, { maxMessage }) {

@@ -1,7 +1,7 @@
 import { BytelaneError } from '../../errors.js';
 
 /** The part of Python's literals that a header uses. Tuples and lists are both arrays. */
-export type Literal = string | number | boolean | Literal[] | Map<Literal, Literal>;
+export type PythonValue = string | number | boolean | PythonValue[] | Map<PythonValue, PythonValue>;
 
 const MAX_DEPTH = 80;
 const TOKEN = /\s*(?:[ub]?'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|(\d{1,20})L?|(True|False|[{}[\](),:]))/y;
@@ -11,7 +11,7 @@ export function badNpy(what: string): BytelaneError {
   return new BytelaneError('BAD_TEXT', `the input is not a valid .npy file: ${what}`);
 }
 
-export function parseLiteral(text: string): Literal {
+export function parseLiteral(text: string): PythonValue {
   let at = 0;
   const next = (): RegExpExecArray => {
     TOKEN.lastIndex = at;
@@ -21,13 +21,13 @@ export function parseLiteral(text: string): Literal {
     return token;
   };
   const damaged = (): BytelaneError => badNpy(`its header is damaged at character ${at + 1}`);
-  const parse = ([, single, double, digits, mark]: RegExpExecArray, depth: number): Literal => {
+  const parse = ([, single, double, digits, mark]: RegExpExecArray, depth: number): PythonValue => {
     if (mark === undefined) return single ?? double ?? Number(digits);
     if (mark === 'True' || mark === 'False') return mark === 'True';
     const closer = CLOSERS[mark];
     if (!closer || depth > MAX_DEPTH) throw damaged();
-    const list: Literal[] = [];
-    const map = new Map<Literal, Literal>();
+    const list: PythonValue[] = [];
+    const map = new Map<PythonValue, PythonValue>();
     for (let token = next(); token[4] !== closer; ) {
       const value = parse(token, depth + 1);
       if (mark !== '{') list.push(value);

@@ -1,11 +1,11 @@
 import type { Place } from '../../errors.js';
 import type { FastOutput } from '../../formats/fast/index.js';
-import type { Limits, ValueSpelling, ValueWriter } from '../../formats/types.js';
+import type { Limits, ValueFormat, ValueWriter } from '../../formats/types.js';
 import type { Batch, Steps } from '../../layout/index.js';
 import type { PieceOutput } from '../output.js';
 import type { Selection } from './selection.js';
 
-/** The second half of `decode`: the chosen items into a spelling. */
+/** The second half of `decode`: the chosen items into a format. */
 export class ItemWriter {
   readonly #selection: Selection;
   readonly #writer: ValueWriter;
@@ -13,11 +13,11 @@ export class ItemWriter {
   readonly #isText: boolean;
   #hasBegun = false;
 
-  constructor(selection: Selection, spelling: ValueSpelling, output: PieceOutput, limits: Limits) {
+  constructor(selection: Selection, format: ValueFormat, output: PieceOutput, limits: Limits) {
     this.#selection = selection;
-    this.#writer = spelling.writer(selection.shape, output, limits);
+    this.#writer = format.writer(selection.shape, output, limits);
     this.#output = output;
-    this.#isText = spelling.isText;
+    this.#isText = format.isText;
   }
 
   get held(): number {

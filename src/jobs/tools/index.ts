@@ -5,10 +5,10 @@ import { BytelaneError, didYouMean, quote } from '../../errors.js';
 import type { Limits } from '../../formats/types.js';
 import { type Declarations, type GivenOptions, type OptionsOf, readOptions } from '../declare.js';
 import { BYTES_FROM, BYTES_TO } from '../options.js';
-import { createRun, limitsOf } from '../pipeline.js';
+import { createRun, limitsOf } from '../local-run.js';
 import type { Run, RunContext } from '../run.js';
 import { FIND_OPTIONS, Finder, readValue } from './find.js';
-import { type Spellings, type Transform, toolRoad } from './road.js';
+import { type ToolFormats, type Transform, toolSpec } from './spec.js';
 import * as transforms from './transforms.js';
 
 export interface Tool {
@@ -44,9 +44,9 @@ function tool<const Table extends Declarations>(
     takesInput: 'from' in options,
     start(name: string, given: GivenOptions, context: RunContext): Run {
       const read = readOptions(name, options, given);
-      const { from, to = 'to' in options ? 'raw' : 'json' } = read as Partial<Spellings>;
+      const { from, to = 'to' in options ? 'raw' : 'json' } = read as Partial<ToolFormats>;
       const input = options.from === LIST_FROM.from ? 'list' : 'bytes';
-      return createRun(toolRoad({ input, from, to }, plan({ ...read, ...limitsOf(context) }, context)), context);
+      return createRun(toolSpec({ input, from, to }, plan({ ...read, ...limitsOf(context) }, context)), context);
     },
   };
 }

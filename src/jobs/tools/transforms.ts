@@ -26,7 +26,7 @@ import {
 import { BytelaneError } from '../../errors.js';
 import type { Limits } from '../../formats/types.js';
 import type { Finder } from './find.js';
-import type { Results, Transform } from './road.js';
+import type { Results, Transform } from './spec.js';
 
 /** Writes a JSON array a little at a time. At the limit it gives what fits and throws, wherever the input was cut. */
 class ListText {

@@ -3,7 +3,7 @@ import { storeLow } from './bytes';
 import { POINT } from './digits';
 import { REFUSED, scanBool, scanFloat, scanInteger, scanned } from './scan';
 // biome-ignore lint/style/useImportType: AssemblyScript has no type imports
-import { exponentBias, fractionBits, Step, stepAt } from './step';
+import { exponentBias, fractionBits, Slot, slotAt } from './slot';
 
 const TAB = 0x09;
 const LINE_FEED = 0x0a;
@@ -27,9 +27,9 @@ function isSpace(at: usize, lineBased: bool): bool {
   return byte === RETURN || byte === LINE_FEED;
 }
 
-function scanLiteral(at: usize, step: Step, lineBased: bool): usize {
-  const literal = step.literal;
-  const length = step.literalLength;
+function scanLiteral(at: usize, slot: Slot, lineBased: bool): usize {
+  const literal = slot.literal;
+  const length = slot.literalLength;
   const matching: u32 = ctz(~i8x16.bitmask(i8x16.eq(v128.load(at), v128.load(literal))));
   if (matching >= length) return at + length;
   at += matching;
@@ -41,25 +41,25 @@ function scanLiteral(at: usize, step: Step, lineBased: bool): usize {
   return at;
 }
 
-function scanValue(at: usize, step: Step): usize {
-  const kind = step.kind;
-  if (kind <= INT) return scanInteger(at, step.size, kind === INT, step.quoted !== 0);
+function scanValue(at: usize, slot: Slot): usize {
+  const kind = slot.kind;
+  if (kind <= INT) return scanInteger(at, slot.size, kind === INT, slot.quoted !== 0);
   if (kind === BOOL) return scanBool(at);
-  return scanFloat(at, step.size, fractionBits(kind), exponentBias(kind), step.quoted !== 0, POINT);
+  return scanFloat(at, slot.size, fractionBits(kind), exponentBias(kind), slot.quoted !== 0, POINT);
 }
 
 function scanRecord(at: usize, record: usize, slots: u32, lineBased: bool): usize {
   for (let slot: u32 = 0; slot < slots; slot++) {
-    const step = stepAt(slot);
-    at = scanLiteral(at, step, lineBased);
+    const slot = slotAt(slot);
+    at = scanLiteral(at, slot, lineBased);
     if (at === REFUSED) return REFUSED;
     while (isSpace(at, lineBased)) at++;
-    at = scanValue(at, step);
+    at = scanValue(at, slot);
     if (at === REFUSED) return REFUSED;
-    const ordered = v128.swizzle(i64x2.splat(scanned), v128.load(step.shuffle));
-    storeLow(record + step.offset, i64x2.extract_lane(ordered, 0), step.size);
+    const ordered = v128.swizzle(i64x2.splat(scanned), v128.load(slot.shuffle));
+    storeLow(record + slot.offset, i64x2.extract_lane(ordered, 0), slot.size);
   }
-  return scanLiteral(at, stepAt(slots), lineBased);
+  return scanLiteral(at, slotAt(slots), lineBased);
 }
 
 /** Reads up to `most` records from the text in `INPUT` into `OUTPUT`, and returns how many. */

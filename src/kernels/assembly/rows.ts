@@ -3,7 +3,7 @@ import { storeLow } from './bytes';
 import { QUOTE } from './digits';
 import { infinityBits } from './nearest';
 import { REFUSED, scanBool, scanFloat, scanInteger, scanned } from './scan';
-import { exponentBias, fractionBits } from './step';
+import { exponentBias, fractionBits } from './slot';
 
 const LINE_FEED: u32 = 0x0a;
 const RETURN: u32 = 0x0d;

@@ -1,6 +1,6 @@
 import { decimalToLane, isFloat } from '../floats.js';
 import { isWideInteger, laneBounds, laneWriter, viewOf } from '../lanes.js';
-import { isLineBased, type Literal, literalsOf } from '../template.js';
+import { isLineBased, type FixedText, literalsOf } from '../template.js';
 import type { Lane, Parsed, Template } from '../types.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE] = [0x09, 0x0a, 0x0d, 0x20];
@@ -54,7 +54,7 @@ class Scanner {
     return byte === RETURN || byte === LINE_FEED;
   }
 
-  literal({ bytes, starts }: Literal): boolean {
+  literal({ bytes, starts }: FixedText): boolean {
     for (let index = 0; index < bytes.length; index++, this.at++) {
       for (; this.#text[this.at] !== bytes[index]; this.at++) if (!starts[index] || !this.#atSpace()) return false;
     }

@@ -48,7 +48,7 @@ export const XOR = 0;
 export const AND = 1;
 export const OR = 2;
 
-/** The size of a `Step` (assembly/step.ts): eight 32-bit fields. */
-export const STEP_SIZE = 32;
+/** The size of a `Slot` (assembly/slot.ts): eight 32-bit fields. */
+export const SLOT_SIZE = 32;
 /** The size of a `Cell` (assembly/rows.ts): four 32-bit fields. */
 export const CELL_SIZE = 16;

@@ -1,4 +1,4 @@
-import { extendPath, Fault, type Step } from '../../bytes/fault.js';
+import { extendPath, Fault, type PathPart } from '../../bytes/fault.js';
 import { parseInteger, toFloat } from '../../bytes/numbers.js';
 import { fixedType } from '../../bytes/scalars.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
@@ -14,7 +14,7 @@ import { isBool, isLeaf, isRow, type LeafShape, type Shape } from '../shape.js';
 
 interface Test {
   readonly text: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathPart[];
   readonly mask: string | undefined;
   readonly operator: Comparison;
   readonly operand: string;

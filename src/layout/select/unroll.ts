@@ -1,4 +1,4 @@
-import type { Step } from '../../bytes/fault.js';
+import type { PathPart } from '../../bytes/fault.js';
 import { BytelaneError, didYouMean, quote } from '../../errors.js';
 import { typeName } from '../describe.js';
 import { termsOf } from '../expr/tree.js';
@@ -16,7 +16,7 @@ export interface Unrolling {
    * The arrays at that path in a job's value: one for each element of any arrays on the way. While one is given,
    * `trail` holds the steps to it.
    */
-  listsIn(value: unknown, trail?: Step[]): Iterable<unknown>;
+  listsIn(value: unknown, trail?: PathPart[]): Iterable<unknown>;
   /**
    * The item as a node that hands those elements on while it is read; undefined where it has to be read whole.
    * `taken` has the branch that some switches must take.
@@ -74,7 +74,7 @@ function signatureOf(shape: Shape): unknown {
   ];
 }
 
-function* listsIn(typed: Typed, steps: readonly string[], trail: Step[]): Generator<unknown> {
+function* listsIn(typed: Typed, steps: readonly string[], trail: PathPart[]): Generator<unknown> {
   const { shape, value } = settled(typed);
   if (value === undefined || value === null) return;
   if (shape.kind === 'list' && steps.length === 0) return yield value;

@@ -1,5 +1,5 @@
 import { arrayClassOf } from '../../bytes/scalars.js';
-import { formatOf } from '../../jobs/layout-option.js';
+import { arrangementOf } from '../../jobs/layout-option.js';
 import { columnType, inTable, isRow, type Node, type Shape, shapeOf, unrollingOf } from '../../layout/index.js';
 import type { LayoutOptions } from '../index.js';
 import { arrayOf, objectOf, TypePrinter, written } from './printer.js';
@@ -25,7 +25,7 @@ export function typedModule(item: Node, text: string, options: LayoutOptions): s
   const imports = new Set<string>();
   const [items, inputs] = [new TypePrinter(false, imports), new TypePrinter(true, imports)];
   const shape = shapeOf(item);
-  const { unroll } = formatOf(item, options, {});
+  const { unroll } = arrangementOf(item, options, {});
   const streamed = unroll === undefined ? shape : unrollingOf(shape, unroll).element;
   const table = columnOf(streamed, false, items);
   const types = [

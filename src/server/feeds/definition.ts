@@ -6,11 +6,11 @@ import { withLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import { preambleOf } from '../../layout/index.js';
 import { type Commands, readCommands } from './commands.js';
-import { checkEnds, FORMAT_OPTIONS, type Format, readFormat } from './format.js';
+import { checkEnds, FORMAT_OPTIONS, type FeedFormat, readFormat } from './format.js';
 import { type Poll, readPoll } from './poll.js';
 import { filled, isMapping, readMapping, refuse, within } from './setting.js';
 import { sourceAt } from './sources/index.js';
-import type { Source } from './sources/types.js';
+import type { FeedSource } from './sources/types.js';
 
 const FEED_SETTINGS = {
   source: { type: 'text', description: 'Where frames come from, beside POST' },
@@ -24,9 +24,9 @@ const FEED_SETTINGS = {
 const NAME = /^[\w-]{1,64}$/;
 
 /** A feed as the settings declare it. */
-export interface Definition extends Format {
+export interface Definition extends FeedFormat {
   readonly name: string;
-  readonly source: Source | undefined;
+  readonly source: FeedSource | undefined;
   /** Set only where callers may send. */
   readonly commands: Commands | undefined;
   readonly poll: Poll | undefined;

@@ -1,19 +1,19 @@
 import type { Framing } from '../../framing/syntax.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import { ItemReader } from '../../jobs/items/reader.js';
-import { formatOf, layoutOption } from '../../jobs/layout-option.js';
+import { arrangementOf, layoutOption } from '../../jobs/layout-option.js';
 import { ITEM_OPTIONS, JOB_OPTIONS } from '../../jobs/options.js';
-import { limitsOf } from '../../jobs/pipeline.js';
+import { limitsOf } from '../../jobs/local-run.js';
 import type { WithLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import type { Node } from '../../layout/index.js';
 import { refuse } from './setting.js';
-import type { Source } from './sources/types.js';
+import type { FeedSource } from './sources/types.js';
 
 export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...ITEM_OPTIONS } as const;
 
 /** How a device's bytes are read. */
-export interface Format {
+export interface FeedFormat {
   readonly item: Node;
   readonly framing: Framing | undefined;
   /** The array whose elements are the items that subscribers get. */
@@ -27,10 +27,10 @@ export interface Format {
 }
 
 export function readFormat(
-  options: WithLayout<OptionsOf<typeof FORMAT_OPTIONS>> & Pick<Format, 'stamp' | 'skip'>,
+  options: WithLayout<OptionsOf<typeof FORMAT_OPTIONS>> & Pick<FeedFormat, 'stamp' | 'skip'>,
   context: RunContext,
-): Format {
-  const { item, framing, unroll, ...format } = formatOf(
+): FeedFormat {
+  const { item, framing, unroll, ...format } = arrangementOf(
     layoutOption(options, { ...context, isRequest: false }),
     options,
     context,
@@ -43,11 +43,11 @@ export function readFormat(
 }
 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */
-export function waitsForHangUp({ framing, item }: Format, { carries }: Source): boolean {
+export function waitsForHangUp({ framing, item }: FeedFormat, { carries }: FeedSource): boolean {
   return carries !== 'messages' && (framing ? framing.kind === 'message' : item.needsEnd);
 }
 
-export function checkEnds(format: Format, source: Source): void {
+export function checkEnds(format: FeedFormat, source: FeedSource): void {
   if (source.carries !== 'endless' || !waitsForHangUp(format, source)) return;
   refuse('a serial line has no end, so its items need one; give it a framing, such as lines');
 }

@@ -8,7 +8,7 @@ import type { Feed } from './feed.js';
 import { type LineReader, lineReader } from './line-reader.js';
 import type { Reading } from './publication.js';
 import { type Arrival, Cut, costOf, type Line, timeOfDay } from './sources/line.js';
-import { type Carriage, reasonOf, type Source } from './sources/types.js';
+import { type Carriage, reasonOf, type FeedSource } from './sources/types.js';
 
 const SHUTTING_DOWN = 'the replica that read a source has shut down';
 
@@ -26,7 +26,7 @@ export class Intake implements Client {
   /** While the rest of an item is awaited, the time of the last chunk. */
   #waitingSince: number | undefined;
 
-  constructor(line: Line, source: Source, feed: Feed) {
+  constructor(line: Line, source: FeedSource, feed: Feed) {
     const { carries } = source;
     this.#isDialled = 'dial' in source;
     this.#line = line;

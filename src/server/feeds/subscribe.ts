@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { BytelaneError } from '../../errors.js';
 import { type GivenOptions, readOptions } from '../../jobs/declare.js';
 import { SUBSCRIBE_OPTIONS } from '../../jobs/feed-options.js';
-import { acceptedSpelling } from '../http/accept.js';
+import { acceptedFormat } from '../http/accept.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Channel } from '../websocket/channel.js';
 import type { Feed } from './feed.js';
@@ -26,7 +26,7 @@ export function subscribeChannel(feed: Feed, request: FastifyRequest, channel: C
 
 export function subscribeExchange(feed: Feed, exchange: Exchange): void {
   const { request, response, outbox } = exchange;
-  const accepted = acceptedSpelling(exchange.reply);
+  const accepted = acceptedFormat(exchange.reply);
   const wish = wishOf(request, accepted === 'csv' || accepted === 'arrow' ? accepted : 'ndjson');
   if (wish.to === 'json') {
     throw new BytelaneError('BAD_OPTION', 'a feed has no end, so it is no JSON array; use to=ndjson, or a WebSocket');

@@ -1,12 +1,12 @@
 import { BytelaneError } from '../../errors.js';
-import { BYTE_SPELLINGS, VALUE_SPELLINGS } from '../../formats/index.js';
+import { BYTE_FORMATS, VALUE_FORMATS } from '../../formats/index.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import type { SUBSCRIBE_OPTIONS } from '../../jobs/feed-options.js';
 import { Selection } from '../../jobs/items/selection.js';
 import type { Found } from '../../jobs/items/source.js';
 import { ItemWriter } from '../../jobs/items/writer.js';
 import { PieceOutput } from '../../jobs/output.js';
-import { limitsOf } from '../../jobs/pipeline.js';
+import { limitsOf } from '../../jobs/local-run.js';
 import type { Piece, RunContext } from '../../jobs/run.js';
 import { lengthOf, type Steps } from '../../layout/index.js';
 import type { Definition } from './definition.js';
@@ -58,13 +58,13 @@ export class View {
   constructor(definition: Definition, wish: Wish, context: RunContext) {
     const { to } = wish;
     const output = new PieceOutput(context.pool, true);
-    ({ contentType: this.contentType, isText: this.isText } = to === 'raw' ? BYTE_SPELLINGS.raw : VALUE_SPELLINGS[to]);
+    ({ contentType: this.contentType, isText: this.isText } = to === 'raw' ? BYTE_FORMATS.raw : VALUE_FORMATS[to]);
     this.#output = output;
     if (to === 'raw') this.#writer = frameWriter(definition, wish, output);
     else {
       const { item, unroll, stamp } = definition;
       const selection = new Selection(item, { ...wish, unroll, stamp, goesOn: true });
-      const items = new ItemWriter(selection, VALUE_SPELLINGS[to], output, limitsOf(context));
+      const items = new ItemWriter(selection, VALUE_FORMATS[to], output, limitsOf(context));
       items.begin();
       this.#writer = { write: ({ batch }, time) => items.write(batch, undefined, time), flush: () => items.flush() };
     }

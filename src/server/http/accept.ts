@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify';
-import type { ValueSpellingName } from '../../jobs/options.js';
+import type { ValueFormatName } from '../../jobs/options.js';
 import { addToList } from './headers.js';
 
-const SPELLINGS: ReadonlyMap<string, ValueSpellingName> = new Map([
+const FORMATS: ReadonlyMap<string, ValueFormatName> = new Map([
   ['application/json', 'json'],
   ['application/x-ndjson', 'ndjson'],
   ['application/ndjson', 'ndjson'],
@@ -13,17 +13,17 @@ const SPELLINGS: ReadonlyMap<string, ValueSpellingName> = new Map([
 ]);
 
 /** The format that the request's Accept header prefers, if it names one. Of equals, the first wins. */
-export function acceptedSpelling(reply: FastifyReply): ValueSpellingName | undefined {
+export function acceptedFormat(reply: FastifyReply): ValueFormatName | undefined {
   const { accept } = reply.request.headers;
   addToList(reply, 'vary', 'Accept');
   if (accept === undefined || accept === '*/*') return undefined;
-  let best: ValueSpellingName | undefined;
+  let best: ValueFormatName | undefined;
   let bestWeight = 0;
   for (const range of accept.toLowerCase().split(',')) {
-    const spelling = SPELLINGS.get(range.split(';', 1)[0].trim());
+    const format = FORMATS.get(range.split(';', 1)[0].trim());
     const weight = Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1);
-    if (spelling && weight > bestWeight) {
-      best = spelling;
+    if (format && weight > bestWeight) {
+      best = format;
       bestWeight = weight;
     }
   }

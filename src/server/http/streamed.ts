@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { Piece, Run } from '../../jobs/run.js';
-import { Meter } from '../meter.js';
+import { Booking } from '../booking.js';
 import { drive, type Sink } from '../turns.js';
 import type { Body } from './body.js';
 import type { Exchange } from './exchange.js';
@@ -33,12 +33,12 @@ export class Delivery implements Sink {
 /** The headers wait for the first output, so that a fault before it still gets its status. */
 class LiveDelivery extends Delivery {
   readonly #run: Run;
-  readonly #meter: Meter;
+  readonly #booking: Booking;
 
-  constructor(exchange: Exchange, run: Run, meter: Meter) {
+  constructor(exchange: Exchange, run: Run, booking: Booking) {
     super(exchange);
     this.#run = run;
-    this.#meter = meter;
+    this.#booking = booking;
   }
 
   begin(): void {
@@ -52,7 +52,7 @@ class LiveDelivery extends Delivery {
   override take(piece: Piece | undefined): void {
     if (piece) this.begin();
     super.take(piece);
-    this.#meter.bookMemory();
+    this.#booking.bookMemory();
   }
 }
 
@@ -63,11 +63,11 @@ const SATISFIED = new Error('the job needs no more input');
 export async function answerStreamed(body: Body, start: () => Run): Promise<void> {
   const { exchange } = body;
   const run = start();
-  const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
-  const delivery = new LiveDelivery(exchange, run, meter);
+  const booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
+  const delivery = new LiveDelivery(exchange, run, booking);
   const afterChunk = (): undefined => {
-    meter.bookMemory();
-    meter.bookProgress();
+    booking.bookMemory();
+    booking.bookProgress();
     exchange.account.check();
     if (run.satisfied) throw SATISFIED;
   };
@@ -81,10 +81,10 @@ export async function answerStreamed(body: Body, start: () => Run): Promise<void
     delivery.begin();
     if (run.skips) exchange.response.addTrailers({ 'bytelane-skipped': run.stats.skipped });
   } catch (error) {
-    meter.close();
+    booking.close();
     return exchange.fail(error, run.to === 'ndjson');
   }
-  meter.close();
+  booking.close();
   // The rest of the body may never end, and on a connection that stays open Node discards it.
   if (run.satisfied && (exchange.isHttp2 || exchange.response.shouldKeepAlive)) {
     await exchange.outbox.drained();

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { Piece, Run, Work } from '../../jobs/run.js';
-import { Meter } from '../meter.js';
+import { Booking } from '../booking.js';
 import { costOf } from '../outbox.js';
 import { drive, type Sink } from '../turns.js';
 import type { Body } from './body.js';
@@ -44,14 +44,14 @@ class Trial implements Sink {
   length = 0;
   readonly #exchange: Exchange;
   readonly #run: Run;
-  readonly #meter: Meter;
+  readonly #booking: Booking;
   readonly #pieces: Piece[] = [];
   #cost = 0;
 
-  constructor(exchange: Exchange, run: Run, meter: Meter) {
+  constructor(exchange: Exchange, run: Run, booking: Booking) {
     this.#exchange = exchange;
     this.#run = run;
-    this.#meter = meter;
+    this.#booking = booking;
   }
 
   get stopped(): Error | undefined {
@@ -62,7 +62,7 @@ class Trial implements Sink {
 
   take(piece: Piece | undefined): void {
     if (piece) this.#keep(piece);
-    this.#meter.bookMemory();
+    this.#booking.bookMemory();
   }
 
   *replay(): Generator<Piece, void, void> {
@@ -96,8 +96,8 @@ class Trial implements Sink {
 export async function answerWhole(body: Body, start: () => Run, vet: (chunks: Uint8Array[]) => void): Promise<void> {
   const { exchange } = body;
   const run = start();
-  const meter = new Meter(run, exchange.account, exchange.service.metrics.totals);
-  const trial = new Trial(exchange, run, meter);
+  const booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
+  const trial = new Trial(exchange, run, booking);
   let rerun: Run | undefined;
   try {
     const chunks = await collectBody(body, (first) => startsLongItem(start(), first));
@@ -105,11 +105,11 @@ export async function answerWhole(body: Body, start: () => Run, vet: (chunks: Ui
     await drive(runOver(run, chunks), trial);
     const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
     if (run.skips) headers['bytelane-skipped'] = run.stats.skipped;
-    meter.close();
+    booking.close();
     if (trial.complete) headers['content-length'] = trial.length;
     else {
       // It cannot be refused half way, so it pays beforehand for what the first run needed.
-      exchange.account.add(meter.peak);
+      exchange.account.add(booking.peak);
       exchange.account.check();
       rerun = start();
     }
@@ -117,7 +117,7 @@ export async function answerWhole(body: Body, start: () => Run, vet: (chunks: Ui
     await drive(rerun ? runOver(rerun, chunks) : trial.replay(), new Delivery(exchange));
   } finally {
     trial.release();
-    meter.close();
+    booking.close();
     rerun?.close();
   }
   await exchange.finish();

@@ -1,5 +1,5 @@
 import type { Piece, Run, Work } from '../../jobs/run.js';
-import { Meter } from '../meter.js';
+import { Booking } from '../booking.js';
 import type { Service } from '../service.js';
 import { drive, type Sink } from '../turns.js';
 import { type Channel, type Listener, NORMAL_CLOSURE } from './channel.js';
@@ -16,7 +16,7 @@ export class Session implements Listener, Sink {
   stopped: Error | undefined;
   readonly #channel: Channel;
   readonly #run: Run;
-  readonly #meter: Meter;
+  readonly #booking: Booking;
   #inbox: Message[] = [];
   #working = false;
   /** Set when the input has ended: what to do after the last answer. */
@@ -25,7 +25,7 @@ export class Session implements Listener, Sink {
   constructor(service: Service, channel: Channel, run: Run) {
     this.#channel = channel;
     this.#run = run;
-    this.#meter = new Meter(run, channel.account, service.metrics.totals);
+    this.#booking = new Booking(run, channel.account, service.metrics.totals);
     channel.sendsText = run.outputIsText;
   }
 
@@ -39,7 +39,7 @@ export class Session implements Listener, Sink {
 
   take(piece: Piece | undefined): void {
     if (piece) this.#channel.outbox.send(piece);
-    else this.#meter.bookMemory();
+    else this.#booking.bookMemory();
   }
 
   message(bytes: Uint8Array, isBinary: boolean): void {
@@ -60,7 +60,7 @@ export class Session implements Listener, Sink {
   closed(): void {
     this.stopped = CLOSED;
     this.#inbox = [];
-    this.#meter.close();
+    this.#booking.close();
   }
 
   #proceed(): void {
@@ -82,8 +82,8 @@ export class Session implements Listener, Sink {
   #rest(): void {
     this.#working = false;
     if (this.stopped) return;
-    this.#meter.bookMemory();
-    this.#meter.bookProgress();
+    this.#booking.bookMemory();
+    this.#booking.bookProgress();
     if (this.#close) this.#close();
     else this.#channel.resume();
   }

@@ -1,14 +1,14 @@
-import { extendPath, type Step } from '../../bytes/fault.js';
+import { extendPath, type PathPart } from '../../bytes/fault.js';
 import { alternativesOf, isRow, type Leaf, leavesOf, type Shape } from '../../layout/index.js';
 
 /** A part of an item that has a column of the table, a colour, and perhaps a line of the plot. */
-export type Column = Leaf;
+export type TableColumn = Leaf;
 
 /** A fixed array of more values than this stays in one column. */
 const WIDEST_ARRAY = 16;
 const COLOURS = 8;
 
-export function columnsOf(item: Shape): Column[] {
+export function columnsOf(item: Shape): TableColumn[] {
   return leavesOf(item, WIDEST_ARRAY);
 }
 
@@ -17,11 +17,11 @@ export function labelOf(path: string): string {
   return path === '' || path.startsWith('[') ? `value${path}` : path;
 }
 
-export function stepsOf(path: string): Step[] {
+export function stepsOf(path: string): PathPart[] {
   return Array.from(path.matchAll(/\[(\d+)\]|\w+/g), ([name, index]) => (index ? Number(index) : name));
 }
 
-export function pathOf(steps: readonly Step[]): string {
+export function pathOf(steps: readonly PathPart[]): string {
   return steps.reduce(extendPath, '');
 }
 
@@ -31,7 +31,7 @@ export function isWithin(path: string, outer: string): boolean {
 }
 
 /** Finds the column that holds the value at a path; -1 if none does. */
-export function columnFinder(columns: readonly Column[]): (path: string) => number {
+export function columnFinder(columns: readonly TableColumn[]): (path: string) => number {
   const indexes = new Map(columns.map(({ path }, index) => [path, index]));
   return (path) => {
     let outer = path;

@@ -1,11 +1,11 @@
-import type { Step } from '../../bytes/fault.js';
+import type { PathPart } from '../../bytes/fault.js';
 import { MAX_MESSAGE, STEP } from '../../bytes/limits.js';
 import { BytelaneError } from '../../errors.js';
 import { type List, partAt } from '../../formats/preview.js';
 import { readOptions } from '../../jobs/declare.js';
 import { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
-import { formatOf, layoutOption } from '../../jobs/layout-option.js';
+import { arrangementOf, layoutOption } from '../../jobs/layout-option.js';
 import { JOB_OPTIONS } from '../../jobs/options.js';
 import { withLayout } from '../../jobs/protocols.js';
 import {
@@ -21,8 +21,8 @@ import {
   shapeOf,
   type Typed,
 } from '../../layout/index.js';
-import { type Column, columnFinder, columnsOf, pathOf, stepsOf } from './columns.js';
-import { foundIn, type Item, ItemIndex, mapOnWire, type Source, untilFault } from './items.js';
+import { type TableColumn, columnFinder, columnsOf, pathOf, stepsOf } from './columns.js';
+import { foundIn, type Item, ItemIndex, mapOnWire, type Capture, untilFault } from './items.js';
 import { Rows } from './rows.js';
 import type { DecodeOptions } from './settings.js';
 
@@ -60,10 +60,10 @@ function joined(batches: readonly Batch[]): List {
  */
 export class Decoding {
   readonly options: DecodeOptions;
-  readonly source: Source;
+  readonly source: Capture;
   readonly items: ItemIndex;
   readonly rows: Rows;
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   /** It has read all the bytes that there are so far. */
   done = false;
   /** The input has not ended, so a last item that is not whole is no fault. */
@@ -83,7 +83,7 @@ export class Decoding {
   /** Throws BAD_OPTION or BAD_LAYOUT. */
   constructor(bytes: Uint8Array, options: DecodeOptions) {
     const read = withLayout('decode', readOptions('decode', JOB_OPTIONS.decode, options));
-    const { item: node, framing, skip = 0, unroll } = formatOf(layoutOption(read, {}), read, {});
+    const { item: node, framing, skip = 0, unroll } = arrangementOf(layoutOption(read, {}), read, {});
     // An array that a job unrolls as it streams may be longer than an item may.
     const maxMessage = unroll && !framing ? Math.max(MAX_MESSAGE, bytes.length + 1) : MAX_MESSAGE;
     this.options = options;
@@ -187,7 +187,7 @@ export class Decoding {
   }
 
   /** The value at those steps of an item. */
-  selectValue(item: number, steps: readonly Step[]): Selection {
+  selectValue(item: number, steps: readonly PathPart[]): Selection {
     const place = this.itemAt(item) as Item;
     // A computed field at the end of an item lies at no byte of it.
     const offset = Math.max(place.start, Math.min(this.#mapOf(place).startOf(steps), place.end - 1));
@@ -202,7 +202,7 @@ export class Decoding {
     return { ...this.selectValue(item, [...steps, ...within]), row, column };
   }
 
-  #cellOf(item: number, steps: readonly Step[]): { row: number; column: number; within: string } {
+  #cellOf(item: number, steps: readonly PathPart[]): { row: number; column: number; within: string } {
     const { rows } = this;
     const row = rows.rowAt(item, steps);
     const within = pathOf(steps.slice(row < 0 ? 0 : rows.placeOf(row).steps.length));

@@ -33,7 +33,7 @@ export interface Item {
   readonly plain: Plain;
 }
 
-export interface Source {
+export interface Capture {
   /** They grow while a device sends. */
   bytes: Uint8Array;
   readonly node: Node;
@@ -64,7 +64,7 @@ export function lastWhere(length: number, holds: (index: number) => boolean): nu
 }
 
 /** What the core's reader finds from `skip` on, with undefined wherever it is good to pause. */
-export function* foundIn(source: Source, options: Partial<ItemOptions>): Generator<Found | undefined> {
+export function* foundIn(source: Capture, options: Partial<ItemOptions>): Generator<Found | undefined> {
   const { bytes, node, framing, maxMessage } = source;
   const reader = new ItemReader(node, framing, { maxMessage, ...options });
   yield* reader.push(bytes);
@@ -110,11 +110,11 @@ export class ItemIndex {
   /** Sound items so far, and the offset at which they end. */
   count = 0;
   end = 0;
-  readonly #source: Source;
+  readonly #source: Capture;
   readonly #blocks: Block[] = [];
   readonly #cache = new Map<Block, Found[]>();
 
-  constructor(source: Source) {
+  constructor(source: Capture) {
     this.#source = source;
   }
 

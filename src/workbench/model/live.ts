@@ -1,6 +1,6 @@
 import { partAt, shortened } from '../../formats/preview.js';
 import type { Shape } from '../../layout/index.js';
-import { type Column, columnsOf } from './columns.js';
+import { type TableColumn, columnsOf } from './columns.js';
 import { firstArraySeries, type Series, seriesOver } from './series.js';
 
 const MOST_ITEMS = 1000;
@@ -9,7 +9,7 @@ const MOST_CHARACTERS = 8 * 2 ** 20;
 
 /** A feed's latest items, as parsed from the service's JSON. */
 export class LiveItems {
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   /** Items received, of which only the latest are kept. */
   received = 0;
   readonly #shape: Shape;
@@ -35,14 +35,14 @@ export class LiveItems {
 }
 
 export class Snapshot {
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   readonly count: number;
   /** The number of the first item that is kept. */
   readonly first: number;
   readonly #shape: Shape;
   readonly #items: readonly unknown[];
 
-  constructor(shape: Shape, columns: readonly Column[], items: readonly unknown[], first: number) {
+  constructor(shape: Shape, columns: readonly TableColumn[], items: readonly unknown[], first: number) {
     this.#shape = shape;
     this.columns = columns;
     this.#items = items;
@@ -54,7 +54,7 @@ export class Snapshot {
     return this.first + row;
   }
 
-  textOf(item: number, { steps }: Column): string {
+  textOf(item: number, { steps }: TableColumn): string {
     const { shape, value } = partAt({ shape: this.#shape, value: this.#items[item] }, steps);
     if (Object.is(value, -0)) return '-0';
     return shortened(typeof value === 'string' && shape.kind !== 'text' ? value : (JSON.stringify(value) ?? ''));

@@ -1,4 +1,4 @@
-import { reported, type Step } from '../../bytes/fault.js';
+import { reported, type PathPart } from '../../bytes/fault.js';
 import type { Place } from '../../errors.js';
 import type { List } from '../../formats/preview.js';
 import { rebatched, Selection } from '../../jobs/items/selection.js';
@@ -19,7 +19,7 @@ import {
   type Unrolling,
   unrollingOf,
 } from '../../layout/index.js';
-import { lastWhere, type Source } from './items.js';
+import { lastWhere, type Capture } from './items.js';
 
 export interface RowOptions {
   readonly branch?: string;
@@ -30,14 +30,14 @@ export interface RowOptions {
 /** Where the value of a row lies: an item, and with `unroll` the steps to an element within it. */
 export interface RowPlace {
   readonly item: number;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathPart[];
 }
 
 /** Rows that are neighbours in the input: items from `item` on, or elements of its array from `element` on. */
 interface Stretch {
   readonly first: number;
   readonly item: number;
-  readonly array: readonly Step[] | undefined;
+  readonly array: readonly PathPart[] | undefined;
   readonly element: number;
 }
 
@@ -54,13 +54,13 @@ export class Rows {
   readonly options: RowOptions;
   /** How many items each `branch` would keep. */
   readonly branches = new Map<string, number>();
-  readonly #source: Source;
+  readonly #source: Capture;
   readonly #narrowing: Narrowing | undefined;
   readonly #unrolling: Unrolling | undefined;
   readonly #keep: ((batch: Batch) => Steps<Kept>) | undefined;
   readonly #stretches: Stretch[] = [];
 
-  constructor(source: Source, options: RowOptions) {
+  constructor(source: Capture, options: RowOptions) {
     const { branch, unroll, where } = options;
     this.#source = source;
     this.options = options;
@@ -95,7 +95,7 @@ export class Rows {
       const value = this.#narrowing ? this.#narrowing.apply(whole) : whole;
       if (value === undefined) continue;
       if (!this.#unrolling) yield* this.#take({ items: [value] }, item, undefined, 0, () => placeIn(found, index));
-      const trail: Step[] = [];
+      const trail: PathPart[] = [];
       for (const list of this.#unrolling?.listsIn(value, trail) ?? []) yield* this.#addElements(item, [...trail], list);
     }
   }
@@ -117,7 +117,7 @@ export class Rows {
   }
 
   /** The row that holds the value at those steps of an item, or -1. */
-  rowAt(item: number, steps: readonly Step[]): number {
+  rowAt(item: number, steps: readonly PathPart[]): number {
     // Rows lie in the order of their items, and then of the indexes on their way.
     const compare = (row: number): number => {
       const place = this.placeOf(row);
@@ -139,7 +139,7 @@ export class Rows {
     }
   }
 
-  *#addElements(item: number, array: readonly Step[], list: unknown): Steps {
+  *#addElements(item: number, array: readonly PathPart[], list: unknown): Steps {
     if (!this.#keep) return this.#note(item, array, 0, (list as List).length);
     let element = 0;
     for (const batch of rebatched([list], this.shape.node)) {

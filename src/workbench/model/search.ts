@@ -1,4 +1,4 @@
-import type { Step } from '../../bytes/fault.js';
+import type { PathPart } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { needleSearch } from '../../bytes/tools/search.js';
 import { fromTypedHex } from '../../bytes/typed-hex.js';
@@ -58,7 +58,7 @@ export function* findBytes(bytes: Uint8Array, needles: readonly Needle[], from: 
   return from > 0 ? yield* findBytes(bytes, needles, 0) : undefined;
 }
 
-function* leavesIn(typed: Typed, steps: readonly Step[]): Generator<[readonly Step[], Typed]> {
+function* leavesIn(typed: Typed, steps: readonly PathPart[]): Generator<[readonly PathPart[], Typed]> {
   if (isLeaf(typed.shape)) yield [steps, typed];
   for (const [step, part] of partsOf(typed)) yield* leavesIn(part, [...steps, step]);
 }

@@ -12,14 +12,14 @@ import {
   type Steps,
   type Typed,
 } from '../../layout/index.js';
-import { type Column, columnsOf, labelOf } from './columns.js';
+import { type TableColumn, columnsOf, labelOf } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
 
 export interface Line {
   readonly label: string;
   /** The table's column whose colour it takes. */
   readonly colour: number;
-  readonly column: Column;
+  readonly column: TableColumn;
 }
 
 /** Records to plot: the rows, or the elements of one row's array. */
@@ -28,7 +28,7 @@ export interface Series {
   readonly length: number;
   readonly lines: readonly Line[];
   /** The column that may tell when each record was made. */
-  readonly clock: Column | undefined;
+  readonly clock: TableColumn | undefined;
   /** Where the records are an array's elements: whose array it is. */
   readonly within?: { readonly row: number; readonly column: number };
   /** The records from `from` up to `to`, a few at a time, with undefined for a chance to pause. */
@@ -46,15 +46,15 @@ export interface Points {
 const MOST_LINES = 64;
 const BUCKETS = 2000;
 
-function isPlottable({ shape }: Column): boolean {
+function isPlottable({ shape }: TableColumn): boolean {
   return shape.kind === 'number' && !isBool(shape) && !shape.names && !shape.time;
 }
 
-export function isDuration({ shape }: Column): boolean {
+export function isDuration({ shape }: TableColumn): boolean {
   return /^[mµun]?s$/.test(shape.unit ?? '');
 }
 
-function clockOf(columns: readonly Column[]): Column | undefined {
+function clockOf(columns: readonly TableColumn[]): TableColumn | undefined {
   const numbers = columns.filter(({ shape }) => shape.kind === 'number');
   return numbers.find(({ shape }) => (shape as NumberShape).time) ?? numbers.find(isDuration);
 }
@@ -89,7 +89,7 @@ export function* between(batches: Iterable<Batch | undefined>, from: number, to:
 }
 
 /** The elements of the array in that column of a row, if they hold numbers. */
-function arraySeries(value: Typed, columns: readonly Column[], row: number, column: number): Series | undefined {
+function arraySeries(value: Typed, columns: readonly TableColumn[], row: number, column: number): Series | undefined {
   const array = columns[column] && listIn(partAt(value, columns[column].steps));
   if (!array) return undefined;
   const { list } = array;
@@ -104,7 +104,7 @@ function arraySeries(value: Typed, columns: readonly Column[], row: number, colu
   return series && { ...series, within: { row, column } };
 }
 
-export function firstArraySeries(value: Typed, columns: readonly Column[], row: number): Series | undefined {
+export function firstArraySeries(value: Typed, columns: readonly TableColumn[], row: number): Series | undefined {
   for (const column of columns.keys()) {
     const series = arraySeries(value, columns, row, column);
     if (series) return series;
@@ -131,7 +131,7 @@ export function seriesOf(decoding: Decoding, selection: Selection): Series | und
   );
 }
 
-function valuesOf(batch: Batch, element: Shape, { shape, steps, offset }: Column): ArrayLike<unknown> {
+function valuesOf(batch: Batch, element: Shape, { shape, steps, offset }: TableColumn): ArrayLike<unknown> {
   if (batch instanceof Packed) return columnOf(batch, shape, offset as number);
   return batch.items.map((whole) => {
     const { value } = partAt({ shape: element, value: whole }, steps);
@@ -158,7 +158,7 @@ function widen(extremes: Float64Array, values: ArrayLike<unknown>, first: number
   }
 }
 
-function timesOf({ shape }: Column, counts: readonly (number | null)[]): number[] | undefined {
+function timesOf({ shape }: TableColumn, counts: readonly (number | null)[]): number[] | undefined {
   const runsForward = counts.every((count, index) => count !== null && count >= (counts[index - 1] ?? count));
   if (!runsForward || counts.at(-1) === counts[0]) return undefined;
   const { decimals, epochDay } = (shape as NumberShape).time ?? { decimals: 0, epochDay: 0 };

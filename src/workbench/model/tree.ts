@@ -1,4 +1,4 @@
-import { extendPath, type Step } from '../../bytes/fault.js';
+import { extendPath, type PathPart } from '../../bytes/fault.js';
 import { listIn } from '../../formats/preview.js';
 import { elementsOf, getField, settled, type Typed } from '../../layout/index.js';
 import { isWithin, stepsOf } from './columns.js';
@@ -6,7 +6,7 @@ import { isWithin, stepsOf } from './columns.js';
 /** A line of an item's tree. */
 export interface Twig {
   readonly path: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathPart[];
   readonly typed: Typed;
   /** Undefined for a value without parts. */
   readonly isOpen?: boolean;
@@ -19,7 +19,7 @@ const PAGE = 50;
 const MOST_TWIGS = 5000;
 
 /** The members that a value has, or its elements from `from` on. */
-export function* partsOf(typed: Typed, from = 0): Generator<[Step, Typed]> {
+export function* partsOf(typed: Typed, from = 0): Generator<[PathPart, Typed]> {
   const { shape, value } = typed;
   if (value === undefined || value === null) return;
   if (shape.kind === 'list') {
@@ -37,7 +37,7 @@ export function* partsOf(typed: Typed, from = 0): Generator<[Step, Typed]> {
 export function twigsOf(item: Typed, selected: string | undefined, chosen: ReadonlyMap<string, boolean>): Twig[] {
   const twigs: Twig[] = [];
   const wanted = stepsOf(selected ?? '');
-  const addParts = (typed: Typed, path: string, steps: readonly Step[]): void => {
+  const addParts = (typed: Typed, path: string, steps: readonly PathPart[]): void => {
     const length = listIn(typed)?.list.length;
     const index = selected !== undefined && isWithin(selected, path) ? Number(wanted[steps.length]) || 0 : 0;
     const from = length === undefined ? 0 : index - (index % PAGE);
@@ -51,7 +51,7 @@ export function twigsOf(item: Typed, selected: string | undefined, chosen: Reado
     }
     addUnlisted(from + PAGE, (length ?? 0) - from - PAGE);
   };
-  const add = (typed: Typed, path: string, steps: readonly Step[]): void => {
+  const add = (typed: Typed, path: string, steps: readonly PathPart[]): void => {
     const [first] = partsOf(typed);
     const holdsSelected = selected !== undefined && selected !== path && isWithin(selected, path);
     const isMember = typed.shape.kind === 'record' && typeof steps.at(-1) === 'string';

@@ -1,7 +1,7 @@
 import { partAt, preview } from '../../formats/preview.js';
 import { isLeaf } from '../../layout/index.js';
 import { amount, byId, el, showText } from '../dom.js';
-import type { Column } from '../model/columns.js';
+import type { TableColumn } from '../model/columns.js';
 import { type Decoding, NOWHERE, type Selection } from '../model/decoding.js';
 import type { Match } from '../model/search.js';
 import { Slices } from '../slices.js';
@@ -191,7 +191,7 @@ export class Results {
         numbering: decoding.rows.options.unroll ? 'row' : 'item',
         numberOf: (row: number): number => (decoding.rows.options.unroll ? row : decoding.rows.placeOf(row).item),
       }),
-      textOf: (row: number, { steps }: Column): string => preview(partAt(decoding.rowValue(row), steps)),
+      textOf: (row: number, { steps }: TableColumn): string => preview(partAt(decoding.rowValue(row), steps)),
     };
     this.#hex.show(bytes, decoding, selection, this.#match?.bytes.length);
     this.#table.show(records, { item: selection.row, column: selection.column });

@@ -1,16 +1,16 @@
 import { typeName, unitOf } from '../../layout/index.js';
 import { clamp, dataAt, el, withAttributes } from '../dom.js';
-import { type Column, colourClass, labelOf } from '../model/columns.js';
+import { type TableColumn, colourClass, labelOf } from '../model/columns.js';
 import { gridMove, VirtualRows } from './virtual-rows.js';
 
 export interface Records {
-  readonly columns: readonly Column[];
+  readonly columns: readonly TableColumn[];
   readonly count: number;
   /** What the rows' numbers count. Default: `item`. */
   readonly numbering?: string;
   /** Default: its index. */
   numberOf?(row: number): number;
-  textOf(item: number, column: Column): string;
+  textOf(item: number, column: TableColumn): string;
 }
 
 export interface Cell {
@@ -23,7 +23,7 @@ const WIDEST_CELL = 72;
 const LONGEST_TYPE = 16;
 const NOWHERE: Cell = { item: -1, column: -1 };
 
-function classOf({ shape }: Column, index: number): string {
+function classOf({ shape }: TableColumn, index: number): string {
   return colourClass(index) + (shape.kind === 'number' && !shape.names ? ' number' : '');
 }
 
@@ -79,7 +79,7 @@ export class Table {
     );
   }
 
-  get #columns(): readonly Column[] {
+  get #columns(): readonly TableColumn[] {
     return this.#records?.columns.slice(0, MOST_COLUMNS) ?? [];
   }
 
@@ -99,7 +99,7 @@ export class Table {
     return text;
   }
 
-  #drawHeader(columns: readonly Column[], unshown: number): HTMLElement {
+  #drawHeader(columns: readonly TableColumn[], unshown: number): HTMLElement {
     const cells = columns.map((column, index) => {
       const { path, shape } = column;
       const name = el('b', '', this.#widen(index + 1, labelOf(path)));
@@ -120,7 +120,7 @@ export class Table {
     );
   }
 
-  #drawRow(records: Records, columns: readonly Column[], item: number): HTMLElement {
+  #drawRow(records: Records, columns: readonly TableColumn[], item: number): HTMLElement {
     const cells = columns.map((each, column) => {
       const cell = el('div', classOf(each, column), this.#widen(column + 1, records.textOf(item, each)));
       if (item === this.#selected.item && column === this.#selected.column) {

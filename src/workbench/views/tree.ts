@@ -1,4 +1,4 @@
-import type { Step } from '../../bytes/fault.js';
+import type { PathPart } from '../../bytes/fault.js';
 import { preview } from '../../formats/preview.js';
 import { isLeaf, type Typed, typeName } from '../../layout/index.js';
 import { clamp, dataAt, el, withAttributes } from '../dom.js';
@@ -20,7 +20,7 @@ function noteOf({ shape }: Typed): string {
 export class Tree {
   readonly #root: HTMLElement;
   readonly #rows: VirtualRows;
-  readonly #onSelect: (item: number, steps: readonly Step[]) => void;
+  readonly #onSelect: (item: number, steps: readonly PathPart[]) => void;
   /** Paths that the user has opened or closed. They stay so from item to item. */
   readonly #chosen = new Map<string, boolean>();
   #twigs: Twig[] = [];
@@ -28,7 +28,7 @@ export class Tree {
   #decoding: Decoding | undefined;
   #selection: Selection | undefined;
 
-  constructor(root: HTMLElement, onSelect: (item: number, steps: readonly Step[]) => void) {
+  constructor(root: HTMLElement, onSelect: (item: number, steps: readonly PathPart[]) => void) {
     this.#root = root;
     this.#onSelect = onSelect;
     this.#rows = new VirtualRows(root, (first, end) =>

@@ -2,10 +2,10 @@ import { refuseUrl } from './address.js';
 import { mqttSource } from './mqtt.js';
 import { serialSource } from './serial.js';
 import { tcpClient, tcpListener } from './tcp.js';
-import type { Source } from './types.js';
+import type { FeedSource } from './types.js';
 import { udpSource } from './udp.js';
 
-const SOURCES = new Map<string | undefined, (url: string) => Source>([
+const SOURCES = new Map<string | undefined, (url: string) => FeedSource>([
   ['tcp', tcpListener],
   ['tcp-client', tcpClient],
   ['udp', udpSource],
@@ -23,7 +23,7 @@ export function isSourceUrl(text: string): boolean {
 }
 
 /** Checks the URL, and opens nothing. */
-export function sourceAt(text: string): Source {
+export function sourceAt(text: string): FeedSource {
   const url = text.trim();
   const forms = 'tcp://HOST:PORT, udp://HOST:PORT, tcp-client://HOST:PORT, serial:///dev/PORT or mqtt://HOST/TOPIC';
   return SOURCES.get(schemeOf(url))?.(url) ?? refuseUrl(forms, url);

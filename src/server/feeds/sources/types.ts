@@ -32,7 +32,7 @@ export interface DialledSource extends Described {
 }
 
 /** It knows how to reach devices, and nothing of layouts or of the service. */
-export type Source = ListeningSource | DialledSource;
+export type FeedSource = ListeningSource | DialledSource;
 
 export const CONNECT_MS = 5000;
 

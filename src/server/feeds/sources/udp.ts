@@ -6,7 +6,7 @@ import { BytelaneError } from '../../../errors.js';
 import type { Declarations } from '../../../jobs/declare.js';
 import { type HostAndPort, readHostAndPort, refuseUrl, spellHostAndPort, splitUrl } from './address.js';
 import { Line } from './line.js';
-import type { DialledSource, ListeningSource, Source } from './types.js';
+import type { DialledSource, ListeningSource, FeedSource } from './types.js';
 
 /** Asked of the system, which may grant less. What overflows it is lost before we can know. */
 const RECEIVE_BUFFER = 4 * 2 ** 20;
@@ -110,7 +110,7 @@ function member(group: HostAndPort, wanted: string | undefined): DialledSource {
   };
 }
 
-export function udpSource(url: string): Source {
+export function udpSource(url: string): FeedSource {
   const [place, options] = splitUrl(url, OPTIONS);
   const address = readHostAndPort(place) ?? refuseUrl('udp://HOST:PORT', url);
   if (isMulticast(address.host)) return member(address, options.interface);

@@ -2,12 +2,12 @@ import { Fault, reported, unsuited } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
 import { concat } from '../../bytes/tools/index.js';
 import { BytelaneError } from '../../errors.js';
-import { BYTE_SPELLINGS } from '../../formats/index.js';
+import { BYTE_FORMATS } from '../../formats/index.js';
 import { json } from '../../formats/json/index.js';
 import type { Limits, Reader } from '../../formats/types.js';
 import { type Batch, type Loose, parseLayout, type Steps, shapeOf, toBytes } from '../../layout/index.js';
-import type { ByteSpellingName } from '../options.js';
-import type { Road, Stage } from '../pipeline.js';
+import type { ByteFormatName } from '../options.js';
+import type { RunSpec, Stage } from '../local-run.js';
 
 /** Bytes, or JSON text. Each piece is also a chance to pause. */
 export type Results = Iterable<Uint8Array | string>;
@@ -20,10 +20,10 @@ export interface Transform {
   end(): Results;
 }
 
-export interface Spellings {
+export interface ToolFormats {
   readonly input: 'bytes' | 'list';
-  readonly from?: ByteSpellingName | 'json';
-  readonly to: ByteSpellingName | 'json';
+  readonly from?: ByteFormatName | 'json';
+  readonly to: ByteFormatName | 'json';
 }
 
 const utf8 = new TextEncoder();
@@ -37,11 +37,11 @@ function readWhole(reader: Reader<Uint8Array>, text: Uint8Array, limits: Limits)
   return concat([...pieces, ...reader.end()], limits);
 }
 
-function entryOf(item: unknown, from: ByteSpellingName, limits: Limits): Uint8Array {
+function entryOf(item: unknown, from: ByteFormatName, limits: Limits): Uint8Array {
   if (typeof item !== 'string') throw unsuited(item, `a string of ${from}`);
   if (from === 'hex') return toBytes(item);
   try {
-    return readWhole(BYTE_SPELLINGS[from].reader(limits), utf8.encode(item), limits);
+    return readWhole(BYTE_FORMATS[from].reader(limits), utf8.encode(item), limits);
   } catch (error) {
     if (error instanceof BytelaneError && error.code === 'BAD_TEXT')
       throw new Fault('BAD_VALUE', `is not valid ${from}`);
@@ -50,7 +50,7 @@ function entryOf(item: unknown, from: ByteSpellingName, limits: Limits): Uint8Ar
 }
 
 /** The entries of a JSON array of byte strings. */
-function listReader(from: ByteSpellingName, limits: Limits): Reader<Uint8Array> {
+function listReader(from: ByteFormatName, limits: Limits): Reader<Uint8Array> {
   const reader = json.reader(shapeOf(parseLayout('bytes[]')), limits);
   let item = 0;
   function* entries(batches: Iterable<Batch>): Generator<Uint8Array> {
@@ -73,17 +73,17 @@ function listReader(from: ByteSpellingName, limits: Limits): Reader<Uint8Array> 
   };
 }
 
-/** Puts a tool between the spellings of its input and output. */
-export function toolRoad({ input, from, to }: Spellings, transform: Transform): Road<Uint8Array> {
-  const spelledAs = from === undefined || from === 'json' ? (input === 'list' ? 'hex' : 'raw') : from;
-  const spelling = BYTE_SPELLINGS[to === 'json' ? 'raw' : to];
-  const { isText, contentType } = to === 'json' ? json : spelling;
+/** Puts a tool between the formats of its input and output. */
+export function toolSpec({ input, from, to }: ToolFormats, transform: Transform): RunSpec<Uint8Array> {
+  const inputName = from === undefined || from === 'json' ? (input === 'list' ? 'hex' : 'raw') : from;
+  const format = BYTE_FORMATS[to === 'json' ? 'raw' : to];
+  const { isText, contentType } = to === 'json' ? json : format;
   return {
-    from: { name: spelledAs, isText: BYTE_SPELLINGS[spelledAs].isText },
+    from: { name: inputName, isText: BYTE_FORMATS[inputName].isText },
     to: { name: to, isText, contentType },
-    reader: (limits) => (input === 'list' ? listReader(spelledAs, limits) : BYTE_SPELLINGS[spelledAs].reader(limits)),
+    reader: (limits) => (input === 'list' ? listReader(inputName, limits) : BYTE_FORMATS[inputName].reader(limits)),
     stage(output): Stage<Uint8Array> {
-      const writer = spelling.writer(output);
+      const writer = format.writer(output);
       function* write(results: Results): Steps {
         for (const result of results) {
           if (output.discards || result.length === 0) yield;

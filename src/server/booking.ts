@@ -3,7 +3,7 @@ import type { Account } from './budget.js';
 import type { Totals } from './metrics.js';
 
 /** Books what a run holds to its client's account, and what it has read to the metrics. */
-export class Meter {
+export class Booking {
   /** The most that the run has held. */
   peak = 0;
   readonly #run: Run;

@@ -5,7 +5,7 @@ import type { Limits, Reader } from '../formats/types.js';
 import { PieceOutput } from './output.js';
 import type { Run, RunContext, RunStats, Work } from './run.js';
 
-/** What a job or tool does between the spelling of its input and its output. Each yield is a chance to pause. */
+/** What a job or tool does between the format of its input and its output. Each yield is a chance to pause. */
 export interface Stage<Input> {
   readonly stats?: RunStats;
   readonly held?: number;
@@ -20,7 +20,7 @@ export interface Stage<Input> {
   salvage?(): Iterable<void>;
 }
 
-export interface Road<Input> {
+export interface RunSpec<Input> {
   readonly from: { readonly name: string; readonly isText: boolean };
   readonly to: { readonly name: string; readonly isText: boolean; readonly contentType: string };
   readonly skips?: Run['skips'];
@@ -38,7 +38,7 @@ export function boundsOf(context: RunContext): Bounds {
   return context.isRequest ? requestBounds(limitsOf(context).maxMessage) : UNBOUNDED;
 }
 
-class Pipeline<Input> implements Run {
+class LocalRun<Input> implements Run {
   readonly contentType: string;
   readonly outputIsText: boolean;
   readonly to: string;
@@ -46,23 +46,23 @@ class Pipeline<Input> implements Run {
   readonly meters: Meters;
   /** The input that the reader and the stage keep. */
   readonly #kept = new Holding();
-  readonly #road: Road<Input>;
+  readonly #spec: RunSpec<Input>;
   readonly #limits: Limits;
   readonly #output: PieceOutput;
   readonly #stage: Stage<Input>;
   #reader: Reader<Input>;
 
-  constructor(road: Road<Input>, context: RunContext) {
-    this.contentType = road.to.contentType;
-    this.outputIsText = road.to.isText;
-    this.to = road.to.name;
-    this.skips = road.skips;
-    this.#road = road;
+  constructor(spec: RunSpec<Input>, context: RunContext) {
+    this.contentType = spec.to.contentType;
+    this.outputIsText = spec.to.isText;
+    this.to = spec.to.name;
+    this.skips = spec.skips;
+    this.#spec = spec;
     this.#limits = limitsOf(context);
     this.#output = new PieceOutput(context.pool, context.messages ?? false);
     this.meters = new Meters(boundsOf(context));
-    this.#reader = this.meters.step(() => road.reader(this.#limits));
-    this.#stage = this.meters.step(() => road.stage(this.#output, this.#limits));
+    this.#reader = this.meters.step(() => spec.reader(this.#limits));
+    this.#stage = this.meters.step(() => spec.stage(this.#output, this.#limits));
   }
 
   get satisfied(): boolean {
@@ -100,7 +100,7 @@ class Pipeline<Input> implements Run {
   }
 
   *#message(chunk: Uint8Array, isText: boolean): Generator<void> {
-    const { from } = this.#road;
+    const { from } = this.#spec;
     if (isText && !from.isText) {
       const advice = from.name === 'raw' ? 'send a binary message, or set from=hex' : 'send a binary message';
       throw new BytelaneError('BAD_TEXT', `a text message came, but the input is ${from.name}; ${advice}`);
@@ -109,7 +109,7 @@ class Pipeline<Input> implements Run {
     yield* this.#feed(chunk);
     if (isText) {
       const reader = this.#reader;
-      if (!reader.endMessage) this.#reader = this.#road.reader(this.#limits);
+      if (!reader.endMessage) this.#reader = this.#spec.reader(this.#limits);
       yield* this.#pass(() => reader.endMessage?.() ?? reader.end());
     }
     if (this.#output.messages && this.#stage.endMessage) yield* this.#stage.endMessage();
@@ -125,7 +125,7 @@ class Pipeline<Input> implements Run {
 
   #feed(chunk: Uint8Array): Iterable<void> {
     // Raw bytes stay in one piece, so that a long frame within them is a view.
-    const isWhole = chunk.length <= STEP || this.#road.from.name === 'raw';
+    const isWhole = chunk.length <= STEP || this.#spec.from.name === 'raw';
     return isWhole ? this.#pass(() => this.#reader.push(chunk)) : this.#feedInSteps(chunk);
   }
 
@@ -177,6 +177,6 @@ class Pipeline<Input> implements Run {
 }
 
 /** Joins a reader, a stage and an output into what transports drive. */
-export function createRun<Input>(road: Road<Input>, context: RunContext): Run {
-  return new Pipeline(road, context);
+export function createRun<Input>(spec: RunSpec<Input>, context: RunContext): Run {
+  return new LocalRun(spec, context);
 }

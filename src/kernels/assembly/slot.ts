@@ -1,8 +1,8 @@
-import { BF16, F16, F32, PROGRAM, STEP_SIZE } from '../simd/abi';
+import { BF16, F16, F32, PROGRAM, SLOT_SIZE } from '../simd/abi';
 
-/** A literal and the value after it, as simd/program.ts lays them out. The last step has only a literal. */
+/** A literal and the value after it, as simd/program.ts lays them out. The last slot has only a literal. */
 @unmanaged
-export class Step {
+export class Slot {
   /** The literal's bytes, then as many flags that say where white space may stand. */
   literal: usize;
   literalLength: u32;
@@ -15,8 +15,8 @@ export class Step {
   quoted: u32;
 }
 
-export function stepAt(index: u32): Step {
-  return changetype<Step>(PROGRAM + index * STEP_SIZE);
+export function slotAt(index: u32): Slot {
+  return changetype<Slot>(PROGRAM + index * SLOT_SIZE);
 }
 
 export function fractionBits(kind: i32): i32 {
