@@ -29,7 +29,7 @@ function libraryParts(): string[] {
  */
 async function bundleLibrary(): Promise<void> {
   const parts = libraryParts();
-  const entryPoints = [...ENTRIES, ...parts].map((stem) => `src/${stem}.ts`);
+  const entryPoints = [...ENTRIES, 'server/thread/worker', ...parts].map((stem) => `src/${stem}.ts`);
   const { outputFiles } = await build({
     entryPoints,
     outbase: 'src',

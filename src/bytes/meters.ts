@@ -22,14 +22,23 @@ export interface Bounds {
   readonly eachByte: number;
   /** The bytes that may be held. */
   readonly memory: number;
+  readonly isBrief?: boolean;
 }
 
 const ANY = Number.POSITIVE_INFINITY;
 export const UNBOUNDED: Bounds = { step: ANY, free: ANY, eachByte: 0, memory: ANY };
 
+/** The same with shorter steps, for work that can be begun again elsewhere if it has a long one. */
+export function briefly(bounds: Bounds, step: number = 8 * STEP_WORK): Bounds {
+  return { ...bounds, step, isBrief: true };
+}
+
+/** What ends such work. */
+export class NotBrief extends Error {}
+
 /** For one who asks over the network. docs/limits.md lists them. */
 export function requestBounds(maxMessage: number): Bounds {
-  return { step: 2 ** 19, free: 2 ** 24, eachByte: 256, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20) };
+  return { step: 2 ** 19, free: 2 ** 24, eachByte: 96, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20) };
 }
 
 function tooLarge(detail: string): BytelaneError {
@@ -84,6 +93,7 @@ export class Meters {
 
 function overrun(): void {
   const { meters, spent } = step;
+  if (meters?.bounds.isBrief) throw new NotBrief();
   if (meters && spent > meters.bounds.step) {
     const what = 'reading a layout, working out an expression or handling one value';
     throw tooLarge(`in a request, ${what} may take ${meters.bounds.step} operations; make it smaller`);
@@ -98,12 +108,14 @@ export function spend(units: number): void {
   if (step.spent > step.ceiling) overrun();
 }
 
-/** Counts one quick pass over so many bytes. */
+/** Counts one quick pass over so many bytes, before it is made. */
 export function spendOnBytes(length: number): void {
   if (length < BYTES_A_UNIT) return;
   const units = Math.floor(length / BYTES_A_UNIT);
-  if (units > MOST_A_PASS && step.meters) step.meters.work += units - MOST_A_PASS;
-  spend(Math.min(units, MOST_A_PASS) | 0);
+  const { meters } = step;
+  const now = meters?.bounds.isBrief ? units : Math.min(units, MOST_A_PASS);
+  if (meters) meters.work += units - now;
+  spend(now | 0);
 }
 
 /** True once for each step's worth of work: the caller then pauses. */

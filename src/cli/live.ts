@@ -4,13 +4,13 @@ import { VALUE_FORMATS } from '../formats/index.js';
 import { readOptions } from '../jobs/declare.js';
 import { Selection } from '../jobs/items/selection.js';
 import { ItemWriter } from '../jobs/items/writer.js';
+import { limitsOf } from '../jobs/local-run.js';
 import { JOB_OPTIONS, type JobOptions } from '../jobs/options.js';
 import { PieceOutput } from '../jobs/output.js';
-import { limitsOf } from '../jobs/local-run.js';
 import { withLayout } from '../jobs/protocols.js';
 import type { RunContext } from '../jobs/run.js';
 import { lengthOf, Packed } from '../layout/index.js';
-import { checkEnds, type FeedFormat, readFormat } from '../server/feeds/format.js';
+import { checkEnds, type DeviceFormat, readFormat } from '../server/feeds/format.js';
 import { type Damage, type LineReader, lineReader } from '../server/feeds/line-reader.js';
 import type { Reading } from '../server/feeds/publication.js';
 import { isSourceUrl, sourceAt } from '../server/feeds/sources/index.js';
@@ -50,7 +50,7 @@ class DamageReport implements Damage {
 class LiveDecode {
   readonly #tap: Tap;
   readonly #options: JobOptions<'decode'>;
-  readonly #format: FeedFormat;
+  readonly #format: DeviceFormat;
   readonly #output: PieceOutput;
   readonly #writer: ItemWriter;
   readonly #damage = new DamageReport();

@@ -4,7 +4,7 @@ import { Backoff } from '../backoff.js';
 import { ConnectionError } from '../client/faults.js';
 import { BytelaneError } from '../errors.js';
 import { type Arrival, Cut, type Line } from '../server/feeds/sources/line.js';
-import { type DialledSource, type ListeningSource, reasonOf, type FeedSource } from '../server/feeds/sources/types.js';
+import { type DialledSource, type FeedSource, type ListeningSource, reasonOf } from '../server/feeds/sources/types.js';
 import { note } from './report.js';
 
 /** What a line has brought, or that it is over: ended by its device, or else broken off. */

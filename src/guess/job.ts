@@ -1,7 +1,7 @@
 import { Gather } from '../bytes/gather.js';
 import { type Declarations, type GivenOptions, readOptions } from '../jobs/declare.js';
-import { BYTES_FROM } from '../jobs/options.js';
 import { createRun } from '../jobs/local-run.js';
+import { BYTES_FROM } from '../jobs/options.js';
 import type { Run, RunContext } from '../jobs/run.js';
 import { type Results, type Transform, toolSpec } from '../jobs/tools/spec.js';
 import { GUESS_SAMPLE, type Guess, guess } from './index.js';

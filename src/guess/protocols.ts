@@ -135,7 +135,9 @@ export function* protocolGuesses(sample: Sample, rival: Ranked | undefined): Sea
     for (const skip of isFile || framing?.resync || !rival ? [0] : yield* startsFor(sample, arrangement, rival.trial)) {
       const glance = yield* tryOn(sample.bytes.subarray(0, skip + GLANCE), false, item, framing, skip);
       if (glance.ending === 'fault' || glance.skipped > 0.7 * GLANCE) continue;
-      const guess = yield* isFile ? asFile(sample, name, arrangement, glance) : asStream(sample, name, arrangement, skip, rival);
+      const guess = yield* isFile
+        ? asFile(sample, name, arrangement, glance)
+        : asStream(sample, name, arrangement, skip, rival);
       if (guess && found.push(guess)) break;
     }
   }

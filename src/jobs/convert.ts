@@ -22,9 +22,9 @@ import { namesIn, Selection } from './items/selection.js';
 import { type Found, placeIn } from './items/source.js';
 import { arrangementOf, framingOption, layoutOption } from './layout-option.js';
 import { withLines } from './lines.js';
+import type { RunSpec } from './local-run.js';
 import type { JobOptions } from './options.js';
 import type { PieceOutput } from './output.js';
-import type { RunSpec } from './local-run.js';
 import { type ItemStage, ReadingStage } from './reading-stage.js';
 import type { RunContext } from './run.js';
 

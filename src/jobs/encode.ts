@@ -3,8 +3,8 @@ import { type Batch, lengthOf, Packed, shapeOf } from '../layout/index.js';
 import { ByteOutput } from './byte-output.js';
 import { ItemEncoder } from './items/encoder.js';
 import { arrangementOf, layoutOption } from './layout-option.js';
-import type { JobOptions } from './options.js';
 import type { RunSpec } from './local-run.js';
+import type { JobOptions } from './options.js';
 import type { WithLayout } from './protocols.js';
 import type { RunContext } from './run.js';
 

@@ -1,10 +1,11 @@
-import { Meters, UNBOUNDED } from '../bytes/meters.js';
+import { briefly, Meters, NotBrief, UNBOUNDED } from '../bytes/meters.js';
 import { BytelaneError, quote } from '../errors.js';
 import { type Framing, parseFraming } from '../framing/syntax.js';
 import type { Order } from '../kernels/types.js';
 import {
   checkRequestLength,
   choiceOf,
+  fieldsIn,
   isRow,
   memberNamed,
   type Node,
@@ -14,9 +15,13 @@ import {
   withoutIncludes,
 } from '../layout/index.js';
 import type { OptionsOf } from './declare.js';
-import type { LAYOUT_OPTIONS } from './options.js';
 import { boundsOf, limitsOf } from './local-run.js';
+import type { LAYOUT_OPTIONS } from './options.js';
 import type { RunContext } from './run.js';
+
+/** Compiling so many for a job takes some tens of milliseconds in a new process. */
+const MOST_BRIEF_FIELDS = 1024;
+const BRIEF_READING = /* @__PURE__ */ briefly(UNBOUNDED, 8 * MOST_BRIEF_FIELDS);
 
 function layoutText(layout: string, { namedLayout, isRequest }: RunContext): string {
   if (!layout.startsWith('@')) {
@@ -32,9 +37,10 @@ function layoutText(layout: string, { namedLayout, isRequest }: RunContext): str
 export function layoutOption(options: OptionsOf<typeof LAYOUT_OPTIONS>, context: RunContext): Node {
   const { layout } = options;
   // A file in the layouts folder is the operator's own.
-  const meters = new Meters(layout.startsWith('@') ? UNBOUNDED : boundsOf(context));
+  const meters = new Meters(context.isBrief ? BRIEF_READING : layout.startsWith('@') ? UNBOUNDED : boundsOf(context));
   const includes = context.includesOf?.(layout);
   const item = meters.step(() => parseLayout(layoutText(layout, context), { ...options, includes }));
+  if (context.isBrief && fieldsIn(item) > MOST_BRIEF_FIELDS) throw new NotBrief();
   const choice = choiceOf(item);
   if (choice && choice.types.length > 1 && options.type === undefined) context.onDefaultType?.(choice);
   return item;

@@ -65,6 +65,8 @@ export interface RunContext {
   readonly includesOf?: (layout: string) => Includes | undefined;
   /** The options come from the network, so work, memory and a layout's text are limited. */
   readonly isRequest?: boolean;
+  /** Throws NotBrief for a layout that would take long to read and compile. */
+  readonly isBrief?: boolean;
   /** Is told where a layout has several types, and no `type` said which is meant. */
   readonly onDefaultType?: (choice: TypeChoice) => void;
 }

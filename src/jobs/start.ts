@@ -3,8 +3,8 @@ import { convertSpec } from './convert.js';
 import { type GivenOptions, readOptions } from './declare.js';
 import { decodeSpec } from './decode.js';
 import { encodeSpec } from './encode.js';
-import { JOB_OPTIONS, type JobName } from './options.js';
 import { createRun } from './local-run.js';
+import { JOB_OPTIONS, type JobName } from './options.js';
 import { withLayout } from './protocols.js';
 import type { Run, RunContext } from './run.js';
 

@@ -39,7 +39,7 @@ export { type ItemMap, mapOf, type Span } from './spans.js';
 export { isHeader, withoutIncludes } from './syntax/c/index.js';
 export { ABIS, type Includes, type Inclusion } from './syntax/c/options.js';
 export { parseLayout, preambleOf, settingsOf } from './syntax/index.js';
-export { checkRequestLength, MAX_REQUEST_TEXT, MAX_TEXT } from './syntax/limits.js';
+export { checkRequestLength, fieldsIn, MAX_REQUEST_TEXT, MAX_TEXT } from './syntax/limits.js';
 export { embeddedText } from './syntax/native/embedded.js';
 export { type Field, type Node, namedFields, PADDING, unwrapped } from './tree.js';
 export * from './values.js';

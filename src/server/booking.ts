@@ -1,12 +1,12 @@
-import type { Run } from '../jobs/run.js';
 import type { Account } from './budget.js';
 import type { Totals } from './metrics.js';
+import type { ServedRun } from './turns.js';
 
 /** Books what a run holds to its client's account, and what it has read to the metrics. */
 export class Booking {
   /** The most that the run has held. */
   peak = 0;
-  readonly #run: Run;
+  readonly #run: ServedRun;
   readonly #account: Account;
   readonly #totals: Totals;
   #held = 0;
@@ -14,7 +14,7 @@ export class Booking {
   #frames = 0;
   #skipped = 0;
 
-  constructor(run: Run, account: Account, totals: Totals) {
+  constructor(run: ServedRun, account: Account, totals: Totals) {
     this.#run = run;
     this.#account = account;
     this.#totals = totals;
@@ -43,6 +43,11 @@ export class Booking {
   /** Closes the run too. Safe more than once. */
   close(): void {
     this.bookProgress();
+    this.cancel();
+  }
+
+  /** For a run whose work will be done again, and counted then. */
+  cancel(): void {
     this.#account.add(-this.#held);
     this.#held = 0;
     this.#run.close();

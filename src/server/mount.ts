@@ -84,7 +84,10 @@ export function mount(app: FastifyInstance, service: Service, { pages, requestLe
     void new Exchange(service, request, reply).fail(error);
   });
   app.addHook('preClose', async () => service.clients.stop());
-  app.addHook('onClose', async () => service.clients.close());
+  app.addHook('onClose', async () => {
+    service.clients.close();
+    service.runs.close();
+  });
 
   app.register(
     async (api) => {

@@ -7,6 +7,7 @@ import { SMALL } from './http/limits.js';
 import { layoutFolder } from './layouts.js';
 import { Metrics } from './metrics.js';
 import { type Failure, failureOf } from './problems.js';
+import { Runs } from './runs.js';
 import type { Settings } from './settings.js';
 
 /** All that the routes and sockets of one server share. */
@@ -17,6 +18,7 @@ export class Service {
   readonly clients: Clients;
   readonly metrics: Metrics;
   readonly context: RunContext;
+  readonly runs: Runs;
   /** Each gives the reason why /readyz should fail, if it has one. */
   readonly readiness: (() => string | undefined)[] = [];
   /** For the log line of a request that failed. */
@@ -29,6 +31,7 @@ export class Service {
     this.clients = new Clients(settings);
     this.metrics = new Metrics(this);
     this.context = { pool: this.pool, maxMessage: settings.maxMessage, isRequest: true, ...layouts };
+    this.runs = new Runs(settings, this.context);
     this.readiness.push(() => (this.clients.stopping ? 'the server is shutting down' : undefined));
   }
 

@@ -1,9 +1,21 @@
 import { performance } from 'node:perf_hooks';
-import type { Piece, Work } from '../jobs/run.js';
+import type { Piece, Run } from '../jobs/run.js';
 
 // In milliseconds. New work starts at once, which is all that a small request needs; longer work queues for turns.
 const FIRST_TURN = 1;
-const TURN = 4;
+export const TURN = 4;
+
+/** As `Work`, but it may also have to wait. */
+export type ServedWork = Generator<Piece | undefined | Promise<void>, void, void>;
+
+/** A `Run`, in this thread or another. */
+export interface ServedRun extends Omit<Run, 'push' | 'pushText' | 'end' | 'meters'> {
+  /** For a run that is not set up at once. The other methods do it too. */
+  setUp?(): ServedWork;
+  push(chunk: Uint8Array): ServedWork;
+  pushText(message: Uint8Array): ServedWork;
+  end(lastChunk?: Uint8Array): ServedWork;
+}
 
 /** Where the steps of some work go. */
 export interface Sink {
@@ -31,29 +43,32 @@ export function nextTurn(): Promise<void> {
   });
 }
 
-/** Returns whether the work is done. */
-function takeTurn(work: Work, sink: Sink, duration: number): boolean {
+/** Returns whether the work is done, or what it waits for. */
+function takeTurn(work: ServedWork, sink: Sink, duration: number): boolean | Promise<void> {
   const deadline = performance.now() + duration;
   do {
     if (sink.stopped) throw sink.stopped;
     if (sink.full) return false;
     const step = work.next();
     if (step.done) return true;
+    if (step.value instanceof Promise) return step.value;
     sink.take(step.value);
   } while (performance.now() < deadline);
   return false;
 }
 
-async function takeLaterTurns(work: Work, sink: Sink): Promise<void> {
-  do {
+async function takeLaterTurns(work: ServedWork, sink: Sink, first: false | Promise<void>): Promise<void> {
+  for (let outcome: boolean | Promise<void> = first; outcome !== true; outcome = takeTurn(work, sink, TURN)) {
+    if (outcome) await outcome;
     if (sink.full) await sink.drained();
     await nextTurn();
-  } while (!takeTurn(work, sink, TURN));
+  }
 }
 
 /** Takes all steps of the work, sharing the processor. Gives a promise only if it could not finish at once. */
-export function drive(work: Work, sink: Sink): Promise<void> | undefined {
-  return takeTurn(work, sink, FIRST_TURN) ? undefined : takeLaterTurns(work, sink);
+export function drive(work: ServedWork, sink: Sink): Promise<void> | undefined {
+  const outcome = takeTurn(work, sink, FIRST_TURN);
+  return outcome === true ? undefined : takeLaterTurns(work, sink, outcome);
 }
 
 const NO_OUTPUT: Sink = {

@@ -102,7 +102,10 @@ describe.skipIf(!HAS_SAMPLES)('real captures', () => {
       }
       return value;
     };
-    const reader = new ItemReader(item, arrangementOf(item, {}, {}).framing, { maxMessage: 2 ** 26, readerOf: () => both });
+    const reader = new ItemReader(item, arrangementOf(item, {}, {}).framing, {
+      maxMessage: 2 ** 26,
+      readerOf: () => both,
+    });
     const bytes = new Uint8Array(sampleBytes(file));
     // Records that cannot be wrong stay in bytes, and are not read on the way.
     for (const found of [...reader.push(bytes), ...reader.end()]) {

@@ -34,3 +34,11 @@ test.for([
   expect(() => encoded({ layout }, [[known, unknown, known]])).toThrow(complaint);
   expect(() => layoutOf(layout).encodeOne([known, unknown, known])).toThrow(complaint);
 });
+
+test('encode refuses a field that the [] before it would swallow', () => {
+  const layout = 'x: u8, a: u8[] if x, b: u8';
+  expect(encoded({ layout }, [{ x: 0, b: 3 }])).toEqual(hex('0003'));
+  const complaint = /b .*would be read as part of the \[\] before it/;
+  expect(() => encoded({ layout }, [{ x: 1, a: [2], b: 3 }])).toThrow(complaint);
+  expect(() => layoutOf(layout).encodeOne({ x: 1, a: [2], b: 3 })).toThrow(complaint);
+});

@@ -1,4 +1,5 @@
 import { kernels } from '../../kernels/index.js';
+import { matcherOf } from '../marker.js';
 
 /** Finds offsets in a stream. It keeps no bytes between chunks. */
 export interface Search {
@@ -28,17 +29,9 @@ export function nonzeroSearch(step: number): Search {
   };
 }
 
-/** Knuth-Morris-Pratt: linear whatever the bytes. Matches may overlap. */
+/** Matches may overlap. */
 export function needleSearch(needle: Uint8Array, step: number): Search {
-  // For each length matched, the longest shorter match that ends at the same byte.
-  const fallback = new Int32Array(needle.length + 1);
-  const extend = (length: number, byte: number): number => {
-    let kept = length;
-    while (kept > 0 && needle[kept] !== byte) kept = fallback[kept];
-    return needle[kept] === byte ? kept + 1 : 0;
-  };
-  for (let index = 1; index < needle.length; index++) fallback[index + 1] = extend(fallback[index], needle[index]);
-
+  const extend = matcherOf(needle);
   let matched = 0;
   return {
     scan(chunk: Uint8Array, origin: number): number[] {
@@ -52,7 +45,6 @@ export function needleSearch(needle: Uint8Array, step: number): Search {
         if (matched < needle.length) continue;
         const offset = origin + at + 1 - matched;
         if (offset % step === 0) offsets.push(offset);
-        matched = fallback[matched];
       }
       return offsets;
     },

@@ -171,7 +171,8 @@ export class Walk implements Tools {
   #record(record: Part<RecordAction>, { printer, wishes, picks }: Purpose): void {
     const { coder } = this;
     const { fields, tuple, size } = record;
-    const isPicked = ({ name }: PlannedField): boolean => name !== undefined && (!picks || picks.includes(name));
+    const picked = picks && new Set(picks);
+    const isPicked = ({ name }: PlannedField): boolean => name !== undefined && (picked?.has(name) ?? true);
     const inOrder = !printer || !picks || fields.filter(isPicked).every(({ name }, at) => name === picks[at]);
     const members = (): void => {
       const starts = new Map<string | undefined, () => void>();

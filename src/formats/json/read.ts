@@ -25,6 +25,7 @@ interface Container {
   readonly shape: Shape | undefined;
   readonly value: ListBuilder | object;
   key: string;
+  keys: number;
   /** What the item cost when this was opened. */
   readonly cost: number;
 }
@@ -155,6 +156,8 @@ export class JsonScanner implements Scanner<Batch> {
       throw new BytelaneError('BAD_VALUE', detail, placeOf(this.#tokens.mark));
     }
     this.#charge(COST.string + object.key.length);
+    // Each time that an object doubles, all its keys move at once.
+    if ((++object.keys & (object.keys - 1)) === 0) spend(object.keys);
     this.#expected = 'colon';
   }
 
@@ -172,7 +175,7 @@ export class JsonScanner implements Scanner<Batch> {
     const shape = parent ? shapeWithin(parent) : this.#item;
     const container = token === '{' ? {} : new ListBuilder(shape?.kind === 'list' ? shape.element : undefined);
     this.#charge(COST.container);
-    this.#open.push({ shape, value: container, key: '', cost: this.#cost });
+    this.#open.push({ shape, value: container, key: '', keys: 0, cost: this.#cost });
     this.#expected = token === '[' ? 'first value' : 'first key';
   }
 

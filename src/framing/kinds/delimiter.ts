@@ -1,4 +1,5 @@
 import { STEP } from '../../bytes/limits.js';
+import { findMarker } from '../../bytes/marker.js';
 import { CR, LF } from '../framing.js';
 import { FrameSplitter } from '../splitter.js';
 
@@ -9,13 +10,11 @@ export function indexOfMarker(
   from: number,
   stop: number = bytes.length,
 ): number {
-  for (let at = bytes.indexOf(marker[0], from); at >= 0; at = bytes.indexOf(marker[0], at + 1)) {
-    if (at >= stop) return at;
-    let matched = 1;
-    while (matched < marker.length && bytes[at + matched] === marker[matched]) matched++;
-    if (matched === marker.length) return at;
-  }
-  return -1;
+  const first = bytes.indexOf(marker[0], from);
+  if (first < 0 || first >= stop || marker.length === 1) return first;
+  const end = Math.min(bytes.length, stop + marker.length - 1);
+  const at = findMarker(bytes, first, end, marker);
+  return at + marker.length <= bytes.length ? at : -1;
 }
 
 /**
@@ -55,12 +54,12 @@ export class DelimiterSplitter extends FrameSplitter {
   protected stepFrom(start: number): boolean {
     const { bytes, at, marker } = this;
     const from = Math.max(start, at + this.#searched);
-    // A long marker may nearly match at every byte.
-    const stop = marker.length > 2 && from + STEP < bytes.length ? from + STEP : bytes.length;
+    // Only a single byte is found at the speed of memory.
+    const stop = marker.length > 1 && from + STEP < bytes.length ? from + STEP : bytes.length;
     const end = indexOfMarker(bytes, marker, from, stop);
     if (end >= stop) {
       this.#searched = end - at;
-      this.spend(STEP * marker.length);
+      this.spend(STEP);
       return false;
     }
     const clear = end < 0 ? bytes.length - marker.length + 1 : end;

@@ -1,4 +1,5 @@
 import { STEP } from '../../bytes/limits.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import { WireCopy } from '../stuffing/copies.js';
 import type { Stuffing } from '../stuffing/types.js';
 import { DelimiterSplitter } from './delimiter.js';
@@ -70,6 +71,7 @@ export class StuffedSplitter extends DelimiterSplitter {
 
   protected override take(start: number, end: number, next: number): boolean {
     const stuffing = this.#stuffing;
+    spendOnBytes(2 * (end - start));
     const copied = this.#copy.claim(this, start, end);
     const plain = this.#copy.bytes;
     const plainStart = copied + stuffing.lead;

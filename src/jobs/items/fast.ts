@@ -1,7 +1,11 @@
+import { spend } from '../../bytes/meters.js';
 import { type Bounds, type FastOutput, interpreterFor } from '../../formats/fast/index.js';
 import type { Interpreter } from '../../kernels/interpreter/index.js';
 import type { Node } from '../../layout/index.js';
 import type { Selection } from './selection.js';
+
+/** So many of the interpreter's instructions take about as long as one value on the general path. */
+const FUEL_A_UNIT = 32;
 
 /** How many items `decode` has read on each path. Tests and benchmarks put one in a job's context. */
 export interface Census {
@@ -53,6 +57,7 @@ export class FastLane {
     const { interpreter } = this;
     const before = interpreter.kept;
     interpreter.run(bytes, at, end, origin, most, this.#selection.left);
+    spend(Math.floor(interpreter.fuel / FUEL_A_UNIT));
     this.#selection.left -= interpreter.kept - before;
     if (this.#census) this.#census.fast += interpreter.items;
     // The columns may now end with cells of the item that it gave up.

@@ -6,8 +6,8 @@ import { BYTE_FORMATS } from '../../formats/index.js';
 import { json } from '../../formats/json/index.js';
 import type { Limits, Reader } from '../../formats/types.js';
 import { type Batch, type Loose, parseLayout, type Steps, shapeOf, toBytes } from '../../layout/index.js';
-import type { ByteFormatName } from '../options.js';
 import type { RunSpec, Stage } from '../local-run.js';
+import type { ByteFormatName } from '../options.js';
 
 /** Bytes, or JSON text. Each piece is also a chance to pause. */
 export type Results = Iterable<Uint8Array | string>;

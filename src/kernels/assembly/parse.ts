@@ -49,8 +49,8 @@ function scanValue(at: usize, slot: Slot): usize {
 }
 
 function scanRecord(at: usize, record: usize, slots: u32, lineBased: bool): usize {
-  for (let slot: u32 = 0; slot < slots; slot++) {
-    const slot = slotAt(slot);
+  for (let index: u32 = 0; index < slots; index++) {
+    const slot = slotAt(index);
     at = scanLiteral(at, slot, lineBased);
     if (at === REFUSED) return REFUSED;
     while (isSpace(at, lineBased)) at++;

@@ -24,6 +24,8 @@ export class Interpreter {
   items = 0;
   consumed = 0;
   gaveWay = false;
+  /** And about how many instructions that took. */
+  fuel = 0;
   /** The items whose text or cells wait to be taken. */
   kept = 0;
   readonly #machine: Machine;
@@ -101,7 +103,8 @@ export class Interpreter {
     this.consumed = words[op.OUTCOME / 4 + 2];
     this.#written = words[op.OUTCOME / 4 + 3];
     this.gaveWay = words[op.OUTCOME / 4 + 4] === op.GAVE_WAY;
-    this.#spent += RUN_FUEL + this.consumed + words[op.OUTCOME / 4 + 5];
+    this.fuel = words[op.OUTCOME / 4 + 5];
+    this.#spent += RUN_FUEL + this.consumed + this.fuel;
   }
 
   /** Says whether it wrote any. */
@@ -115,6 +118,7 @@ export class Interpreter {
     this.consumed = this.items * stride;
     this.#written = this.#words[op.OUTCOME / 4 + 3];
     this.gaveWay = false;
+    this.fuel = this.items * width;
     return true;
   }
 

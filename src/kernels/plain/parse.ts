@@ -1,6 +1,6 @@
 import { decimalToLane, isFloat } from '../floats.js';
 import { isWideInteger, laneBounds, laneWriter, viewOf } from '../lanes.js';
-import { isLineBased, type FixedText, literalsOf } from '../template.js';
+import { type FixedText, isLineBased, literalsOf } from '../template.js';
 import type { Lane, Parsed, Template } from '../types.js';
 
 const [TAB, LINE_FEED, RETURN, SPACE] = [0x09, 0x0a, 0x0d, 0x20];

@@ -1,3 +1,4 @@
+import { findMarker } from '../../bytes/marker.js';
 import type { FixedType } from '../../bytes/scalars.js';
 import { readText } from '../../bytes/text.js';
 import { readVarint, varintEnd } from '../../bytes/varint.js';
@@ -7,7 +8,6 @@ import { shapeOf } from '../describe.js';
 import { integerKey } from '../expr/tree.js';
 import { mapperOf } from '../kinds/mapped.js';
 import { spanOf } from '../kinds/measure.js';
-import { findMarker } from '../kinds/runs.js';
 import { numberKey } from '../kinds/scalar.js';
 import { quickReach } from '../mapping/scale.js';
 import type { NumberAction, Part, RunAction, Storage } from '../plan/plan.js';

@@ -1,3 +1,4 @@
+import { findMarker } from '../../bytes/marker.js';
 import { fitterOf, type IntegerRange } from '../../bytes/numbers.js';
 import type { FixedType } from '../../bytes/scalars.js';
 import { putVarint, toUnsigned, varintSize } from '../../bytes/varint.js';
@@ -7,7 +8,6 @@ import { shapeOf } from '../describe.js';
 import { toBytes } from '../kinds/bytes.js';
 import { mapperOf } from '../kinds/mapped.js';
 import { spanOf } from '../kinds/measure.js';
-import { findMarker } from '../kinds/runs.js';
 import { numberKey } from '../kinds/scalar.js';
 import type { NumberAction, Part, RunAction, Storage } from '../plan/plan.js';
 import type { NumberShape } from '../shape.js';

@@ -5,6 +5,7 @@ import type { IntegerRange } from '../../bytes/numbers.js';
 import { mayOverlap } from '../claims.js';
 import { constantChecker } from '../kinds/constants.js';
 import { spanOf } from '../kinds/measure.js';
+import { fieldsAfterOpen } from '../kinds/struct-write.js';
 import { isList } from '../lists.js';
 import type * as Planned from '../plan/plan.js';
 import type { Extent, Holding, Part, Plan, PlannedField } from '../plan/plan.js';
@@ -269,6 +270,11 @@ function writeShifted(code: Code, { inner, order }: Part<Planned.ShiftedAction>,
   return result;
 }
 
+/** Only they check that the members of a union agree, and that nothing is written after a `[]`. */
+function needsClosures(node: StructNode): boolean {
+  return mayOverlap(node) || fieldsAfterOpen(node).length > 0;
+}
+
 /** With `isSure`, room has been made for a part of a fixed size. */
 function writePart(code: Code, part: Part, value: Js, isSure = false): Result {
   switch (part.op) {
@@ -294,8 +300,7 @@ function writePart(code: Code, part: Part, value: Js, isSure = false): Result {
       writeList(code, part, value);
       return { value };
     case 'record':
-      // The members of a union must agree, which only the closures check.
-      if (part.fields.length > MAX_FIELDS || mayOverlap(part.shape.node as StructNode)) return giveUp(code, value);
+      if (part.fields.length > MAX_FIELDS || needsClosures(part.shape.node as StructNode)) return giveUp(code, value);
       if (!code.isLong) writeRecord(code, part, value, isSure);
       else
         call(code, code.constant(compiled(code.program, code.inBits, (own) => writePart(own, part, 'value'))), value);

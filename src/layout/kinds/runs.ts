@@ -1,5 +1,6 @@
 import { Fault } from '../../bytes/fault.js';
 import { STEP } from '../../bytes/limits.js';
+import { findMarker } from '../../bytes/marker.js';
 import { spendOnBytes } from '../../bytes/meters.js';
 import type { Cursor, Read } from '../cursor.js';
 import type { RunAction } from '../plan/plan.js';
@@ -13,19 +14,6 @@ import type { PlanCompiler, ReadCompiler, Skip, WriteCompiler } from './kind.js'
 
 type Make = (cursor: Cursor, start: number, end: number) => unknown;
 
-/** Where the marker first lies, or else the first place at which it still could. */
-export function findMarker(bytes: Uint8Array, start: number, end: number, marker: Uint8Array, unit: number): number {
-  const [first] = marker;
-  let at = start;
-  for (; at + marker.length <= end; at += unit) {
-    if (bytes[at] !== first) continue;
-    let matched = 1;
-    while (matched < marker.length && bytes[at + matched] === marker[matched]) matched++;
-    if (matched === marker.length) break;
-  }
-  return at;
-}
-
 function markedReader({ bytes: marker, text = 'a NUL' }: Marker, unit: number, make: Make): Read {
   return (cursor) => {
     const { at, end, offset } = cursor;
@@ -33,7 +21,7 @@ function markedReader({ bytes: marker, text = 'a NUL' }: Marker, unit: number, m
     for (;;) {
       const [from, stop] = [found, Math.min(end, found + STEP)];
       found = findMarker(cursor.bytes, from, stop, marker, unit);
-      spendOnBytes((found - from) * marker.length);
+      spendOnBytes(4 * (found - from));
       if (stop === end || found + marker.length <= stop) break;
       if (cursor.shouldPause()) return cursor.suspend(found - at);
     }

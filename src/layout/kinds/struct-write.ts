@@ -1,4 +1,4 @@
-import { within } from '../../bytes/fault.js';
+import { Fault, within } from '../../bytes/fault.js';
 import { spend } from '../../bytes/meters.js';
 import { Claims, mayOverlap } from '../claims.js';
 import { isTrue } from '../expr/tree.js';
@@ -31,11 +31,23 @@ function finish(sink: Sink, { size, open, align }: StructNode, start: number, fu
   sink.take(size !== null ? start + size - furthest : open ? 0 : sink.aligned(align) - furthest);
 }
 
+/** Those that come after a field which may take the rest, as in `a: u8[] if x, b: u8`. */
+export function fieldsAfterOpen({ fields }: StructNode): Field[] {
+  const open = fields.findIndex(({ node }) => node.open);
+  return open < 0 ? [] : fields.slice(open + 1).filter(({ node, offset }) => node.size !== 0 && offset === undefined);
+}
+
+function swallowed(): Fault {
+  return new Fault('BAD_VALUE', 'would be read as part of the [] before it; give it a condition, or that field a size');
+}
+
 export function structWriter(node: StructNode, compiler: WriteCompiler): Write {
   const toRow = rowChecker(node, compiler.elementsOf);
   const overlaps = mayOverlap(node);
+  const afterOpen = new Set(fieldsAfterOpen(node));
   const members = node.fields.map((field, index) => ({
     name: field.name,
+    isAfterOpen: afterOpen.has(field),
     isPresent: presenceOf(node, field, compiler),
     reset: field.condition || field.resets ? resetterOf(field) : undefined,
     choose: valueChooser(node, field, compiler),
@@ -53,6 +65,7 @@ export function structWriter(node: StructNode, compiler: WriteCompiler): Write {
     let index = state ? state.index : 0;
     let checkOmission: ((field: Field) => void) | undefined;
     if (!state) sink.claims ??= ownClaims;
+    if (!state && afterOpen.size > 0) sink.hasTakenRest = false;
     if (node.start && !state) sink.scope[node.start.slot] = start / sink.unit;
     try {
       for (; index < members.length; index++) {
@@ -61,6 +74,7 @@ export function structWriter(node: StructNode, compiler: WriteCompiler): Write {
           const isPresent = member.isPresent?.(sink, row) ?? true;
           member.reset?.(sink);
           if (!isPresent) continue;
+          if (member.isAfterOpen && sink.hasTakenRest) throw swallowed();
           sink.at = member.offset < 0 ? sink.aligned(member.align) : start + member.offset;
           if (sink.shouldPause()) return sink.suspend({ row, start, index, furthest, ownClaims });
         }

@@ -1,4 +1,5 @@
 import { Fault, unsuited } from '../../bytes/fault.js';
+import { findMarker } from '../../bytes/marker.js';
 import { invalidText, readText, textBytes } from '../../bytes/text.js';
 import { counted } from '../../errors.js';
 import type { Order } from '../../kernels/types.js';
@@ -7,7 +8,7 @@ import type { Count, Encoding, Marker, TextNode } from '../tree.js';
 import { countText } from './counts.js';
 import type { Kind } from './kind.js';
 import { repeated, sized } from './measure.js';
-import { findMarker, runExtent, runReader, runSkipper, runWriter } from './runs.js';
+import { runExtent, runReader, runSkipper, runWriter } from './runs.js';
 
 const NAME = /^(utf8|latin1|ascii|utf16)(z?)(be|le|cdab|badc)?$/;
 

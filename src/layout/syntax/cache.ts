@@ -1,9 +1,11 @@
 import type { Node } from '../tree.js';
 import type { HeaderFile, Includes, Inclusion } from './c/options.js';
+import { fieldsIn } from './limits.js';
 
 const MAX_LAYOUTS = 64;
-/** Of the layouts and the files that they include. */
+/** Of the layouts and the files that they include. A field counts as many, for its share of the compiled layout. */
 const MAX_CHARACTERS = 16 * 1024 * 1024;
+const CHARACTERS_A_FIELD = 512;
 
 interface Parsed {
   readonly node: Node;
@@ -32,7 +34,7 @@ function parseAnew(key: string, includes: Includes | undefined, parse: (includes
   });
   const lengths = new Map([...lookups.values()].map(([, file]) => [file?.path, file?.text.length ?? 0]));
   const characters = [...lengths.values()].reduce((sum, length) => sum + length, key.length);
-  return { node, lookups: [...lookups.values()], characters };
+  return { node, lookups: [...lookups.values()], characters: characters + CHARACTERS_A_FIELD * fieldsIn(node) };
 }
 
 function forget(key: string): void {

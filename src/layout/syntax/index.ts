@@ -112,6 +112,7 @@ export function parseLayout(text: string, options: ParseOptions = {}): Node {
   return cached(JSON.stringify([order, align, abi, type, define, pack]) + text, options.includes, (includes) => {
     const unmarked = text.replace(/^\ufeff/, '');
     checkLength(unmarked);
+    spend(unmarked.length >> 2);
     return parseText(unmarked, { ...options, includes });
   });
 }

@@ -50,6 +50,11 @@ const extentOf: (node: Node) => Extent = memoized((node: Node): Extent => {
   };
 });
 
+/** With those of a named type at each use. */
+export function fieldsIn(node: Node): number {
+  return extentOf(node).fields;
+}
+
 /** Holds a node to the limits. */
 export function limited<Checked extends Node>(node: Checked, spot: Spot): Checked {
   const { levels, fields } = extentOf(node);

@@ -6,7 +6,7 @@ import { withLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import { preambleOf } from '../../layout/index.js';
 import { type Commands, readCommands } from './commands.js';
-import { checkEnds, FORMAT_OPTIONS, type FeedFormat, readFormat } from './format.js';
+import { checkEnds, type DeviceFormat, FORMAT_OPTIONS, readFormat } from './format.js';
 import { type Poll, readPoll } from './poll.js';
 import { filled, isMapping, readMapping, refuse, within } from './setting.js';
 import { sourceAt } from './sources/index.js';
@@ -24,7 +24,7 @@ const FEED_SETTINGS = {
 const NAME = /^[\w-]{1,64}$/;
 
 /** A feed as the settings declare it. */
-export interface Definition extends FeedFormat {
+export interface Definition extends DeviceFormat {
   readonly name: string;
   readonly source: FeedSource | undefined;
   /** Set only where callers may send. */

@@ -2,8 +2,8 @@ import type { Framing } from '../../framing/syntax.js';
 import type { OptionsOf } from '../../jobs/declare.js';
 import { ItemReader } from '../../jobs/items/reader.js';
 import { arrangementOf, layoutOption } from '../../jobs/layout-option.js';
-import { ITEM_OPTIONS, JOB_OPTIONS } from '../../jobs/options.js';
 import { limitsOf } from '../../jobs/local-run.js';
+import { ITEM_OPTIONS, JOB_OPTIONS } from '../../jobs/options.js';
 import type { WithLayout } from '../../jobs/protocols.js';
 import type { RunContext } from '../../jobs/run.js';
 import type { Node } from '../../layout/index.js';
@@ -13,7 +13,7 @@ import type { FeedSource } from './sources/types.js';
 export const FORMAT_OPTIONS = { framing: JOB_OPTIONS.decode.framing, ...ITEM_OPTIONS } as const;
 
 /** How a device's bytes are read. */
-export interface FeedFormat {
+export interface DeviceFormat {
   readonly item: Node;
   readonly framing: Framing | undefined;
   /** The array whose elements are the items that subscribers get. */
@@ -27,9 +27,9 @@ export interface FeedFormat {
 }
 
 export function readFormat(
-  options: WithLayout<OptionsOf<typeof FORMAT_OPTIONS>> & Pick<FeedFormat, 'stamp' | 'skip'>,
+  options: WithLayout<OptionsOf<typeof FORMAT_OPTIONS>> & Pick<DeviceFormat, 'stamp' | 'skip'>,
   context: RunContext,
-): FeedFormat {
+): DeviceFormat {
   const { item, framing, unroll, ...format } = arrangementOf(
     layoutOption(options, { ...context, isRequest: false }),
     options,
@@ -43,11 +43,11 @@ export function readFormat(
 }
 
 /** Whether a device's whole connection is one item, which is most often a forgotten framing. */
-export function waitsForHangUp({ framing, item }: FeedFormat, { carries }: FeedSource): boolean {
+export function waitsForHangUp({ framing, item }: DeviceFormat, { carries }: FeedSource): boolean {
   return carries !== 'messages' && (framing ? framing.kind === 'message' : item.needsEnd);
 }
 
-export function checkEnds(format: FeedFormat, source: FeedSource): void {
+export function checkEnds(format: DeviceFormat, source: FeedSource): void {
   if (source.carries !== 'endless' || !waitsForHangUp(format, source)) return;
   refuse('a serial line has no end, so its items need one; give it a framing, such as lines');
 }

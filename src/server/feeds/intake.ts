@@ -8,7 +8,7 @@ import type { Feed } from './feed.js';
 import { type LineReader, lineReader } from './line-reader.js';
 import type { Reading } from './publication.js';
 import { type Arrival, Cut, costOf, type Line, timeOfDay } from './sources/line.js';
-import { type Carriage, reasonOf, type FeedSource } from './sources/types.js';
+import { type Carriage, type FeedSource, reasonOf } from './sources/types.js';
 
 const SHUTTING_DOWN = 'the replica that read a source has shut down';
 

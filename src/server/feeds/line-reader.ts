@@ -5,7 +5,7 @@ import { splitterFor } from '../../framing/kinds/index.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/index.js';
-import type { FeedFormat } from './format.js';
+import type { DeviceFormat } from './format.js';
 import { type Reading, readWhole } from './publication.js';
 import type { Arrival } from './sources/line.js';
 import type { Carriage } from './sources/types.js';
@@ -37,7 +37,7 @@ function* reportingSkips(reader: ItemReader, read: () => Reading, damage: Damage
   }
 }
 
-function streamReader(format: FeedFormat, damage: Damage): LineReader {
+function streamReader(format: DeviceFormat, damage: Damage): LineReader {
   const reader = format.reader();
   return {
     get held(): number {
@@ -49,7 +49,7 @@ function streamReader(format: FeedFormat, damage: Damage): LineReader {
 }
 
 /** No frame spans two messages, as they may be lost or overtake one another. */
-function messageReader(format: FeedFormat, damage: Damage): LineReader {
+function messageReader(format: DeviceFormat, damage: Damage): LineReader {
   return {
     held: 0,
     *read({ bytes, peer }: Arrival): Reading {
@@ -86,7 +86,7 @@ function badFrameIn(bytes: Uint8Array, framing: Framing | undefined): [start: nu
 
 /** After a fault it starts afresh, behind the bad frame. */
 class EndlessReader implements LineReader {
-  readonly #format: FeedFormat;
+  readonly #format: DeviceFormat;
   readonly #damage: Damage;
   #reader: ItemReader;
   /** The last of the bytes that the reader has been given: at least those that it has not made sense of. */
@@ -95,7 +95,7 @@ class EndlessReader implements LineReader {
   #given = 0;
   #goodEnd = 0;
 
-  constructor(format: FeedFormat, damage: Damage) {
+  constructor(format: DeviceFormat, damage: Damage) {
     this.#format = format;
     this.#damage = damage;
     this.#reader = format.reader();
@@ -157,7 +157,7 @@ class EndlessReader implements LineReader {
   }
 }
 
-export function lineReader(carries: Carriage, format: FeedFormat, damage: Damage): LineReader {
+export function lineReader(carries: Carriage, format: DeviceFormat, damage: Damage): LineReader {
   if (carries === 'endless') return new EndlessReader(format, damage);
   return (carries === 'stream' ? streamReader : messageReader)(format, damage);
 }

@@ -3,7 +3,7 @@ import { passOn } from '../../framing/wire.js';
 import type { ItemReader } from '../../jobs/items/reader.js';
 import type { Found } from '../../jobs/items/source.js';
 import { lengthOf } from '../../layout/index.js';
-import type { FeedFormat } from './format.js';
+import type { DeviceFormat } from './format.js';
 
 /** Checked items, and undefined for each chance to pause. */
 export type Reading = Iterable<Found | undefined>;
@@ -27,11 +27,11 @@ export function* readWhole(reader: ItemReader, bytes: Uint8Array): Reading {
 }
 
 /** Writes an item as its source sent it: with its header, checksum, stuffing and marker. */
-export function writeFrame(writer: BufferWriter, { framing }: FeedFormat, found: Found, index: number): void {
+export function writeFrame(writer: BufferWriter, { framing }: DeviceFormat, found: Found, index: number): void {
   passOn(writer, framing, found.bytes.subarray(...found.frameAt(index)));
 }
 
-function withTime({ stamp }: FeedFormat, time: number, frames: Uint8Array): Uint8Array {
+function withTime({ stamp }: DeviceFormat, time: number, frames: Uint8Array): Uint8Array {
   if (stamp === undefined) return frames;
   const bytes = Buffer.allocUnsafe(TIME_SIZE + frames.length);
   bytes.set(frames, bytes.writeBigUInt64BE(BigInt(time)));
@@ -39,19 +39,19 @@ function withTime({ stamp }: FeedFormat, time: number, frames: Uint8Array): Uint
 }
 
 /** Decoded only while it is delivered, as the values of a long input would take many times its memory. */
-export function fromFrames(format: FeedFormat, frames: Uint8Array, time: number): Publication {
+export function fromFrames(format: DeviceFormat, frames: Uint8Array, time: number): Publication {
   return { time, read: () => readWhole(format.reader(0), frames), bytes: () => withTime(format, time, frames) };
 }
 
 /** What another replica's `bytes` gave. */
-export function fromReplica(format: FeedFormat, bytes: Uint8Array): Publication {
+export function fromReplica(format: DeviceFormat, bytes: Uint8Array): Publication {
   if (format.stamp === undefined) return fromFrames(format, bytes, 0);
   const time = bytes.subarray(0, TIME_SIZE).reduce((high, byte) => 256 * high + byte, 0);
   return fromFrames(format, bytes.subarray(TIME_SIZE), time);
 }
 
 /** What one chunk or message has given. */
-export function fromItems(format: FeedFormat, founds: readonly Found[], time: number): Publication {
+export function fromItems(format: DeviceFormat, founds: readonly Found[], time: number): Publication {
   return {
     time,
     read: () => founds,

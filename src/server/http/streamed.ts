@@ -1,7 +1,8 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import type { Piece, Run } from '../../jobs/run.js';
+import type { Piece } from '../../jobs/run.js';
 import { Booking } from '../booking.js';
-import { drive, type Sink } from '../turns.js';
+import type { Order } from '../thread/messages.js';
+import { drive, type ServedRun, type Sink } from '../turns.js';
 import type { Body } from './body.js';
 import type { Exchange } from './exchange.js';
 
@@ -32,10 +33,10 @@ export class Delivery implements Sink {
 
 /** The headers wait for the first output, so that a fault before it still gets its status. */
 class LiveDelivery extends Delivery {
-  readonly #run: Run;
+  readonly #run: ServedRun;
   readonly #booking: Booking;
 
-  constructor(exchange: Exchange, run: Run, booking: Booking) {
+  constructor(exchange: Exchange, run: ServedRun, booking: Booking) {
     super(exchange);
     this.#run = run;
     this.#booking = booking;
@@ -60,9 +61,9 @@ class LiveDelivery extends Delivery {
 const SATISFIED = new Error('the job needs no more input');
 
 /** `stream=true`: answers while a body of any length arrives. */
-export async function answerStreamed(body: Body, start: () => Run): Promise<void> {
+export async function answerStreamed(body: Body, order: Order): Promise<void> {
   const { exchange } = body;
-  const run = start();
+  const run = exchange.service.runs.start(order);
   const booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
   const delivery = new LiveDelivery(exchange, run, booking);
   const afterChunk = (): undefined => {
@@ -72,6 +73,7 @@ export async function answerStreamed(body: Body, start: () => Run): Promise<void
     if (run.satisfied) throw SATISFIED;
   };
   try {
+    if (run.setUp) await drive(run.setUp(), delivery);
     await body
       .read((chunk) => drive(run.push(chunk), delivery)?.then(afterChunk) ?? afterChunk())
       .catch((error: unknown) => {

@@ -1,8 +1,10 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import type { Piece, Run, Work } from '../../jobs/run.js';
+import { NotBrief } from '../../bytes/meters.js';
+import type { Piece } from '../../jobs/run.js';
 import { Booking } from '../booking.js';
 import { costOf } from '../outbox.js';
-import { drive, type Sink } from '../turns.js';
+import type { Order } from '../thread/messages.js';
+import { drive, type ServedRun, type ServedWork, type Sink } from '../turns.js';
 import type { Body } from './body.js';
 import { collectBody } from './collect.js';
 import type { Exchange } from './exchange.js';
@@ -11,7 +13,7 @@ import { Delivery } from './streamed.js';
 /** The most output that is kept while the job may still fail. */
 const HOLD = 8 * 2 ** 20;
 
-function* runOver(run: Run, chunks: readonly Uint8Array[]): Work {
+function* runOver(run: ServedRun, chunks: readonly Uint8Array[]): ServedWork {
   for (let index = 0; index < chunks.length - 1 && !run.satisfied; index++) {
     yield* run.push(chunks[index]);
     yield undefined;
@@ -23,7 +25,7 @@ function* runOver(run: Run, chunks: readonly Uint8Array[]): Work {
  * Whether the job keeps this chunk as the start of a long item. Such an item is a view of a body that is in one buffer,
  * but from chunks each run would copy it. Other jobs are better off with the chunks, which joining would leave as garbage.
  */
-function startsLongItem(run: Run, first: Uint8Array): boolean {
+function startsLongItem(run: ServedRun, first: Uint8Array): boolean {
   try {
     run.discardOutput();
     for (const _step of run.push(first)) if (run.stats.items > 0) return false;
@@ -42,16 +44,16 @@ class Trial implements Sink {
   /** Whether all of the output is here. */
   complete = true;
   length = 0;
+  readonly run: ServedRun;
+  readonly booking: Booking;
   readonly #exchange: Exchange;
-  readonly #run: Run;
-  readonly #booking: Booking;
   readonly #pieces: Piece[] = [];
   #cost = 0;
 
-  constructor(exchange: Exchange, run: Run, booking: Booking) {
+  constructor(exchange: Exchange, run: ServedRun) {
     this.#exchange = exchange;
-    this.#run = run;
-    this.#booking = booking;
+    this.run = run;
+    this.booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
   }
 
   get stopped(): Error | undefined {
@@ -62,7 +64,7 @@ class Trial implements Sink {
 
   take(piece: Piece | undefined): void {
     if (piece) this.#keep(piece);
-    this.#booking.bookMemory();
+    this.booking.bookMemory();
   }
 
   *replay(): Generator<Piece, void, void> {
@@ -84,7 +86,7 @@ class Trial implements Sink {
     account.add(costOf(piece));
     if (this.#cost <= HOLD && !account.overdrawn) return;
     this.complete = false;
-    this.#run.discardOutput();
+    this.run.discardOutput();
     this.release();
   }
 }
@@ -93,31 +95,40 @@ class Trial implements Sink {
  * Gives a whole 200 or an error status. The status cannot be sent before the last byte has proved good, and the output
  * may be many times the input, so a job with a long output runs twice: once for its faults, and once for the client.
  */
-export async function answerWhole(body: Body, start: () => Run, vet: (chunks: Uint8Array[]) => void): Promise<void> {
+export async function answerWhole(body: Body, order: Order, vet?: (chunks: Uint8Array[]) => void): Promise<void> {
   const { exchange } = body;
-  const run = start();
-  const booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
-  const trial = new Trial(exchange, run, booking);
-  let rerun: Run | undefined;
+  const { runs } = exchange.service;
+  let trial = new Trial(exchange, runs.start(order, true));
+  let rerun: ServedRun | undefined;
   try {
-    const chunks = await collectBody(body, (first) => startsLongItem(start(), first));
-    vet(chunks);
-    await drive(runOver(run, chunks), trial);
+    if (trial.run.setUp) await drive(trial.run.setUp(), trial);
+    const chunks = await collectBody(body, (first) => !trial.run.setUp && startsLongItem(runs.start(order), first));
+    vet?.(chunks);
+    try {
+      await drive(runOver(trial.run, chunks), trial);
+    } catch (thrown) {
+      if (!(thrown instanceof NotBrief)) throw thrown;
+      trial.release();
+      trial.booking.cancel();
+      trial = new Trial(exchange, runs.repeat(order));
+      await drive(runOver(trial.run, chunks), trial);
+    }
+    const { run, booking, complete } = trial;
     const headers: OutgoingHttpHeaders = { 'content-type': run.contentType };
     if (run.skips) headers['bytelane-skipped'] = run.stats.skipped;
     booking.close();
-    if (trial.complete) headers['content-length'] = trial.length;
+    if (complete) headers['content-length'] = trial.length;
     else {
       // It cannot be refused half way, so it pays beforehand for what the first run needed.
       exchange.account.add(booking.peak);
       exchange.account.check();
-      rerun = start();
+      rerun = run.setUp ? runs.repeat(order) : runs.start(order);
     }
     exchange.begin(200, headers);
     await drive(rerun ? runOver(rerun, chunks) : trial.replay(), new Delivery(exchange));
   } finally {
     trial.release();
-    booking.close();
+    trial.booking.close();
     rerun?.close();
   }
   await exchange.finish();

@@ -1,7 +1,7 @@
-import type { Piece, Run, Work } from '../../jobs/run.js';
+import type { Piece } from '../../jobs/run.js';
 import { Booking } from '../booking.js';
 import type { Service } from '../service.js';
-import { drive, type Sink } from '../turns.js';
+import { drive, type ServedRun, type ServedWork, type Sink } from '../turns.js';
 import { type Channel, type Listener, NORMAL_CLOSURE } from './channel.js';
 
 const CLOSED = new Error('the WebSocket has closed');
@@ -15,18 +15,19 @@ interface Message {
 export class Session implements Listener, Sink {
   stopped: Error | undefined;
   readonly #channel: Channel;
-  readonly #run: Run;
+  readonly #run: ServedRun;
   readonly #booking: Booking;
   #inbox: Message[] = [];
   #working = false;
   /** Set when the input has ended: what to do after the last answer. */
   #close: (() => void) | undefined;
 
-  constructor(service: Service, channel: Channel, run: Run) {
+  constructor(service: Service, channel: Channel, run: ServedRun) {
     this.#channel = channel;
     this.#run = run;
     this.#booking = new Booking(run, channel.account, service.metrics.totals);
-    channel.sendsText = run.outputIsText;
+    // Messages wait meanwhile, and a fault in the layout is told without one.
+    if (run.setUp) this.#proceed();
   }
 
   get full(): boolean {
@@ -88,8 +89,10 @@ export class Session implements Listener, Sink {
     else this.#channel.resume();
   }
 
-  *#answerInbox(): Work {
+  *#answerInbox(): ServedWork {
     const run = this.#run;
+    if (run.setUp) yield* run.setUp();
+    this.#channel.sendsText = run.outputIsText;
     // Messages may still be added while this waits for a turn.
     for (const { bytes, isBinary } of this.#inbox) {
       if (!isBinary && bytes.length === 0) {

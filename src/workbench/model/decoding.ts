@@ -21,8 +21,8 @@ import {
   shapeOf,
   type Typed,
 } from '../../layout/index.js';
-import { type TableColumn, columnFinder, columnsOf, pathOf, stepsOf } from './columns.js';
-import { foundIn, type Item, ItemIndex, mapOnWire, type Capture, untilFault } from './items.js';
+import { columnFinder, columnsOf, pathOf, stepsOf, type TableColumn } from './columns.js';
+import { type Capture, foundIn, type Item, ItemIndex, mapOnWire, untilFault } from './items.js';
 import { Rows } from './rows.js';
 import type { DecodeOptions } from './settings.js';
 

@@ -1,6 +1,6 @@
 import { partAt, shortened } from '../../formats/preview.js';
 import type { Shape } from '../../layout/index.js';
-import { type TableColumn, columnsOf } from './columns.js';
+import { columnsOf, type TableColumn } from './columns.js';
 import { firstArraySeries, type Series, seriesOver } from './series.js';
 
 const MOST_ITEMS = 1000;

@@ -1,4 +1,4 @@
-import { reported, type PathPart } from '../../bytes/fault.js';
+import { type PathPart, reported } from '../../bytes/fault.js';
 import type { Place } from '../../errors.js';
 import type { List } from '../../formats/preview.js';
 import { rebatched, Selection } from '../../jobs/items/selection.js';
@@ -19,7 +19,7 @@ import {
   type Unrolling,
   unrollingOf,
 } from '../../layout/index.js';
-import { lastWhere, type Capture } from './items.js';
+import { type Capture, lastWhere } from './items.js';
 
 export interface RowOptions {
   readonly branch?: string;

@@ -12,7 +12,7 @@ import {
   type Steps,
   type Typed,
 } from '../../layout/index.js';
-import { type TableColumn, columnsOf, labelOf } from './columns.js';
+import { columnsOf, labelOf, type TableColumn } from './columns.js';
 import type { Decoding, Selection } from './decoding.js';
 
 export interface Line {

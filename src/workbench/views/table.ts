@@ -1,6 +1,6 @@
 import { typeName, unitOf } from '../../layout/index.js';
 import { clamp, dataAt, el, withAttributes } from '../dom.js';
-import { type TableColumn, colourClass, labelOf } from '../model/columns.js';
+import { colourClass, labelOf, type TableColumn } from '../model/columns.js';
 import { gridMove, VirtualRows } from './virtual-rows.js';
 
 export interface Records {

@@ -28,6 +28,7 @@ export class Meter {
 
   /** For each token of a file, once. */
   admit(token: Token): void {
+    if (token.file.includedAt) spend(1);
     this.#tokens += 1 + (token.text.length >> 5);
     if (this.#tokens <= MAX_TOKENS) return;
     tooLarge(token, 'a header has at most 1,500,000 tokens, with all that it includes; leave out what is not needed');

@@ -6,7 +6,7 @@ import { BytelaneError } from '../../../errors.js';
 import type { Declarations } from '../../../jobs/declare.js';
 import { type HostAndPort, readHostAndPort, refuseUrl, spellHostAndPort, splitUrl } from './address.js';
 import { Line } from './line.js';
-import type { DialledSource, ListeningSource, FeedSource } from './types.js';
+import type { DialledSource, FeedSource, ListeningSource } from './types.js';
 
 /** Asked of the system, which may grant less. What overflows it is lost before we can know. */
 const RECEIVE_BUFFER = 4 * 2 ** 20;
