@@ -7,9 +7,9 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { type Figure, withServer } from './soak/bench.js';
 import { crowd } from './soak/crowd.js';
-import { withstands } from './soak/hostile.js';
+import { summaryOfRequests, withstands } from './soak/hostile.js';
 import { deafRequest, deafWebSocket, emptyPromises, longJob, tenfold } from './soak/large.js';
-import { linearity } from './soak/linear.js';
+import { linearity, summaryOfGrowth } from './soak/linear.js';
 import { REQUESTS } from './soak/requests.js';
 
 const PAGE = fileURLToPath(new URL('../docs/operations.md', import.meta.url));
@@ -40,10 +40,15 @@ const lines = [
 ];
 console.log(lines.join('\n'));
 
-function record(figures: Figure[]): void {
-  lines.push(...figures.map(rowOf));
+function show(figures: Figure[]): Figure[] {
   console.log(figures.map(rowOf).join('\n'));
   if (figures.some(({ holds }) => holds === false)) process.exitCode = 1;
+  return figures;
+}
+
+/** Shows them, and keeps them for the docs. */
+function record(figures: Figure[]): void {
+  lines.push(...show(figures).map(rowOf));
 }
 
 function isChosen(name: string): boolean {
@@ -54,9 +59,15 @@ if (isChosen('large')) {
   for (const scenario of [longJob, tenfold, deafWebSocket, emptyPromises]) record(await withServer([], scenario));
   for (const layout of ['f32', 'f32[]']) record(await withServer([], (server) => deafRequest(server, layout)));
 }
+const requests: Figure[] = [];
 for (const [name, make] of Object.entries(REQUESTS))
-  if (isChosen(`request ${name}`)) record(await withstands(name, make()));
-if (isChosen('linear')) for await (const figure of linearity()) record([figure]);
+  if (isChosen(`request ${name}`)) requests.push(...show(await withstands(name, make())));
+if (requests.length > 0) record(summaryOfRequests(requests));
+if (isChosen('linear')) {
+  const growths: Figure[] = [];
+  for await (const figure of linearity()) growths.push(...show([figure]));
+  record(summaryOfGrowth(growths));
+}
 if (isChosen('crowd')) record(await crowd(websockets, seconds));
 
 if (values.write) {

@@ -14,6 +14,18 @@ export interface Figure {
   readonly measured: string;
   readonly bound?: string;
   readonly holds?: boolean;
+  /** The numbers in `measured`. */
+  readonly parts?: readonly number[];
+}
+
+/** One line for each part of many like figures: its worst. Those that miss their bound are kept beside these. */
+export function worstOf(
+  figures: Figure[],
+  parts: readonly (readonly [what: string, bound: number, unit: string])[],
+): Figure[] {
+  const worst = (index: number): number => Math.max(...figures.map((figure) => figure.parts?.[index] ?? 0));
+  const lines = parts.map(([what, bound, unit], index) => atMost(what, worst(index), bound, unit));
+  return [...lines, ...figures.filter(({ holds }) => holds === false)];
 }
 
 export function spell(value: number, unit = ''): string {

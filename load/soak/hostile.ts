@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { metric, type ServerProcess } from '../../test/support/server-process.js';
-import { type Figure, MiB, memoryOf, probe, processorTimeOf, spell, withServer } from './bench.js';
+import { type Figure, MiB, memoryOf, probe, processorTimeOf, spell, withServer, worstOf } from './bench.js';
 import type { Hostile } from './requests.js';
 
 const SECONDS = 20;
@@ -57,11 +57,20 @@ async function measure(server: ServerProcess, what: string, hostile: Hostile): P
       what,
       measured,
       bound,
+      parts: [seconds, stall, (100 * memory) / room],
       holds: outcome === expected && seconds <= SECONDS && stall <= STALL && memory <= room,
     };
   } catch {
     return { what, measured: 'the server ended', bound, holds: false };
   }
+}
+
+export function summaryOfRequests(figures: Figure[]): Figure[] {
+  return worstOf(figures, [
+    [`${figures.length} costly requests: the longest wait for the expected answer`, SECONDS, 's'],
+    ['Costly requests: the longest stall', STALL, 'ms'],
+    ['Costly requests: the highest memory, as a share of 1.5 × `max-buffered` + 250 MiB', 100, '%'],
+  ]);
 }
 
 /** Its answer, its time, the longest stall and the peak memory, on a server of its own. */

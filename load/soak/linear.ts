@@ -1,17 +1,18 @@
 // Ten times the input may take twelve times as long. The work meter's count is exact, but does not see into kernels,
 // so processor time is held to the same bound.
+import { BufferPool } from '../../src/bytes/pool.js';
 import { BytelaneError } from '../../src/errors.js';
 import type { GivenOptions } from '../../src/jobs/declare.js';
 import { PROTOCOL_NAMES } from '../../src/jobs/protocols.js';
 import { startJob } from '../../src/jobs/start.js';
 import { outputOf } from '../../test/generators/run.js';
 import { HAS_SAMPLES, SAMPLES, sampleBytes } from '../harness/samples.js';
-import { type Figure, spell } from './bench.js';
+import { type Figure, median, spell, worstOf } from './bench.js';
 import { noise } from './requests.js';
 
 const SMALL = 2 ** 18;
 const CHUNK = 16_384;
-const ROUNDS = 5;
+const ROUNDS = 9;
 const BOUND = 12;
 
 const FRAMINGS = [
@@ -19,6 +20,8 @@ const FRAMINGS = [
   ...['lines', 'delimiter:0d0a', 'cobs', 'slip', 'hdlc,check=crc16-x25', 'layout,check=crc32', 'message'],
 ];
 const ITEM = `"${'c07e7d00'.repeat(6)}"`;
+
+const pool = new BufferPool();
 
 interface Cost {
   readonly work: number;
@@ -28,7 +31,7 @@ interface Cost {
 }
 
 function costOf(options: GivenOptions, input: Uint8Array): Cost {
-  const run = startJob('decode', options, { isRequest: true });
+  const run = startJob('decode', options, { isRequest: true, pool });
   const before = process.cpuUsage();
   let at = 0;
   try {
@@ -43,13 +46,15 @@ function costOf(options: GivenOptions, input: Uint8Array): Cost {
 }
 
 function growth(what: string, options: GivenOptions, small: Uint8Array, large: Uint8Array): Figure {
-  const rounds = Array.from({ length: ROUNDS }, () => [costOf(options, small), costOf(options, large)]);
-  const [[first, second]] = rounds;
+  const [first, second] = [costOf(options, small), costOf(options, large)];
   if (!second.isWhole) return { what, measured: 'ends early, at a fault' };
-  const best = (size: number): number => Math.min(...rounds.map((round) => round[size].microseconds));
-  const [work, time] = [second.work / Math.max(1, first.work), best(1) / best(0)];
+  // Ten short runs are timed together, as one alone often misses the collections that a long one cannot.
+  const mean = (): number =>
+    Array.from({ length: 10 }, () => costOf(options, small).microseconds).reduce((sum, each) => sum + each) / 10;
+  const time = median(Array.from({ length: ROUNDS }, () => costOf(options, large).microseconds / mean()));
+  const work = second.work / Math.max(1, first.work);
   const measured = `${second.work > 0 ? `${spell(work, '×')} the work, ` : ''}${spell(time, '×')} the time`;
-  return { what, measured, bound: spell(BOUND, '×'), holds: work <= BOUND && time <= BOUND };
+  return { what, measured, parts: [work, time], bound: spell(BOUND, '×'), holds: work <= BOUND && time <= BOUND };
 }
 
 function onGoodData(name: string, options: GivenOptions, unit: Buffer): Figure {
@@ -59,6 +64,13 @@ function onGoodData(name: string, options: GivenOptions, unit: Buffer): Figure {
 
 function onNoise(name: string, options: GivenOptions): Figure {
   return growth(`Tenfold noise: \`${name}\``, options, noise(SMALL), noise(10 * SMALL));
+}
+
+export function summaryOfGrowth(figures: Figure[]): Figure[] {
+  return worstOf(figures, [
+    [`Ten times the input, in ${figures.filter(({ parts }) => parts).length} cases: the most work`, BOUND, '×'],
+    ['Ten times the input: the most time', BOUND, '×'],
+  ]);
 }
 
 export async function* linearity(): AsyncGenerator<Figure> {

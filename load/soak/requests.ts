@@ -172,7 +172,7 @@ export const REQUESTS: Readonly<Record<string, () => Hostile>> = {
       ),
     ),
   'where with long expressions': () =>
-    decode({ layout: 'a:u8', where: each(64, () => `${each(60, () => 'a', '+')}<1`) }, zeros(MiB / 64)),
+    refused(decode({ layout: 'a:u8', where: each(64, () => `${each(60, () => 'a', '+')}<1`) }, zeros(MiB / 64))),
   'where with wide shifts': () =>
     refused(
       decode({ layout: 'a:u8', where: each(64, () => `${each(20, () => '(a<<4000)', '+')}>0`) }, noise(MiB / 64)),

@@ -38,7 +38,7 @@ export class NotBrief extends Error {}
 
 /** For one who asks over the network. docs/limits.md lists them. */
 export function requestBounds(maxMessage: number): Bounds {
-  return { step: 2 ** 19, free: 2 ** 24, eachByte: 96, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20) };
+  return { step: 2 ** 19, free: 2 ** 24, eachByte: 64, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20) };
 }
 
 function tooLarge(detail: string): BytelaneError {

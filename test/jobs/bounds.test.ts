@@ -97,7 +97,7 @@ test.each([
 
 test('work that the input does not pay for is refused', () => {
   const options = { layout: '{ a: varint[60000] } size u8 loose' };
-  expect(requested('decode', options, zeros(9), { free: MANY }).problem?.detail).toMatch(/256 for each byte/);
+  expect(requested('decode', options, zeros(9), { free: MANY }).problem?.detail).toMatch(/64 for each byte/);
 });
 
 test('an expression that cannot pause is refused in a request only', () => {

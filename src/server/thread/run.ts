@@ -4,6 +4,8 @@ import type { ServedRun, ServedWork } from '../turns.js';
 import type { Call, Reply, Start } from './messages.js';
 import type { Thread } from './thread.js';
 
+const COPIED_A_STEP = 2 ** 20;
+
 /** A run in the worker thread. What it says of itself is as of its last reply. */
 export class ThreadRun implements ServedRun {
   readonly contentType: string = '';
@@ -51,7 +53,12 @@ export class ThreadRun implements ServedRun {
 
   *#give(method: 'push' | 'pushText' | 'end', chunk: Uint8Array): ServedWork {
     yield* this.setUp();
-    yield* this.#call({ method, bytes: new Uint8Array(chunk) }, chunk.length);
+    const bytes = new Uint8Array(chunk.length);
+    for (let at = 0; at < chunk.length; at += COPIED_A_STEP) {
+      bytes.set(chunk.subarray(at, at + COPIED_A_STEP), at);
+      yield undefined;
+    }
+    yield* this.#call({ method, bytes }, chunk.length);
   }
 
   /** `copied` bytes count as held until the call is done. */
