@@ -10,9 +10,12 @@ import { HAS_SAMPLES, SAMPLES, sampleBytes } from '../harness/samples.js';
 import { type Figure, median, spell, worstOf } from './bench.js';
 import { noise } from './requests.js';
 
-const SMALL = 2 ** 18;
+/** The smaller input, and its size where that would take under 5 ms: too little to time, and all within the cache. */
+const [SMALL, LARGER] = [2 ** 17, 2 ** 22];
+const QUICK = 5000;
 const CHUNK = 16_384;
-const ROUNDS = 9;
+/** Rounds go on for so many milliseconds. */
+const TIMED = 1000;
 const BOUND = 12;
 
 const FRAMINGS = [
@@ -45,25 +48,32 @@ function costOf(options: GivenOptions, input: Uint8Array): Cost {
   return { work: run.meters.work, microseconds: user + system, isWhole: at + CHUNK >= input.length };
 }
 
-function growth(what: string, options: GivenOptions, small: Uint8Array, large: Uint8Array): Figure {
+function growth(what: string, options: GivenOptions, make: (size: number, times: number) => Uint8Array): Figure {
+  const [, warm] = [0, 1].map(() => costOf(options, make(SMALL, 1)));
+  const size = warm.microseconds < QUICK ? LARGER : SMALL;
+  const [small, large] = [make(size, 1), make(size, 10)];
   const [first, second] = [costOf(options, small), costOf(options, large)];
   if (!second.isWhole) return { what, measured: 'ends early, at a fault' };
   // Ten short runs are timed together, as one alone often misses the collections that a long one cannot.
   const mean = (): number =>
     Array.from({ length: 10 }, () => costOf(options, small).microseconds).reduce((sum, each) => sum + each) / 10;
-  const time = median(Array.from({ length: ROUNDS }, () => costOf(options, large).microseconds / mean()));
+  const ratios: number[] = [];
+  for (const end = performance.now() + TIMED; performance.now() < end || ratios.length < 3; )
+    ratios.push(costOf(options, large).microseconds / mean());
+  const time = median(ratios);
   const work = second.work / Math.max(1, first.work);
   const measured = `${second.work > 0 ? `${spell(work, '×')} the work, ` : ''}${spell(time, '×')} the time`;
   return { what, measured, parts: [work, time], bound: spell(BOUND, '×'), holds: work <= BOUND && time <= BOUND };
 }
 
 function onGoodData(name: string, options: GivenOptions, unit: Buffer): Figure {
-  const size = unit.length * Math.ceil(SMALL / unit.length);
-  return growth(`Tenfold good data: \`${name}\``, options, Buffer.alloc(size, unit), Buffer.alloc(10 * size, unit));
+  return growth(`Tenfold good data: \`${name}\``, options, (size, times) =>
+    Buffer.alloc(times * unit.length * Math.ceil(size / unit.length), unit),
+  );
 }
 
 function onNoise(name: string, options: GivenOptions): Figure {
-  return growth(`Tenfold noise: \`${name}\``, options, noise(SMALL), noise(10 * SMALL));
+  return growth(`Tenfold noise: \`${name}\``, options, (size, times) => noise(times * size));
 }
 
 export function summaryOfGrowth(figures: Figure[]): Figure[] {

@@ -39,27 +39,23 @@ export const quickWriter: (item: Node) => QuickWrite = memoized((item: Node): Qu
   const write = generateWrite(planOf(item));
   // A getter of one item may encode another, and the generated code has one set of slots.
   let isBusy = false;
+  const progress = { index: 0 };
   return (sink, items, from) => {
     if (isBusy) return from;
-    let index = from;
-    let at = sink.at;
+    progress.index = from;
     isBusy = true;
     try {
-      for (; index < items.length; index++) {
-        sink.itemStart = at;
-        const end = write(sink, at, items[index]);
-        if (end === undefined) break;
-        at = end;
-      }
+      write(sink, sink.at, items, progress);
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
     } finally {
       isBusy = false;
     }
+    const end = sink.itemStart;
     sink.at = 0;
-    sink.take(at);
-    if (sink.used > at) sink.truncate(at);
-    return index;
+    sink.take(end);
+    if (sink.used > end) sink.truncate(end);
+    return progress.index;
   };
 });
 

@@ -30,12 +30,13 @@ import { termCode, truth } from './terms.js';
 import { fits, makeRoom, RELOAD, writeLoneLeaf, writeNumber, writeRun } from './write-leaves.js';
 
 /** Writes the value at `at` and gives its end; or gives undefined, or throws a Fault, to give it up. */
-export type GeneratedWrite = (sink: Sink, at: number, value: unknown) => number | undefined;
+type GeneratedWrite = (sink: Sink, at: number, value: unknown) => number | undefined;
 
 /** Beyond this, a place in bits may be no 32-bit integer. */
 const LAST_STREAMED = 2 ** 27;
 /** As in the closures, which keep the payloads of NaNs only from this length on. */
 const MIN_BULK = 16;
+const AHEAD = 4096;
 
 function compiled(program: Program, inBits: boolean, body: (code: Code) => void): GeneratedWrite {
   const code = new Code(program, inBits);
@@ -163,21 +164,21 @@ function isRowLike(value: object): boolean {
   return !isList(value) && !(value instanceof Numeral);
 }
 
-function checkRow(code: Code, row: Js, names: readonly string[]): void {
+/** Gives a variable with the number of its keys. */
+function checkRow(code: Code, row: Js): Js {
   code.giveUp(
     `typeof ${row} !== 'object' || ${row} === null || (${row}.constructor !== Object && !${code.call(isRowLike, row)})`,
   );
-  // Keys mostly come in the layout's order, which spares the look-up. As keys, names compare by identity.
-  const keys = Object.keys(Object.fromEntries(names.map((name) => [name, true])));
-  const [index, known] = [code.variable('0'), code.constant(new Set(names))];
-  code.add(`for (const key in ${row}) if (key !== ${code.constant(keys)}[${index}++] && !${known}.has(key)) return;`);
+  const keys = code.variable('0');
+  code.add(`for (const _ in ${row}) ${keys}++;`);
+  return keys;
 }
 
 function writeRecord(code: Code, part: Part<Planned.RecordAction>, row: Js, isSure: boolean): void {
   const { fields, size, tuple } = part;
   const names = fields.flatMap(({ name }) => name ?? []);
   if (tuple) code.giveUp(`!Array.isArray(${row}) || ${row}.length !== ${names.length}`);
-  else checkRow(code, row, names);
+  const keysLeft = tuple ? undefined : checkRow(code, row);
   if (size !== null && !isSure) makeRoom(code, size);
   const start = code.variable('at');
   if (part.start !== undefined) code.add(`${code.cell(`start ${part.start}`)} = at;`);
@@ -192,6 +193,7 @@ function writeRecord(code: Code, part: Part<Planned.RecordAction>, row: Js, isSu
           ? code.call(getField, row, literal(name))
           : `${row}[${literal(name)}]`;
     const given = code.variable(member);
+    if (keysLeft && name !== undefined) code.add(`if (${given} !== undefined) ${keysLeft}--;`);
     const isPresent = condition && code.variable(truth(code, termCode(code, condition)));
     reset(code, condition ? [...field.slots, ...field.resets] : field.resets);
     code.block(isPresent ? `if (${isPresent})` : '', () => {
@@ -201,6 +203,8 @@ function writeRecord(code: Code, part: Part<Planned.RecordAction>, row: Js, isSu
     });
     if (isPresent) code.add(`else if (${given} !== undefined && ${given} !== null) return;`);
   }
+  // A key that no field has taken is unknown, or undefined.
+  if (keysLeft) code.giveUp(`${keysLeft} !== 0`);
   code.add(size === null ? alignCode('sink', part.endAlign) : `at = ${start} + ${size};`);
 }
 
@@ -333,9 +337,23 @@ function writePart(code: Code, part: Part, value: Js, isSure = false): Result {
   }
 }
 
-export function generateWrite(plan: Plan): GeneratedWrite {
-  return compiled(new Program(plan), false, (code) => {
+/**
+ * Writes the items from `progress.index` on, and stops at one that it gives up. That index and `sink.itemStart` then
+ * say where it has got to, also after a Fault.
+ */
+export type WriteItems = (sink: Sink, at: number, items: ArrayLike<unknown>, progress: { index: number }) => void;
+
+export function generateWrite(plan: Plan): WriteItems {
+  const code = new Code(new Program(plan));
+  code.add('let { bytes, view } = sink;');
+  code.block('for (let { index } = progress; ; progress.index = ++index)', () => {
+    code.add('sink.itemStart = at;');
+    code.giveUp('index >= items.length');
+    // Room for many items at once is quicker made than room for each field.
+    if (plan.item.size === null)
+      code.block(`if (at + ${AHEAD / 16} > sink.used && index + 16 < items.length)`, () => makeRoom(code, AHEAD));
     code.add(`${code.cell('fixed')} = 0;`);
-    writeHolding(code, { part: plan.item, slots: [], resets: [] }, 'value');
+    writeHolding(code, { part: plan.item, slots: [], resets: [] }, code.variable('items[index]'));
   });
+  return code.compile('sink, at, items, progress');
 }
