@@ -38,7 +38,8 @@ export interface Report {
   /** The processor, the runtime and the kernel path. */
   readonly machine: string;
   readonly date: string;
-  readonly results: readonly Result[];
+  /** Each with the id of its row. */
+  readonly results: readonly (Result & { readonly id: string })[];
 }
 
 export type SuiteName = 'bench' | 'load';

@@ -2,7 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { measureHere, startApart } from './apart.js';
 import { compareRows } from './compare.js';
 import { FILTERS, FLAGS } from './flags.js';
-import { type Result, type Row, type SuiteName, saveReport } from './results.js';
+import { type Report, type Result, type Row, type SuiteName, saveReport } from './results.js';
 import { linesOf } from './table.js';
 
 async function describeMachine(): Promise<string> {
@@ -39,11 +39,11 @@ export async function runSuite(suite: SuiteName, rows: readonly Row[]): Promise<
   const machine = await describeMachine();
   console.log(machine);
   if (FLAGS.against !== undefined) process.exit((await compareRows(chosen, FLAGS.against)) ? 0 : 1);
-  const results: Result[] = [];
+  const results: Report['results'][number][] = [];
   for (const row of chosen) {
     for (const result of await measureApart(row)) {
       print(row, result);
-      results.push(result);
+      results.push({ id: row.id, ...result });
     }
   }
   if (FILTERS.length > 0 || FLAGS.cpu) return;

@@ -20,10 +20,11 @@ async function startFeed(): Promise<Server> {
 }
 
 /** The median and the 99th percentile come from the same rounds. */
-async function delayFigures(rigs: readonly Rig[]): Promise<[p50: Figure[], p99: Figure[]]> {
+async function delayFigures(rigs: readonly Rig[], target?: number): Promise<[p50: Figure[], p99: Figure[]]> {
   const p99 = NAMES.map((name) => ({ name, samples: [] as number[] }));
   const contenders = rigs.map((rig, index) => ({
     name: NAMES[index],
+    target: index === 2 ? target : undefined,
     async sample(): Promise<number> {
       const delays = await rig.delays(DELAY_SECONDS);
       p99[index].samples.push(quantile(delays, 0.99));
@@ -33,7 +34,7 @@ async function delayFigures(rigs: readonly Rig[]): Promise<[p50: Figure[], p99: 
   return [await alternate(contenders, ROUNDS), p99];
 }
 
-function feedRow(subscribers: number, window: number, target?: number): Row {
+function feedRow(subscribers: number, window: number, target?: number, delayTarget?: number): Row {
   const work = `Feed: TCP frames to JSON for ${subscribers === 1 ? '1 subscriber' : `${subscribers} subscribers`}`;
   const measure = async (): Promise<Result[]> => {
     const servers = await Promise.all([startFeed(), startPeer(BRIDGE), startPeer(BRIDGE, 'batching')]);
@@ -45,7 +46,7 @@ function feedRow(subscribers: number, window: number, target?: number): Row {
     }));
     await alternate(contenders, 1);
     const rates = await alternate(contenders, ROUNDS);
-    const [p50, p99] = await delayFigures(rigs);
+    const [p50, p99] = await delayFigures(rigs, delayTarget);
     for (const rig of rigs) rig.close();
     await Promise.all(servers.map((server) => server.stop()));
     return [
@@ -57,4 +58,4 @@ function feedRow(subscribers: number, window: number, target?: number): Row {
   return { id: `feeds-${subscribers}`, work, measure };
 }
 
-export const FEED_ROWS: readonly Row[] = [feedRow(1, 16_384, 3), feedRow(100, 512), feedRow(1000, 64)];
+export const FEED_ROWS: readonly Row[] = [feedRow(1, 16_384, 3, 0.9), feedRow(100, 512), feedRow(1000, 64)];

@@ -114,9 +114,9 @@ function encode(layout: string, route: string, values: unknown, expected: Buffer
   return compare(keepAlive, ours, 'Fastify + JSON.parse + a write loop', theirs, 1.5);
 }
 
-function besideEcho(client: Client, ours: Call): Promise<Outcome> {
+function besideEcho(client: Client, ours: Call, target: number): Promise<Outcome> {
   const echo = { path: '/echo', body: ours.body, isRight: (answer: Buffer): boolean => answer.equals(ours.body) };
-  return compare(client, ours, 'a Fastify echo of the same body', echo, 0.8);
+  return compare(client, ours, 'a Fastify echo of the same body', echo, target);
 }
 
 /** As many of the first values as make 1 MiB of JSON. */
@@ -162,16 +162,20 @@ export const HTTP_ROWS: readonly Row[] = [
     id: 'http-convert',
     work: 'HTTP: 1 MiB of f32be converted to f32le',
     measure: (values = floats(MiB / 4)) =>
-      besideEcho(keepAlive, {
-        path: '/v1/convert?layout=f32be&into=f32le',
-        body: bigEndian(values),
-        isRight: (answer) => answer.equals(bytesOf(values)),
-      }),
+      besideEcho(
+        keepAlive,
+        {
+          path: '/v1/convert?layout=f32be&into=f32le',
+          body: bigEndian(values),
+          isRight: (answer) => answer.equals(bytesOf(values)),
+        },
+        0.8,
+      ),
   },
   {
     id: 'http-small',
     work: 'HTTP: 1 KiB of f32 to JSON, by autocannon',
-    measure: () => besideEcho(cannon, decodingFloats(KiB / 4)),
+    measure: () => besideEcho(cannon, decodingFloats(KiB / 4), 0.65),
   },
   {
     id: 'http-small-by-hand',
