@@ -7,15 +7,22 @@ const MAX_LAYOUTS = 64;
 const MAX_CHARACTERS = 16 * 1024 * 1024;
 const CHARACTERS_A_FIELD = 512;
 
+const MAX_VARIANTS = 4;
+
 interface Parsed {
+  /** Stands for the options. */
+  readonly variant: string;
   readonly node: Node;
   /** What each `#include` led to. The node is out of date once one leads elsewhere. */
   readonly lookups: readonly (readonly [Inclusion, HeaderFile | undefined])[];
   readonly characters: number;
 }
 
-const cache = new Map<string, Parsed>();
+/** By the text alone, since a string keeps its hash, and a key made from it would have to be hashed at each call. */
+const cache = new Map<string, Parsed[]>();
 let held = 0;
+
+type Parse = (includes: Includes) => Node;
 
 function isCurrent({ lookups }: Parsed, includes: Includes | undefined): boolean {
   return lookups.every(([inclusion, before]) => {
@@ -24,7 +31,7 @@ function isCurrent({ lookups }: Parsed, includes: Includes | undefined): boolean
   });
 }
 
-function parseAnew(key: string, includes: Includes | undefined, parse: (includes: Includes) => Node): Parsed {
+function parseAnew(text: string, variant: string, includes: Includes | undefined, parse: Parse): Parsed {
   const lookups = new Map<string, [Inclusion, HeaderFile | undefined]>();
   const node = parse((inclusion) => {
     const asked = JSON.stringify(inclusion);
@@ -33,23 +40,30 @@ function parseAnew(key: string, includes: Includes | undefined, parse: (includes
     return lookup[1];
   });
   const lengths = new Map([...lookups.values()].map(([, file]) => [file?.path, file?.text.length ?? 0]));
-  const characters = [...lengths.values()].reduce((sum, length) => sum + length, key.length);
-  return { node, lookups: [...lookups.values()], characters: characters + CHARACTERS_A_FIELD * fieldsIn(node) };
+  const characters = [...lengths.values()].reduce((sum, length) => sum + length, text.length + variant.length);
+  return {
+    variant,
+    node,
+    lookups: [...lookups.values()],
+    characters: characters + CHARACTERS_A_FIELD * fieldsIn(node),
+  };
 }
 
-function forget(key: string): void {
-  held -= cache.get(key)?.characters ?? 0;
-  cache.delete(key);
+function forget(text: string): void {
+  for (const { characters } of cache.get(text) ?? []) held -= characters;
+  cache.delete(text);
 }
 
-/** The node that `parse` gave for this key before, or gives now. */
-export function cached(key: string, includes: Includes | undefined, parse: (includes: Includes) => Node): Node {
-  const known = cache.get(key);
-  const parsed = known && isCurrent(known, includes) ? known : parseAnew(key, includes, parse);
+/** The node that `parse` gave for this text and variant before, or gives now. */
+export function cached(text: string, variant: string, includes: Includes | undefined, parse: Parse): Node {
+  const before = cache.get(text) ?? [];
+  const known = before.find((each) => each.variant === variant);
+  const parsed = known && isCurrent(known, includes) ? known : parseAnew(text, variant, includes, parse);
+  const kept = [parsed, ...before.filter((each) => each !== known)].slice(0, MAX_VARIANTS);
   // A Map keeps the order of insertion, so its first key is the one least recently used.
-  forget(key);
-  cache.set(key, parsed);
-  held += parsed.characters;
+  forget(text);
+  cache.set(text, kept);
+  for (const { characters } of kept) held += characters;
   while (cache.size > MAX_LAYOUTS || held > MAX_CHARACTERS) forget(cache.keys().next().value as string);
   return parsed.node;
 }

@@ -109,7 +109,7 @@ function parseText(text: string, options: ParseOptions, tally?: Tally, depth = 0
 /** The tree of a layout in any syntax. Whether it may match zero bytes depends on the framing, and is not checked. */
 export function parseLayout(text: string, options: ParseOptions = {}): Node {
   const { order, align, abi, type, define, pack } = options;
-  return cached(JSON.stringify([order, align, abi, type, define, pack]) + text, options.includes, (includes) => {
+  return cached(text, JSON.stringify([order, align, abi, type, define, pack]), options.includes, (includes) => {
     const unmarked = text.replace(/^\ufeff/, '');
     checkLength(unmarked);
     spend(unmarked.length >> 2);

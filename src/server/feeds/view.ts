@@ -12,6 +12,9 @@ import { lengthOf, type Steps } from '../../layout/index.js';
 import type { Definition } from './definition.js';
 import { writeFrame } from './publication.js';
 
+/** They are read in one step. */
+const LONGEST_CHOICE = 112 * 1024;
+
 type Asked = OptionsOf<typeof SUBSCRIBE_OPTIONS>;
 
 /** What a subscriber asks for. */
@@ -45,7 +48,7 @@ function shared(piece: Piece): Piece {
   return { bytes, endsMessage: piece.endsMessage, release: (): void => {} };
 }
 
-/** A feed's items as one wish has them: filtered, picked and spelled. Every message that it gives holds whole items. */
+/** A feed's items as one wish has them: filtered, picked and written. Every message that it gives holds whole items. */
 export class View {
   readonly contentType: string;
   readonly isText: boolean;
@@ -56,7 +59,11 @@ export class View {
 
   /** Throws BAD_OPTION for a wish that the layout cannot meet. */
   constructor(definition: Definition, wish: Wish, context: RunContext) {
-    const { to } = wish;
+    const { to, where = '', pick = '' } = wish;
+    if (where.length + pick.length > LONGEST_CHOICE) {
+      const detail = `a subscriber's where and pick have at most ${LONGEST_CHOICE} characters; ask for less`;
+      throw new BytelaneError('TOO_LARGE', detail);
+    }
     const output = new PieceOutput(context.pool, true);
     ({ contentType: this.contentType, isText: this.isText } = to === 'raw' ? BYTE_FORMATS.raw : VALUE_FORMATS[to]);
     this.#output = output;
