@@ -22,15 +22,15 @@ export interface Bounds {
   readonly eachByte: number;
   /** The bytes that may be held. */
   readonly memory: number;
-  readonly isBrief?: boolean;
+  readonly isBrief: boolean;
 }
 
 const ANY = Number.POSITIVE_INFINITY;
-export const UNBOUNDED: Bounds = { step: ANY, free: ANY, eachByte: 0, memory: ANY };
+export const UNBOUNDED: Bounds = { step: ANY, free: ANY, eachByte: 0, memory: ANY, isBrief: false };
 
 /** The same with shorter steps, for work that can be begun again elsewhere if it has a long one. */
-export function briefly(bounds: Bounds, step: number = 8 * STEP_WORK): Bounds {
-  return { ...bounds, step, isBrief: true };
+export function briefly({ free, eachByte, memory }: Bounds, step: number = 8 * STEP_WORK): Bounds {
+  return { step, free, eachByte, memory, isBrief: true };
 }
 
 /** What ends such work. */
@@ -38,7 +38,7 @@ export class NotBrief extends Error {}
 
 /** For one who asks over the network. docs/limits.md lists them. */
 export function requestBounds(maxMessage: number): Bounds {
-  return { step: 2 ** 19, free: 2 ** 24, eachByte: 64, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20) };
+  return { step: 2 ** 19, free: 2 ** 24, eachByte: 64, memory: 4 * Math.max(maxMessage, 64 * 2 ** 20), isBrief: false };
 }
 
 function tooLarge(detail: string): BytelaneError {

@@ -59,9 +59,7 @@ function ruleOf(options: Options): Rule {
 
 function stageOf(output: ByteOutput, selection: Selection, accept: (found: Found) => Iterable<void>): ItemStage {
   return {
-    get satisfied(): boolean {
-      return selection.satisfied;
-    },
+    selection,
     accept,
     flush: () => output.flush(),
     salvage: () => output.end(),

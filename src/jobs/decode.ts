@@ -48,12 +48,8 @@ export function decodeSpec(
         laneFor: laneMaker(selection, isBulk ? undefined : writer.fast, census),
       });
       return new ReadingStage(reader, {
-        get held(): number {
-          return writer.held;
-        },
-        get satisfied(): boolean {
-          return writer.satisfied;
-        },
+        selection,
+        memory: writer,
         accept(found) {
           if (census) census[isUnread(found.batch) ? 'fast' : 'general'] += lengthOf(found.batch);
           return writer.write(found.batch, (index) => placeIn(found, index));

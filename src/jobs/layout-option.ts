@@ -35,14 +35,16 @@ function layoutText(layout: string, { namedLayout, isRequest }: RunContext): str
 
 /** The layout that the options give, as text or as `@name`. */
 export function layoutOption(options: OptionsOf<typeof LAYOUT_OPTIONS>, context: RunContext): Node {
-  const { layout } = options;
+  const { layout, order, align, abi, type, define, pack } = options;
   // A file in the layouts folder is the operator's own.
   const meters = new Meters(context.isBrief ? BRIEF_READING : layout.startsWith('@') ? UNBOUNDED : boundsOf(context));
   const includes = context.includesOf?.(layout);
-  const item = meters.step(() => parseLayout(layoutText(layout, context), { ...options, includes }));
+  const item = meters.step(() =>
+    parseLayout(layoutText(layout, context), { order, align, abi, type, define, pack, includes }),
+  );
   if (context.isBrief && fieldsIn(item) > MOST_BRIEF_FIELDS) throw new NotBrief();
   const choice = choiceOf(item);
-  if (choice && choice.types.length > 1 && options.type === undefined) context.onDefaultType?.(choice);
+  if (choice && choice.types.length > 1 && type === undefined) context.onDefaultType?.(choice);
   return item;
 }
 

@@ -26,13 +26,13 @@ export type WithLayout<Options extends Choice> = Omit<Options, 'protocol'> & { r
 
 /** Replaces `protocol` by its layout, so that nothing after this knows of protocols. One of the two must be given. */
 export function withLayout<Options extends Choice>(owner: string, options: Options): WithLayout<Options> {
+  if (options.protocol === undefined && options.layout !== undefined) return options as WithLayout<Options>;
   const { protocol, ...others } = options;
   if (protocol !== undefined && options.layout !== undefined) {
     const advice = 'to change a protocol, copy its text from `bytelane protocols NAME`';
     throw new BytelaneError('BAD_OPTION', `${owner} takes layout or protocol, not both; ${advice}`);
   }
-  const layout = protocol === undefined ? options.layout : protocolText(protocol);
-  if (layout !== undefined) return { ...others, layout };
+  if (protocol !== undefined) return { ...others, layout: protocolText(protocol) };
   const advice = owner === 'decode' ? '; for bytes that you do not know, try guess' : '';
   throw new BytelaneError('BAD_OPTION', `${owner} needs layout, such as f32, or protocol, such as gnss${advice}`);
 }

@@ -76,9 +76,7 @@ export class Intake {
         new ReadingStage(
           new ItemReader(item, framing, { ...limits, skip, count, endsLines: true, streaming, readerOf }),
           {
-            get satisfied(): boolean {
-              return selection.satisfied;
-            },
+            selection,
             *accept(found): Generator<void> {
               for (const chosen of selection.of(found.batch, (index) => placeIn(found, index))) {
                 const batch = chosen?.batch;

@@ -22,7 +22,7 @@ async function runBody(exchange: Exchange, name: Order['name'], known: Declarati
   const { request, reply } = exchange;
   const body = new Body(exchange);
   const fields = await body.fields();
-  const [options, streams] = withoutStream(givenOptions(request, fields));
+  const [options, streams] = withoutStream(givenOptions(request, fields), known);
   const order = { name, options: name === 'decode' ? withAccepted(options, reply) : options };
   try {
     if (streams) return await answerStreamed(body, order);
@@ -53,7 +53,7 @@ export function addApi(app: FastifyInstance, service: Service): void {
     });
     app.get(`/${name}`, UNLISTED, (request, reply) => {
       upgrade(request, reply, (channel) => {
-        const [options] = withoutStream(request.query as GivenOptions);
+        const [options] = withoutStream(request.query as GivenOptions, JOB_OPTIONS[name]);
         channel.listener = new Session(service, channel, service.runs.start({ name, options, messages: true }));
       });
     });

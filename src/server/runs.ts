@@ -38,7 +38,10 @@ export class Runs {
     const isBrief = thread && (protocol === undefined || into !== undefined);
     try {
       if (thread && `${where}${pick}`.length > LONGEST_CHOICE) throw new NotBrief();
-      const run = startOrder(order, { ...this.#context, messages: order.messages, isBrief });
+      // Spelled out: a spread with further keys takes V8 microseconds.
+      const { pool, maxMessage, isRequest, namedLayout, includesOf } = this.#context;
+      const context = { pool, maxMessage, isRequest, namedLayout, includesOf, messages: order.messages, isBrief };
+      const run = startOrder(order, context);
       if (thread && canRepeat) run.meters.bounds = briefly(run.meters.bounds);
       return run;
     } catch (thrown) {

@@ -36,7 +36,7 @@ export class ItemWriter {
       this.begin();
       fast?.take(interpreter);
     };
-    return fast && { ...fast, take };
+    return fast && { name: fast.name, item: fast.item, take };
   }
 
   /** Writes what precedes the first item, once. The other methods call it themselves. */

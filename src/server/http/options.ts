@@ -20,10 +20,14 @@ export function givenOptions(request: FastifyRequest, fields: GivenOptions | und
   return options;
 }
 
-export function withoutStream(given: GivenOptions): [options: GivenOptions, streams: boolean | undefined] {
+export function withoutStream(
+  given: GivenOptions,
+  known: Declarations,
+): [options: GivenOptions, streams: boolean | undefined] {
   for (const name in given) {
     // The job that refuses an unknown option does not know of this one.
-    if (name !== 'stream' && didYouMean(name, ['stream'])) throw unknownOption('HTTP', name, ['stream']);
+    if (name !== 'stream' && !Object.hasOwn(known, name) && didYouMean(name, ['stream']))
+      throw unknownOption('HTTP', name, ['stream']);
   }
   if (given.stream === undefined) return [given, false];
   const { stream, ...options } = given;
