@@ -21,6 +21,7 @@ interface Parsed {
 /** By the text alone, since a string keeps its hash, and a key made from it would have to be hashed at each call. */
 const cache = new Map<string, Parsed[]>();
 let held = 0;
+let newest: Parsed | undefined;
 
 type Parse = (includes: Includes) => Node;
 
@@ -59,11 +60,14 @@ export function cached(text: string, variant: string, includes: Includes | undef
   const before = cache.get(text) ?? [];
   const known = before.find((each) => each.variant === variant);
   const parsed = known && isCurrent(known, includes) ? known : parseAnew(text, variant, includes, parse);
+  if (parsed === newest) return parsed.node;
+  newest = parsed;
   const kept = [parsed, ...before.filter((each) => each !== known)].slice(0, MAX_VARIANTS);
   // A Map keeps the order of insertion, so its first key is the one least recently used.
   forget(text);
   cache.set(text, kept);
   for (const { characters } of kept) held += characters;
   while (cache.size > MAX_LAYOUTS || held > MAX_CHARACTERS) forget(cache.keys().next().value as string);
+  if (cache.size === 0) newest = undefined;
   return parsed.node;
 }

@@ -21,11 +21,12 @@ const replacements = new WeakMap<FastifyRequest, Readable>();
  * body: it would refuse a malformed type, and a host's decompressor would leave no sure sign that it has run.
  */
 export function leaveBodiesUnread(app: FastifyInstance): void {
-  const hidden = new WeakMap<FastifyRequest, object>();
+  const hidden = Symbol('hidden headers');
+  app.decorateRequest(hidden, null);
   app.addHook('onRequest', (request, _reply, done) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       const { headers } = request.raw;
-      hidden.set(request, { 'content-type': headers['content-type'], 'content-encoding': headers['content-encoding'] });
+      Reflect.set(request, hidden, [headers['content-type'], headers['content-encoding']]);
       headers['content-type'] = 'application/octet-stream';
       headers['content-encoding'] = undefined;
     }
@@ -33,7 +34,8 @@ export function leaveBodiesUnread(app: FastifyInstance): void {
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (request, payload, done) => {
-    Object.assign(request.raw.headers, hidden.get(request));
+    const { headers } = request.raw;
+    [headers['content-type'], headers['content-encoding']] = Reflect.get(request, hidden);
     // Its error is found when it is read.
     if (payload !== request.raw)
       replacements.set(

@@ -2,9 +2,13 @@ import type { FastifyReply } from 'fastify';
 
 /** Adds to a header that is a list, such as `Vary`, and keeps what a host's hooks have put there. */
 export function addToList(reply: FastifyReply, header: string, ...words: string[]): void {
-  const present = String(reply.getHeader(header) ?? '').match(/[^\s,]+/g) ?? [];
-  const missing = words.filter((word) => !present.some((each) => each.toLowerCase() === word.toLowerCase()));
-  if (missing.length > 0) reply.header(header, [...present, ...missing].join(', '));
+  let list = String(reply.getHeader(header) ?? '');
+  for (const word of words) {
+    const lowered = word.toLowerCase();
+    const present = list.toLowerCase();
+    if (!present.includes(lowered) || !present.split(/[\s,]+/).includes(lowered)) list += list ? `, ${word}` : word;
+  }
+  reply.header(header, list);
 }
 
 /** Asks for the connection to end with this answer. HTTP/2 has no such header. */

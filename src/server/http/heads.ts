@@ -56,7 +56,9 @@ export class ArrivingHeads {
       const connection = connections.get(socket);
       if (connection) {
         connection.account.keepOnly(0);
-        Object.assign(connection, { start: socket.bytesRead, request, response });
+        connection.start = socket.bytesRead;
+        connection.request = request;
+        connection.response = response;
         request.once('end', () => {
           connection.start = socket.bytesRead;
         });
