@@ -5,6 +5,7 @@ import { runInNewContext } from 'node:vm';
 import { BytelaneError } from '../../src/errors.js';
 import { startJob } from '../../src/jobs/start.js';
 import { noise } from '../soak/requests.js';
+import { huntGrowth } from './growth.js';
 
 const MiB = 2 ** 20;
 /** A case is given up after so many steps: only the cost of each matters. */
@@ -34,6 +35,8 @@ interface Case {
   readonly wrappers: readonly (readonly [index: number, size: number])[];
   readonly framing: string;
   readonly to: string;
+  /** The job is `encode`, on what `decode` makes of the input. */
+  readonly isBack: boolean;
   /** The input repeats these bytes; without any, it is noise. */
   readonly pattern: readonly number[];
   readonly length: number;
@@ -54,6 +57,22 @@ function optionsOf({ leaf, wrappers, framing, to }: Case): Record<string, string
   return { layout: wrappers.reduce((type, [index, size]) => WRAPPERS[index](type, size), leaf), framing, to };
 }
 
+function inputOf(tried: Case): Uint8Array {
+  const bytes = tried.pattern.length > 0 ? Buffer.alloc(tried.length, Buffer.from(tried.pattern)) : noise(tried.length);
+  if (!tried.isBack) return bytes;
+  const pieces: Uint8Array[] = [];
+  try {
+    let steps = 0;
+    for (const piece of startJob('decode', optionsOf(tried), { isRequest: true }).end(bytes)) {
+      if (piece) pieces.push(piece.bytes);
+      if (++steps === MOST_STEPS) break;
+    }
+  } catch (error) {
+    if (!(error instanceof BytelaneError)) throw error;
+  }
+  return Buffer.concat(pieces);
+}
+
 function memoryInUse(): number {
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;
@@ -61,13 +80,18 @@ function memoryInUse(): number {
 
 /** With `collect`, garbage does not count as memory. That is slow, so it only confirms a finding. */
 function costOf(tried: Case, collect?: () => void): Cost | undefined {
-  const input = tried.pattern.length > 0 ? Buffer.alloc(tried.length, Buffer.from(tried.pattern)) : noise(tried.length);
+  const input = inputOf(tried);
   const cost = { longestStep: 0, workForByte: 0, milliseconds: 0, unmeteredMiB: 0 };
   let run: ReturnType<typeof startJob> | undefined;
   collect?.();
   const atRest = memoryInUse();
   try {
-    run = startJob('decode', optionsOf(tried), { isRequest: true });
+    const { to, ...options } = optionsOf(tried);
+    run = startJob(
+      tried.isBack ? 'encode' : 'decode',
+      { ...options, [tried.isBack ? 'from' : 'to']: to },
+      { isRequest: true },
+    );
     const work = run.end(input);
     for (let steps = 0, isDone = false; !isDone && steps < MOST_STEPS; steps++) {
       const [before, started] = [process.cpuUsage(), performance.now()];
@@ -84,7 +108,9 @@ function costOf(tried: Case, collect?: () => void): Cost | undefined {
   } catch (error) {
     if (!(error instanceof BytelaneError)) throw error;
   }
-  return run && { ...cost, longestStep: run.meters.longestStep, workForByte: run.meters.work / input.length };
+  return (
+    run && { ...cost, longestStep: run.meters.longestStep, workForByte: run.meters.work / Math.max(1, input.length) }
+  );
 }
 
 function changed(old: Case, below: (count: number) => number): Case {
@@ -97,6 +123,7 @@ function changed(old: Case, below: (count: number) => number): Case {
     { wrappers: old.wrappers.toSpliced(at, 1, wrapper) },
     { wrappers: old.wrappers.toSpliced(at, 1) },
     { framing: pick(FRAMINGS), to: pick(FORMATS) },
+    { isBack: !old.isBack },
     { pattern: Array.from({ length: below(4) }, () => pick([0, 0, 1, 0x7f, 0xff, below(256)])) },
     { length: 2 ** (4 + below(17)) },
   ];
@@ -110,7 +137,15 @@ export function huntCost(seed: number, cases: number, seconds: number): boolean 
   const dice = noise(4 * (cases + (seed % 1024)) * 16).subarray(64 * (seed % 1024));
   let rolled = 0;
   const below = (count: number): number => dice.readUInt32LE(4 * (rolled++ % (dice.length >> 2))) % count;
-  const first: Case = { leaf: 'u8', wrappers: [], framing: 'none', to: 'json', pattern: [0], length: 4096 };
+  const first: Case = {
+    leaf: 'u8',
+    wrappers: [],
+    framing: 'none',
+    to: 'json',
+    isBack: false,
+    pattern: [0],
+    length: 4096,
+  };
   const measures = ['longestStep', 'workForByte', 'milliseconds', 'unmeteredMiB'] as const;
   const worst = measures.map((measure) => ({ measure, value: 0, tried: first }));
   const deadline = performance.now() + 1000 * seconds;
@@ -126,8 +161,8 @@ export function huntCost(seed: number, cases: number, seconds: number): boolean 
     const confirmed = bound ? Math.min(value, costOf(tried, collect)?.[measure] ?? 0) : value;
     const holds = !bound || confirmed <= bound;
     console.log(`cost: ${measure.padEnd(13)} ${confirmed.toFixed(0).padStart(8)}${holds ? '' : '   FAILED'}`);
-    if (!holds) console.log({ ...optionsOf(tried), pattern: tried.pattern, length: tried.length });
+    if (!holds) console.log({ ...tried, wrappers: undefined, ...optionsOf(tried) });
     return holds;
   });
-  return !verdicts.includes(false);
+  return huntGrowth(below, seconds) && !verdicts.includes(false);
 }

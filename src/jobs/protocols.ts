@@ -26,7 +26,11 @@ export type WithLayout<Options extends Choice> = Omit<Options, 'protocol'> & { r
 
 /** Replaces `protocol` by its layout, so that nothing after this knows of protocols. One of the two must be given. */
 export function withLayout<Options extends Choice>(owner: string, options: Options): WithLayout<Options> {
-  if (options.protocol === undefined && options.layout !== undefined) return options as WithLayout<Options>;
+  if (options.protocol === undefined && options.layout !== undefined) {
+    if (!PROTOCOL_NAMES.includes(options.layout as ProtocolName)) return options as WithLayout<Options>;
+    const detail = `${options.layout} is a built-in protocol; write protocol=${options.layout}`;
+    throw new BytelaneError('BAD_LAYOUT', detail, { line: 1, column: 1 });
+  }
   const { protocol, ...others } = options;
   if (protocol !== undefined && options.layout !== undefined) {
     const advice = 'to change a protocol, copy its text from `bytelane protocols NAME`';

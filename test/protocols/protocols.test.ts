@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Client } from '../../src/client/index.js';
 import { protocols } from '../../src/protocols/index.generated.js';
 import { decoded, encoded, hex } from '../import/support.js';
+import { decoded as withCensus } from '../support/paths.js';
 import { startServer } from '../support/server.js';
 
 const text = (letters: string) => Buffer.from(letters).toString('hex');
@@ -118,10 +119,12 @@ test.each([
      0300 000000001000800000aa00389b71 ${text('data')} ${u32(4)} 0000003f`,
     [{ header: { format: { extension: { encoding: 'float' } } }, samples: [[0.5]] }],
   ],
-])('%s reads its example and writes it back (%#)', (protocol, bytes, expected) => {
+])('%s reads its example on the fast path, and writes it back (%#)', (protocol, bytes, expected) => {
   const items = decoded({ protocol }, hex(bytes));
   expect(items).toMatchObject(expected);
   expect(encoded({ protocol }, items)).toEqual(hex(bytes));
+  // A WAV file is one item, whose samples the interpreter then writes.
+  expect(withCensus({ protocol }, [hex(bytes)]).census.general).toBe(protocol === 'wav' ? 1 : 0);
 });
 
 test('every ITCH message has the length that the specification gives', () => {
@@ -164,6 +167,7 @@ test.each([
   [{ protocol: 'constructor' }, 'no protocol'],
   [{ protocol: 'gnss', layout: 'u8' }, 'not both'],
   [{}, 'needs layout'],
+  [{ layout: 'gnss' }, 'write protocol=gnss'],
 ])('refuses %j', (options, words) => {
   expect(() => decoded(options, hex(''))).toThrow(words);
 });

@@ -80,7 +80,7 @@ export class Walk implements Tools {
     if (list.op !== 'list' || list.element.part.shape.node.needsEnd) throw new NeverFast();
     const { element, extent } = list;
     this.#isAdrift = true;
-    this.#align(element.part.align);
+    this.#align(list.elementAlign);
     this.#reset(element.resets);
     this.#hold(element, purpose);
     if (extent.by === 'until' && !this.trusts)
@@ -269,13 +269,13 @@ export class Walk implements Tools {
     for (const { register, adds } of totals) if (!adds) terms.set(register, 0);
     const elements = (put: (print: (printer?: Printer) => void) => void): void => {
       const one = (index?: number): void => {
-        if (list.size === null && (extent.by === 'until' || !node.isPlain)) this.#align(element.part.align);
+        if (extent.by === 'until' || !node.isPlain) this.#align(list.elementAlign);
         this.#reset(element.resets);
         put((inner) => this.#hold(element, { printer: inner, wishes: [...added, ...wishesAt(wishes, index)] }));
         for (const { register } of lengths) terms.calculate(op.ADD, register, terms.constant(1), register);
       };
       const count = extent.by === 'rest' || extent.by === 'until' ? undefined : this.#count(extent);
-      if (list.size === null && extent.by !== 'until') this.#align(element.part.align);
+      if (extent.by !== 'until') this.#align(list.elementAlign);
       if (
         extent.by === 'fixed' &&
         extent.count * (isIndexed ? 1 : node.weight) <= (isIndexed ? MOST_INDEXED : this.#light)

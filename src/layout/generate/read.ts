@@ -85,8 +85,8 @@ function readHolding(code: Code, holding: Holding, isSure = false): Result {
   return result;
 }
 
-function readList(code: Code, { element, extent }: Part<Planned.ListAction>): Result {
-  const { shape, align: multiple } = element.part;
+function readList(code: Code, { element, elementAlign: multiple, extent }: Part<Planned.ListAction>): Result {
+  const { shape } = element.part;
   const type = numberType(shape);
   const lane = type && !code.inBits && strideOf(shape.node) > 0 && (shape as NumberShape).lane;
   const stated = extent.by === 'until' || extent.by === 'rest' ? undefined : readCount(code, extent);

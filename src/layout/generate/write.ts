@@ -108,13 +108,13 @@ function writeHolding(code: Code, holding: Holding, value: Js, isSure = false): 
   } else bind(code, holding, writePart(code, holding.part, value, isSure), 'sink.overflow');
 }
 
-function writeList(code: Code, { element, extent }: Part<Planned.ListAction>, list: Js): void {
+function writeList(code: Code, { element, elementAlign, extent }: Part<Planned.ListAction>, list: Js): void {
   const { part } = element;
   code.giveUp(`!Array.isArray(${list}) && !(ArrayBuffer.isView(${list}) && ${code.call(isList, list)})`);
   const length = code.variable(`${list}.length`);
   if (extent.by === 'until') code.giveUp(`${length} === 0`);
   else writeCount(code, extent, length);
-  code.add(alignCode('sink', part.align));
+  code.add(alignCode('sink', elementAlign));
   const { node } = part.shape;
   // The general path checks that only the last element takes the rest.
   if (node.open) code.giveUp(`${length} > 1`);
@@ -128,7 +128,7 @@ function writeList(code: Code, { element, extent }: Part<Planned.ListAction>, li
   }
   const index = code.variable();
   code.block(`for (${index} = 0; ${index} < ${length}; ${index}++)`, () => {
-    code.add(alignCode('sink', part.align));
+    code.add(alignCode('sink', elementAlign));
     reset(code, [...element.slots, ...element.resets]);
     writeHolding(code, element, code.variable(`${list}[${index}]`));
     if (extent.by === 'until')

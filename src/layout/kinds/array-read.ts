@@ -11,7 +11,7 @@ import { Listing, Packed } from '../values.js';
 import { countReader, REST, type ReadCount } from './counts.js';
 import { binderOf, resetterOf } from './holders.js';
 import type { ReadCompiler } from './kind.js';
-import { strideOf } from './measure.js';
+import { elementAlign, strideOf } from './measure.js';
 
 /** Reads `count` elements at the cursor. When it suspends, it is called again with the same count. */
 type ReadElements = (cursor: Cursor, count: number) => unknown;
@@ -144,11 +144,11 @@ export function untilReader(
 }
 
 /** One element after another, for those that vary in size or must be made into values. */
-function listReader(element: Node, compiler: ReadCompiler, until?: Until): ReadElements {
+function listReader(element: Node, compiler: ReadCompiler, align = 1, until?: Until): ReadElements {
   const readAlone = compiler.reader(element);
   const ending = until && untilReader(until, readAlone, compiler);
   const read = ending?.read ?? readAlone;
-  const { startAlign: align, minSize } = element;
+  const { minSize } = element;
   const breadth = breadthOf(element);
   const typed = compiler.forJob ? undefined : numberType(compiler.shapeOf(element));
   return (cursor, count) => {
@@ -227,10 +227,15 @@ function refuseShort(cursor: Cursor, read: Read, size: number): void {
 }
 
 /** Reads a count with `readCount`, and then that many elements. */
-export function countedReader(element: Node, compiler: ReadCompiler, readCount: ReadCount, inBits = false): Read {
+export function countedReader(
+  element: Node,
+  compiler: ReadCompiler,
+  readCount: ReadCount,
+  align = 1,
+  inBits = false,
+): Read {
   const size = inBits ? 0 : strideOf(element);
-  const align = element.startAlign;
-  const readElements = size ? presentReader(element, compiler) : listReader(element, compiler);
+  const readElements = size ? presentReader(element, compiler) : listReader(element, compiler, align);
   return (cursor) => {
     let count = cursor.resume<number>();
     if (count === undefined) {
@@ -255,8 +260,9 @@ export function countedReader(element: Node, compiler: ReadCompiler, readCount: 
   };
 }
 
-export function arrayNodeReader({ element, count, inBits }: ArrayNode, compiler: ReadCompiler): Read {
-  if (count.kind !== 'until') return countedReader(element, compiler, countReader(count, compiler), inBits);
-  const readElements = listReader(element, compiler, count);
+export function arrayNodeReader(node: ArrayNode, compiler: ReadCompiler): Read {
+  const [{ element, count, inBits }, align] = [node, elementAlign(node)];
+  if (count.kind !== 'until') return countedReader(element, compiler, countReader(count, compiler), align, inBits);
+  const readElements = listReader(element, compiler, align, count);
   return (cursor) => readElements(cursor, Number.MAX_SAFE_INTEGER);
 }

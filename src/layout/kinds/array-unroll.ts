@@ -8,7 +8,7 @@ import { Packed } from '../values.js';
 import { untilReader } from './array-read.js';
 import { countReader, REST } from './counts.js';
 import type { ReadCompiler } from './kind.js';
-import { strideOf } from './measure.js';
+import { elementAlign, strideOf } from './measure.js';
 
 interface State {
   count: number;
@@ -52,7 +52,7 @@ export function unrolledReader(node: ArrayNode, compiler: ReadCompiler): Read {
           cursor.released = cursor.at - cursor.itemStart;
           return cursor.suspend(state);
         }
-        const start = cursor.aligned(element.startAlign);
+        const start = cursor.aligned(elementAlign(node));
         const left = Math.min(mostAtOnce, most);
         const whole = Math.min(left, Math.floor((cursor.end - start) / stride));
         // What has been handed on is kept until the next pause, so it brings that nearer.

@@ -9,6 +9,7 @@ import { Listing, Packed } from '../values.js';
 import { countWriter, zeroCounter } from './counts.js';
 import { holderWriter, resetterOf } from './holders.js';
 import { type Skip, UNKNOWN, type WriteCompiler } from './kind.js';
+import { elementAlign } from './measure.js';
 import { putReordered } from './scalar.js';
 
 interface ListState {
@@ -74,6 +75,7 @@ export function listWriter(
   element: Node,
   compiler: WriteCompiler,
   writeCount: (sink: Sink, length: number) => void,
+  align = 1,
   until?: Until,
 ): Write {
   const write = until ? holderWriter({ ...until.element, node: element }, compiler) : compiler.writer(element);
@@ -82,7 +84,6 @@ export function listWriter(
     : element.open
       ? OPEN_ELEMENTS
       : undefined;
-  const align = element.startAlign;
   return (sink, value) => {
     let state = sink.resume<ListState>();
     if (!state) {
@@ -115,13 +116,14 @@ export function listWriter(
   };
 }
 
-export function arrayWriter({ element, count }: ArrayNode, compiler: WriteCompiler): Write {
-  if (count.kind !== 'until') return listWriter(element, compiler, countWriter(count, compiler, 'element'));
+export function arrayWriter(node: ArrayNode, compiler: WriteCompiler): Write {
+  const [{ element, count }, align] = [node, elementAlign(node)];
+  if (count.kind !== 'until') return listWriter(element, compiler, countWriter(count, compiler, 'element'), align);
   const refuseEmpty = (_: Sink, length: number): void => {
     if (length === 0)
       throw new Fault('BAD_VALUE', `is empty, but needs a last element for which ${count.condition.text}`);
   };
-  return listWriter(element, compiler, refuseEmpty, count);
+  return listWriter(element, compiler, refuseEmpty, align, count);
 }
 
 export function arraySkipper({ element, count }: ArrayNode, compiler: WriteCompiler): Skip {

@@ -4,7 +4,7 @@ import { unrolledReader } from './array-unroll.js';
 import { arraySkipper, arrayWriter } from './array-write.js';
 import { countText } from './counts.js';
 import type { Kind } from './kind.js';
-import { repeated } from './measure.js';
+import { elementAlign, repeated } from './measure.js';
 
 export function arrayNode(element: Node, count: ArrayNode['count'], inBits = false): ArrayNode {
   return { kind: 'array', element, count, inBits, ...repeated(element, count) };
@@ -22,9 +22,13 @@ export const arrayKind: Kind<ArrayNode> = {
   read: (node, compiler) => (node.unrolled ? unrolledReader(node, compiler) : arrayNodeReader(node, compiler)),
   write: arrayWriter,
   skip: arraySkipper,
-  plan: ({ element, count }, compiler) => ({
-    op: 'list',
-    element: compiler.holding(count.kind === 'until' ? count.element : { node: element }),
-    extent: count.kind === 'until' ? { by: 'until', term: compiler.term(count.condition) } : compiler.extent(count),
-  }),
+  plan(node, compiler) {
+    const { element, count } = node;
+    return {
+      op: 'list',
+      element: compiler.holding(count.kind === 'until' ? count.element : { node: element }),
+      elementAlign: elementAlign(node),
+      extent: count.kind === 'until' ? { by: 'until', term: compiler.term(count.condition) } : compiler.extent(count),
+    };
+  },
 };

@@ -56,6 +56,11 @@ export function strideOf({ isPlain, minSize }: Measure): number {
   return isPlain ? minSize : 0;
 }
 
+/** What its elements move on to. Those of an array of a fixed size lie end to end, even where `@` has misaligned it. */
+export function elementAlign({ size, element }: ArrayNode): number {
+  return size === null ? element.startAlign : 1;
+}
+
 /** Of so many elements, code units or bytes. */
 export function repeated(element: Measure, count: ArrayNode['count'] | Marker): Measure {
   const own = { ...measureOf(element), run: undefined };

@@ -96,6 +96,8 @@ export interface Holding {
 export interface ListAction {
   readonly op: 'list';
   readonly element: Holding;
+  /** Each element first moves on to a multiple of this. */
+  readonly elementAlign: number;
   /** `until` is tested after each element. `rest` goes on while a byte is left, or in a stream an element's bits. */
   readonly extent: Extent | { readonly by: 'until'; readonly term: Term };
 }
