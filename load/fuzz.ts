@@ -6,7 +6,7 @@ import { rolled } from '../test/generators/dice.js';
 import { huntCost } from './fuzz/cost.js';
 import { type Attempt, TARGETS, type Target } from './fuzz/targets.js';
 
-// npm run fuzz -- [--seed N] [--cases N] [--seconds N] [TARGET…]
+// npm run fuzz -- [--seed N] [--cases N] [--seconds N] [--without TARGET] [TARGET…]
 // A finding is an exception other than a BytelaneError, a broken promise of the target, or a case that does not end.
 // The target `cost` looks instead for work and memory that the meters do not count.
 
@@ -20,6 +20,7 @@ const { values, positionals } = parseArgs({
     seed: { type: 'string', default: '1' },
     cases: { type: 'string', default: '3000' },
     seconds: { type: 'string', default: '20' },
+    without: { type: 'string' },
   },
 });
 const [seed, cases, seconds] = [values.seed, values.cases, values.seconds].map(Number);
@@ -58,9 +59,9 @@ function passes(name: string, target: Target): boolean {
 }
 
 const known = [...Object.keys(TARGETS), 'cost'];
-const names = positionals.length > 0 ? positionals : known;
+const names = positionals.length > 0 ? positionals : known.filter((name) => name !== values.without);
 if (names.some((name) => !known.includes(name)) || !Number.isInteger(seed) || !(cases >= 1 && seconds > 0)) {
-  console.error('usage: npm run fuzz -- [--seed N] [--cases N] [--seconds N] [TARGET…]');
+  console.error('usage: npm run fuzz -- [--seed N] [--cases N] [--seconds N] [--without TARGET] [TARGET…]');
   console.error(`targets: ${known.join(' ')}`);
   process.exit(2);
 }

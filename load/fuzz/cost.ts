@@ -2,6 +2,7 @@
 // meter knows of. The meter's counts steer the search. Processor time and the heap then show what it failed to count.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { briefly, NotBrief } from '../../src/bytes/meters.js';
 import { BytelaneError } from '../../src/errors.js';
 import { startJob } from '../../src/jobs/start.js';
 import { noise } from '../soak/requests.js';
@@ -90,8 +91,9 @@ function costOf(tried: Case, collect?: () => void): Cost | undefined {
     run = startJob(
       tried.isBack ? 'encode' : 'decode',
       { ...options, [tried.isBack ? 'from' : 'to']: to },
-      { isRequest: true },
+      { isRequest: true, isBrief: true },
     );
+    run.meters.bounds = briefly(run.meters.bounds);
     const work = run.end(input);
     for (let steps = 0, isDone = false; !isDone && steps < MOST_STEPS; steps++) {
       const [before, started] = [process.cpuUsage(), performance.now()];
@@ -106,7 +108,8 @@ function costOf(tried: Case, collect?: () => void): Cost | undefined {
       if (steps % 8 === 7) cost.unmeteredMiB = Math.max(cost.unmeteredMiB, (memoryInUse() - atRest - run.held) / MiB);
     }
   } catch (error) {
-    if (!(error instanceof BytelaneError)) throw error;
+    // The service would take such a case to its worker.
+    if (!(error instanceof BytelaneError || error instanceof NotBrief)) throw error;
   }
   return (
     run && { ...cost, longestStep: run.meters.longestStep, workForByte: run.meters.work / Math.max(1, input.length) }

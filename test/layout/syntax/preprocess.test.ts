@@ -193,3 +193,7 @@ test.for([
   ['nested conditions', '#if 1\n'.repeat(300), '200 deep'],
   ['many doubts', `struct s { int a\n${lines(2000, (at) => `#ifdef M${at}\n;\n#endif`)}\n; };`, 'steps'],
 ])('%s end at a limit', ([, text, limit]) => expect(() => parseLayout(text)).toThrow(refusal('TOO_LARGE', limit)));
+
+test('a macro with two parameters of one name is refused', () => {
+  expect(() => parseLayout(`#define F(a, b, a) a\nF(1, 2)\n${S}`)).toThrow(refusal('BAD_LAYOUT', 'two parameters'));
+});

@@ -53,6 +53,12 @@ test('each gets what it asks for', async () => {
   await eventually(async () => (await summaryOf(url)).subscribers).toBe(1);
 });
 
+test('a where that would take long to read is refused', async () => {
+  const { url } = await startServer({ feeds });
+  const answer = await fetch(`${url}/v1/feeds/live?where=n>1${'+'.repeat(120_000)}`);
+  expect(await answer.json()).toMatchObject({ code: 'TOO_LARGE' });
+});
+
 test('raw frames keep their padding, so that they can be cut again', async () => {
   const { url } = await startServer({ feeds: { live: { layout: 'u8[]', framing: 'u8,align=4' } } });
   const { messages } = await subscribe(url, 'to=raw');

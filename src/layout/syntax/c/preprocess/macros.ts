@@ -24,7 +24,9 @@ export function readMacro(directive: Token, words: readonly Token[]): Macro {
   const names = words.slice(2, end).flatMap(({ kind, text }) => (kind === 'name' ? [text] : []));
   const isVariadic = words[end - 1].text === '...';
   if (isVariadic && words[end - 2].kind !== 'name') names.push('__VA_ARGS__');
-  return { name, parameters: new Map(names.map((each, at) => [each, at])), isVariadic, body: words.slice(end + 1) };
+  const parameters = new Map(names.map((each, at) => [each, at]));
+  if (parameters.size < names.length) refuse(opener, `${name} has two parameters of one name; rename one`);
+  return { name, parameters, isVariadic, body: words.slice(end + 1) };
 }
 
 /** What an expansion needs from the preprocessor. */
