@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import { notices } from './licences.js';
 
 const { exports, bin, dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as {
@@ -59,6 +59,17 @@ function asAscii(code: string): string {
   return code.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** Commander loads this at once, but needs it only for commands that are other programs, and we have none. */
+const WITHOUT_CHILD_PROCESS: Plugin = {
+  name: 'without-child-process',
+  setup(bundler): void {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      importer.includes('commander') ? { path, namespace: 'empty' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'empty' }, () => ({ contents: '' }));
+  },
+};
+
 /** The command is CommonJS, which Node starts sooner, and has its own copy of the code. */
 async function bundleCommand(): Promise<void> {
   const folder = dirname(bin.bytelane);
@@ -67,6 +78,7 @@ async function bundleCommand(): Promise<void> {
     ...common,
     entryPoints: ['src/cli/main.ts'],
     external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUILT_IN.includes(name)),
+    plugins: [WITHOUT_CHILD_PROCESS],
     mainFields: ['module', 'main'],
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'ownUrl' },

@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { promises } from 'node:fs';
 import { extname } from 'node:path';
 import type { Run } from '../jobs/run.js';
 import { statsOf } from '../server/layout-files.js';
@@ -30,7 +30,7 @@ function formatNamedBy(path = ''): string | undefined {
 export async function inputFormat(path: string | undefined): Promise<string | undefined> {
   const format = formatNamedBy(path);
   if (!path || !format || !statsOf(path)?.isFile()) return undefined;
-  const handle = await opening(`read ${path}`, () => open(path));
+  const handle = await opening(`read ${path}`, () => promises.open(path));
   const { buffer, bytesRead } = await handle.read(Buffer.alloc(256)).finally(() => handle.close());
   // Leaves out what a byte-order mark and UTF-16 add.
   const start = buffer.toString('latin1', 0, bytesRead).replace(/[^!-~]/g, '');

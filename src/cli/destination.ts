@@ -1,5 +1,4 @@
-import { constants, fstatSync, rmSync, type Stats, writeSync } from 'node:fs';
-import { access, open, readlink, realpath, rename, stat } from 'node:fs/promises';
+import { constants, fstatSync, promises, rmSync, type Stats, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Writable } from 'node:stream';
@@ -61,7 +60,7 @@ export function standardOutput(): Destination {
 
 /** A device, a FIFO or an inherited descriptor is written in place: renaming onto it would replace it. */
 async function inPlace(path: string): Promise<Destination> {
-  const handle = await open(path, constants.O_WRONLY | constants.O_APPEND);
+  const handle = await promises.open(path, constants.O_WRONLY | constants.O_APPEND);
   const stream = handle.createWriteStream();
   return {
     stream,
@@ -90,11 +89,11 @@ function beforeSignal(cleanUp: () => void): () => void {
 
 /** Writes a draft beside the file and renames it at the end, so that the file is whole or untouched. */
 async function replacing(path: string, existing: Stats | undefined): Promise<Destination> {
-  if (existing) await access(path, constants.W_OK);
+  if (existing) await promises.access(path, constants.W_OK);
   const draft = join(dirname(path), `.bytelane-${crypto.randomUUID()}`);
   const remove = (): void => rmSync(draft, { force: true });
   const stopWatching = beforeSignal(remove);
-  const handle = await open(draft, 'wx', existing ? 0o600 : 0o666);
+  const handle = await promises.open(draft, 'wx', existing ? 0o600 : 0o666);
   // What is replaced may be the only copy of the input, so its successor must be on the disk first.
   const stream = handle.createWriteStream({ highWaterMark: 2 ** 20, flush: existing !== undefined });
   return {
@@ -103,7 +102,7 @@ async function replacing(path: string, existing: Stats | undefined): Promise<Des
     async commit(): Promise<void> {
       if (existing) await handle.chmod(existing.mode & 0o777);
       await finished(stream.end());
-      await rename(draft, path);
+      await promises.rename(draft, path);
     },
     close(): void {
       stream.destroy();
@@ -115,8 +114,8 @@ async function replacing(path: string, existing: Stats | undefined): Promise<Des
 
 /** The file at the end of any symbolic links, whether or not it exists yet. */
 async function followLinks(path: string): Promise<string> {
-  const folder = await realpath(dirname(path));
-  const target = await readlink(path).catch(() => undefined);
+  const folder = await promises.realpath(dirname(path));
+  const target = await promises.readlink(path).catch(() => undefined);
   return target === undefined ? join(folder, basename(path)) : followLinks(resolve(folder, target));
 }
 
@@ -124,7 +123,7 @@ async function followLinks(path: string): Promise<string> {
 export async function openDestination(path = '-'): Promise<Destination> {
   if (STANDARD_OUTPUT.test(path)) return standardOutput();
   return opening(`write ${path}`, async () => {
-    const existing = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    const existing = await promises.stat(path).catch((error: NodeJS.ErrnoException) => {
       if (error.code === 'ENOENT') return undefined;
       throw error;
     });

@@ -1,5 +1,5 @@
-import { createReadStream, fstatSync, type Stats } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import { createReadStream, fstatSync, promises, type Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 import { BytelaneError } from '../errors.js';
 import type { Destination } from './destination.js';
 import { opening } from './files.js';
@@ -48,7 +48,7 @@ export async function openInput(path = '-'): Promise<Input> {
     if (process.stdin.isTTY) note('reading from the terminal; end with Ctrl-D, or name a file');
     return { chunks, file, close: async (): Promise<void> => void chunks.destroy() };
   }
-  const handle = await opening(`read ${path}`, () => open(path));
+  const handle = await opening(`read ${path}`, () => promises.open(path));
   try {
     const file = regularFile(await handle.stat(), path);
     return { chunks: chunksOf(handle), file, close: (): Promise<void> => handle.close() };

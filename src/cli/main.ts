@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { addExplainCommand } from './explain.js';
 import { explainUsageError } from './flags.js';
@@ -13,7 +13,9 @@ import { addServeCommand } from './serve.js';
 import { addTailCommand } from './tail.js';
 import { addTypesCommand } from './types.js';
 
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
 
 /** Help or the version, which is printed as other output is, so that a failure to write it shows. */
 const help: string[] = [];
