@@ -21,8 +21,6 @@ interface Test {
 }
 
 const MAX_TESTS = 64;
-const TEST =
-  /\s*((?:[\p{L}\p{M}\p{N}_]+|\[\d+\])(?:\.[\p{L}\p{M}\p{N}_]+|\[\d+\])*)\s*(?:&\s*(\w+)\s*)?([=!<>]=|[<>])\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^\s,"'=<>&]+)\s*(?:,|$)/uy;
 const F32 = fixedType('float', 4, 'le');
 
 function refuse(text: string, reason: string): never {
@@ -40,10 +38,13 @@ function unquoted(operand: string): string {
 
 /** Undefined where the text is not of this form. */
 export function parseTests(where: string): Test[] | undefined {
+  // Made here, since its classes take a millisecond that a start without `where` need not pay.
+  const pattern =
+    /\s*((?:[\p{L}\p{M}\p{N}_]+|\[\d+\])(?:\.[\p{L}\p{M}\p{N}_]+|\[\d+\])*)\s*(?:&\s*(\w+)\s*)?([=!<>]=|[<>])\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^\s,"'=<>&]+)\s*(?:,|$)/uy;
   const tests: Test[] = [];
-  for (let at = 0; at === 0 || at < where.length; at = TEST.lastIndex) {
-    TEST.lastIndex = at;
-    const [text, path, mask, operator, operand] = TEST.exec(where) ?? [];
+  for (let at = 0; at === 0 || at < where.length; at = pattern.lastIndex) {
+    pattern.lastIndex = at;
+    const [text, path, mask, operator, operand] = pattern.exec(where) ?? [];
     if (!text) return undefined;
     if (tests.length === MAX_TESTS) refuse(text, `is one test too many; use at most ${MAX_TESTS}`);
     const steps = (path.match(/\[?[^.[\]]+/g) ?? []).map((step) =>

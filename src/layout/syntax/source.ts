@@ -33,22 +33,30 @@ export function spotAfter(text: string, from: Spot = { line: 1, column: 1 }): Sp
   return { line: from.line + lines.length - 1, column };
 }
 
-function piecePattern(): RegExp {
+/** `start` and `more` are the characters that may begin a word, and go on with one. */
+function piecePattern(start: string, more: string): RegExp {
   const pieces = [
-    /(?<space>[\s\u200b]+)/u,
-    /\/\/[^\r\n]*/u,
-    /\/\*[\s\S]*?\*\/|\\[ \t]*(?:\r\n?|\n)/u,
+    /(?<space>[\s\u200b]+)/.source,
+    /\/\/[^\r\n]*/.source,
+    /\/\*[\s\S]*?\*\/|\\[ \t]*(?:\r\n?|\n)/.source,
     // Not the 5. of 5..9, nor the .0 of a path.
-    /(?<decimal>(?<![\p{L}\p{N}_\]]\.)\d+\.(?!\.)\d*(?:[eE][+-]?\d+)?|(?<![\p{L}\p{N}_\]])\.\d+(?:[eE][+-]?\d+)?|\d+[eE][+-]\d+)/u,
-    /(?<word>[\p{L}\p{N}_][\p{L}\p{M}\p{N}_]*)/u,
-    /(?<quoted>"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*')/u,
+    String.raw`(?<decimal>(?<![${start}\]]\.)\d+\.(?!\.)\d*(?:[eE][+-]?\d+)?|(?<![${start}\]])\.\d+(?:[eE][+-]?\d+)?|\d+[eE][+-]\d+)`,
+    `(?<word>[${start}][${more}]*)`,
+    /(?<quoted>"(?:[^"\\\r\n]|\\.)*"|'(?:[^'\\\r\n]|\\.)*')/.source,
     // A quote that is never closed takes the rest of its line, or each later one would search that again.
-    /(?<mark>\/\*|<<|>>|[<>=!]=|&&|\|\||\.\.|["'][^\r\n]*|.)/u,
+    /(?<mark>\/\*|<<|>>|[<>=!]=|&&|\|\||\.\.|["'][^\r\n]*|.)/.source,
   ];
-  return new RegExp(pieces.map(({ source }) => source).join('|'), 'gu');
+  return new RegExp(pieces.join('|'), 'gu');
 }
 
-const PIECES = piecePattern();
+const patterns: { ascii?: RegExp; any?: RegExp } = {};
+
+/** Unicode's classes take milliseconds to compile, which every start of the command would pay. */
+function patternFor(source: string): RegExp {
+  if (/[^\0-\x7f]/.test(source)) patterns.any ??= piecePattern('\\p{L}\\p{N}_', '\\p{L}\\p{M}\\p{N}_');
+  else patterns.ascii ??= piecePattern('\\w', '\\w');
+  return (patterns.any ?? patterns.ascii) as RegExp;
+}
 
 const KINDS = ['word', 'decimal', 'quoted', 'mark'] as const;
 
@@ -57,7 +65,7 @@ export function tokenize(source: string): Token[] {
   const tokens: Token[] = [];
   let spot = spotAfter('');
   let startsLine = true;
-  for (const { 0: text, groups = {} } of source.matchAll(PIECES)) {
+  for (const { 0: text, groups = {} } of source.matchAll(patternFor(source))) {
     if (text === '/*') fail(spot, 'this comment never ends; close it with */');
     const kind = KINDS.find((name) => groups[name] !== undefined);
     if (kind) {
