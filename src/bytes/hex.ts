@@ -14,7 +14,7 @@ export function toHex(bytes: Uint8Array): string {
 }
 
 /** The value of a hex digit's character code, or -1. */
-export function hexDigit(code: number): number {
+function hexDigit(code: number): number {
   return code < 128 ? NIBBLES[code] : -1;
 }
 

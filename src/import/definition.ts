@@ -15,7 +15,7 @@ export interface ImportOptions {
 }
 
 /** Of one file, or of a file and all that it includes. */
-export const MAX_DEFINITION = 16 * 2 ** 20;
+const MAX_DEFINITION = 16 * 2 ** 20;
 
 export function checkLength(length: number, name: string): void {
   if (length <= MAX_DEFINITION) return;

@@ -5,7 +5,7 @@ const KiB = 1024;
 
 /** Twelve 32-bit words: see assembly/interpreter/instruction.ts. */
 export const INSTRUCTION_SIZE = 48;
-export const MOST_INSTRUCTIONS = 16 * KiB;
+const MOST_INSTRUCTIONS = 16 * KiB;
 /** Between two checks of the place, the fuel and the room for text, there are at most so many instructions. */
 export const LONGEST_STRETCH = 64;
 export const LONGEST_LITERAL = KiB;

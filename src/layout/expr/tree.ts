@@ -87,7 +87,7 @@ export interface Formula {
   readonly linear?: Linear & { readonly field: Reference };
 }
 
-export function operandsOf(expression: Expression): readonly Expression[] {
+function operandsOf(expression: Expression): readonly Expression[] {
   switch (expression.op) {
     case 'literal':
       return [];

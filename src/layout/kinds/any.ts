@@ -13,7 +13,7 @@ import { varying } from './measure.js';
 // `any` is stored by users, so its bytes never change:
 //   [type code: u8] [rank: u8] [one u32 a dimension] [the elements, row by row]
 
-export function anyNode(order: Order): AnyNode {
+function anyNode(order: Order): AnyNode {
   return { kind: 'any', order, ...varying(2) };
 }
 

@@ -16,7 +16,7 @@ import { wrapperShape } from './wrapper.js';
 // size u8 loose   02 [01 02] (00)        what is missing reads as zeros
 //                 04 [01 02 03 xx]       what is left over is ignored
 
-export const MAX_ZEROS = 65_536;
+const MAX_ZEROS = 65_536;
 const LEAST_ZEROS = 256;
 
 export function regionNode(inner: Node, count: Count, isLoose: boolean): RegionNode {

@@ -17,7 +17,7 @@ function arranged(bytes: Uint8Array, mixed: boolean): Uint8Array {
   return mixed ? bytes.map((_, index) => bytes[MIXED[index]]) : bytes;
 }
 
-export function uuidText(bytes: Uint8Array): string {
+function uuidText(bytes: Uint8Array): string {
   return toHex(bytes).replace(UUID, '$1-$2-$3-$4-$5');
 }
 

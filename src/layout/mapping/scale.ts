@@ -24,7 +24,7 @@ function nearestInteger(top: bigint, bottom: bigint): bigint {
 }
 
 /** The `f64` nearest to the fraction. */
-export function nearestDouble(top: bigint, bottom: bigint): number {
+function nearestDouble(top: bigint, bottom: bigint): number {
   const bitsOf = (value: bigint): number => magnitude(value).toString(2).length;
   const over = (exponent: number): [bigint, bigint] =>
     exponent < 0 ? [top << BigInt(-exponent), bottom] : [top, bottom << BigInt(exponent)];

@@ -7,7 +7,7 @@ import { readQuoted } from './constants.js';
 // A layout as a type within another, with its own options and declarations:
 //   layout("struct p { int x; };", abi="avr")
 
-export const EMBEDDED_OPTIONS = ['order', 'align', 'abi', 'type', 'define', 'pack'] as const;
+const EMBEDDED_OPTIONS = ['order', 'align', 'abi', 'type', 'define', 'pack'] as const;
 
 export type EmbeddedOptions = Partial<Record<(typeof EMBEDDED_OPTIONS)[number], string | number>>;
 
