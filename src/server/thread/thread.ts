@@ -27,6 +27,7 @@ export class Thread {
   /** The id of a new run. */
   open(): number {
     clearTimeout(this.#idle);
+    this.#worker?.ref();
     this.#open.add(++this.#lastId);
     return this.#lastId;
   }
@@ -46,7 +47,9 @@ export class Thread {
   close(id: number): void {
     if (!this.#open.delete(id)) return;
     this.#worker?.postMessage({ id, call: { method: 'close' } });
-    if (this.#open.size === 0) this.#idle = setTimeout(() => this.stop(), IDLE).unref();
+    if (this.#open.size > 0) return;
+    this.#worker?.unref();
+    this.#idle = setTimeout(() => this.stop(), IDLE).unref();
   }
 
   /** Runs that are still open fail with that cause. */
@@ -73,7 +76,6 @@ export class Thread {
       this.#waiting.delete(reply.id);
     });
     worker.on('error', (error) => worker === this.#worker && this.stop(error));
-    worker.unref();
     return worker;
   }
 }
