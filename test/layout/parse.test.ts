@@ -48,13 +48,13 @@ test.for(['struct s { int a; };', '<ii', '<f4'])('align does not apply to %s', (
 });
 
 test('the cache tells options apart, keeps what is in use, and is bounded', () => {
-  const [used, unused] = [parseLayout('u16[1]'), parseLayout('u16[1]', { order: 'le' })];
-  expect(unused).not.toEqual(used);
+  const [used, unused] = [parseLayout('u16[1]'), parseLayout('u16[2]')];
+  expect(parseLayout('u16[1]', { order: 'le' })).not.toEqual(used);
   for (let count = 0; count < 200; count++) {
     parseLayout(`u8[${count}]`);
     expect(parseLayout('u16[1]')).toBe(used);
   }
-  expect(parseLayout('u16[1]', { order: 'le' })).not.toBe(unused);
+  expect(parseLayout('u16[2]')).not.toBe(unused);
 });
 
 test('explain gives null for what depends on the data', () => {
