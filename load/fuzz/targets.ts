@@ -178,8 +178,8 @@ const TEXTS: Readonly<Record<string, readonly string[]>> = {
 function suitedValues(name: string, { type }: Declaration): readonly unknown[] {
   if (type === 'text') return TEXTS[name] ?? ['ff', '01'];
   if (type === 'boolean') return [true, false];
-  // Where Arrow's batches end depends on the chunks.
-  return typeof type === 'object' ? type.filter((choice) => choice !== 'arrow') : [1, 2, 5];
+  // Where Arrow's batches end depends on the chunks, and so do a table's widths.
+  return typeof type === 'object' ? type.filter((choice) => !/arrow|feather|table/.test(String(choice))) : [1, 2, 5];
 }
 
 /** Some of the options, each with a value that suits it or an awkward one. */

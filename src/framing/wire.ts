@@ -5,19 +5,20 @@ import { CR, type Framing, paddingAfter } from './framing.js';
 import type { Locator } from './stuffing/types.js';
 
 /**
- * The way back from an index of a splitter's `payloads` to the stream offset of that byte, for the frame at
- * `frameStart` of `wire`. `origin` is the stream offset of `wire[0]`.
+ * The way back from an index of a splitter's `payloads` to the stream offset of that byte, for the frame from
+ * `frameStart` to `frameEnd` of `wire`. `origin` is the stream offset of `wire[0]`.
  */
 export function offsetsOf(
   { stuffing }: Framing,
   wire: Uint8Array,
   origin: number,
-  frameStart: number,
+  [frameStart, frameEnd]: readonly number[],
   plainStart: number,
 ): Locator {
   if (!stuffing) return (index) => origin + index;
+  // A field may be placed past the frame's end, where the next bytes may or may not have come.
   const locate = stuffing.locator(
-    wire,
+    wire.subarray(0, frameEnd),
     stuffing.opens && wire[frameStart] === stuffing.flag ? frameStart + 1 : frameStart,
   );
   return (index) => origin + locate(index - plainStart);

@@ -225,3 +225,8 @@ it.each(Object.keys(WIRES))(
     expect(intact).toBeGreaterThan(20);
   },
 );
+
+it('places a field beyond a stuffed frame without a look at the bytes after that', () => {
+  const options = { layout: 'a: u8 @2, b: utf8z @0', framing: 'u8,offset=1,sync=01,escape=02' };
+  expect(decodedAnyhow(options, bytesOf('0100 020202')).problem).toMatchObject({ code: 'TRUNCATED', offset: 4 });
+});

@@ -160,7 +160,7 @@ describe.each(['cobs', 'slip', 'hdlc', XBEE])('%s', (text) => {
         for (const payload of sent) {
           splitter.next();
           const { bytes, origin, frameStart, plainStart, payloadStart } = splitter;
-          const offsetOf = offsetsOf(framing, bytes, origin, frameStart, plainStart);
+          const offsetOf = offsetsOf(framing, bytes, origin, [frameStart, splitter.frameEnd], plainStart);
           const offsets = Array.from(payload, (_, index) => offsetOf(payloadStart + index));
           const isStuffed = (value) =>
             text === 'cobs'

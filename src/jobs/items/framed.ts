@@ -201,8 +201,8 @@ export class FramedItems implements ItemSource {
   /** Throws the fault of the frame's item, unless `resync` takes it to show a false or damaged frame. */
   #passOver(): void {
     const framing = this.#framing;
-    const { bytes, origin, frameStart, plainStart } = this.#splitter;
-    const offsetOf = framing.stuffing && offsetsOf(framing, bytes, origin, frameStart, plainStart);
+    const { bytes, origin, frameStart, frameEnd, plainStart } = this.#splitter;
+    const offsetOf = framing.stuffing && offsetsOf(framing, bytes, origin, [frameStart, frameEnd], plainStart);
     const failure = this.#probe.inFrame(origin + frameStart, offsetOf);
     if (!framing.resync || !(framing.marker || failure.mismatch)) throw failure.keep()();
     this.#splitter.reject(failure);
@@ -220,7 +220,8 @@ export class FramedItems implements ItemSource {
       payloads,
       itemAt: (index) => [starts[index], bounds[3 * index]],
       frameAt: (index) => [bounds[3 * index + 1], bounds[3 * index + 2]],
-      offsetsAt: (index) => offsetsOf(this.#framing, bytes, origin, bounds[3 * index + 1], plainStarts[index]),
+      offsetsAt: (index) =>
+        offsetsOf(this.#framing, bytes, origin, bounds.slice(3 * index + 1, 3 * index + 3), plainStarts[index]),
     };
   }
 }
