@@ -78,6 +78,7 @@ test.each([
   [withField('type="int" name="x"'), 3, 'x has the type "int"'],
   [withField('type="double[32]" name="x"'), 2, 'A has 256 bytes'],
   [withField('type="float"'), 3, '<field> has no name'],
+  [withField('type="float" name=""'), 3, '<field> has no name'],
   [messages('<message id="1" name="A"/>', '<message id="1" name="B"/>'), 3, 'the id 1 is already at test, line 2'],
   [messages('<message id="16777216" name="A"/>'), 2, '24 bits'],
   [dialect('<include>common.xml</include>'), 2, '"common.xml"; put that file beside it'],

@@ -73,7 +73,7 @@ class DialectFile {
   }
 
   attribute(element: XmlElement, name: string): string {
-    return element.attributes[name]?.trim() ?? refuse(this.placeOf(element), `this <${element.name}> has no ${name}`);
+    return element.attributes[name]?.trim() || refuse(this.placeOf(element), `this <${element.name}> has no ${name}`);
   }
 }
 
