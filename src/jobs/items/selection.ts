@@ -149,9 +149,9 @@ export class Selection {
   /** For the interpreter, which reads whole items or else the elements of `streaming`. Undefined where it cannot choose. */
   choosing(isStreaming: boolean): Choosing | undefined {
     if (this.#stamp || (this.#unrolling && !isStreaming)) return undefined;
-    const { where, pick } = this.#options;
+    const { branch, unroll, where, pick } = this.#options;
     return {
-      name: JSON.stringify(this.#options),
+      name: (branch ?? unroll ?? where ?? pick) === undefined ? '' : JSON.stringify(this.#options),
       taken: isStreaming ? undefined : this.#narrowing?.taken,
       where: where === undefined ? undefined : () => parseWhere(this.#tested, where),
       picks: pick === undefined ? undefined : namesIn(pick),

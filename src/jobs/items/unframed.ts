@@ -19,7 +19,9 @@ export class UnframedRecords implements ItemSource {
   readonly #stride: number;
   readonly #check: Read | undefined;
   readonly #count: number;
-  readonly #cursor: Cursor;
+  readonly #keepsStored: boolean | undefined;
+  /** Made when it is first needed, which for plain numbers is never. */
+  #cursor: Cursor | undefined;
   readonly #window: StreamWindow;
   readonly #lane: FastLane | undefined;
   /** How many records go to the general path when the lane next gives way. It grows while the lane takes few. */
@@ -31,7 +33,7 @@ export class UnframedRecords implements ItemSource {
     this.#stride = item.minSize;
     this.#check = fallible && jobReader(fallible);
     this.#count = count;
-    this.#cursor = new Cursor({ keepsStored });
+    this.#keepsStored = keepsStored;
     this.#window = new StreamWindow(origin, false);
     this.#lane = laneFor?.(item, 'item');
   }
@@ -89,6 +91,7 @@ export class UnframedRecords implements ItemSource {
   }
 
   #read(read: Read, bytes: Uint8Array, origin: number, start: number, end: number, index: number): void {
+    this.#cursor ??= new Cursor({ keepsStored: this.#keepsStored });
     const cursor = this.#cursor.load(bytes, origin).begin(start, end);
     while (readItem(read, cursor, index) === SUSPENDED);
   }

@@ -42,7 +42,7 @@ export class Interpreter {
   constructor(machine: Machine, program: Program) {
     this.#machine = machine;
     this.program = program;
-    this.#words = new Uint32Array(machine.heap.buffer);
+    this.#words = machine.words;
     this.#columnSize = Math.floor(op.COLUMNS_SIZE / Math.max(1, program.columns.length) / 8) * 8;
   }
 

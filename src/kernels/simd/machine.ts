@@ -49,8 +49,8 @@ export function kindCode({ kind, size }: Lane): number {
 export class Machine {
   readonly run: Routines;
   readonly heap: Uint8Array;
+  readonly words: Uint32Array;
   readonly #buffer: ArrayBuffer;
-  readonly #results: Uint32Array;
   readonly #shuffles = new Map<number, number>();
   #hasTables = false;
 
@@ -62,12 +62,12 @@ export class Machine {
     this.run = exports as Routines;
     this.#buffer = (exports.memory as WebAssembly.Memory).buffer;
     this.heap = new Uint8Array(this.#buffer);
-    this.#results = new Uint32Array(this.#buffer, RESULTS, 1);
+    this.words = new Uint32Array(this.#buffer);
   }
 
   /** The second result of the last routine that has one. */
   get result(): number {
-    return this.#results[0];
+    return this.words[RESULTS / 4];
   }
 
   /** Call it before a routine that reads or writes decimals. */

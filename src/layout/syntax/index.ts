@@ -109,10 +109,16 @@ function parseText(text: string, options: ParseOptions, tally?: Tally, depth = 0
 /** The tree of a layout in any syntax. Whether it may match zero bytes depends on the framing, and is not checked. */
 export function parseLayout(text: string, options: ParseOptions = {}): Node {
   const { order, align, abi, type, define, pack } = options;
-  return cached(text, JSON.stringify([order, align, abi, type, define, pack]), options.includes, (includes) => {
-    const unmarked = text.replace(/^\ufeff/, '');
-    checkLength(unmarked);
-    spend(unmarked.length >> 2);
-    return parseText(unmarked, { ...options, includes });
-  });
+  const isBare = (order ?? align ?? abi ?? type ?? define ?? pack) === undefined;
+  return cached(
+    text,
+    isBare ? '' : JSON.stringify([order, align, abi, type, define, pack]),
+    options.includes,
+    (includes) => {
+      const unmarked = text.replace(/^\ufeff/, '');
+      checkLength(unmarked);
+      spend(unmarked.length >> 2);
+      return parseText(unmarked, { ...options, includes });
+    },
+  );
 }

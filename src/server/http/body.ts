@@ -27,7 +27,8 @@ export function leaveBodiesUnread(app: FastifyInstance): void {
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       const { headers } = request.raw;
       Reflect.set(request, hidden, [headers['content-type'], headers['content-encoding']]);
-      headers['content-type'] = 'application/octet-stream';
+      // Without a type, Fastify has none to parse, but it then passes over a body that may be empty.
+      headers['content-type'] = Number(headers['content-length']) > 0 ? undefined : 'application/octet-stream';
       headers['content-encoding'] = undefined;
     }
     done();
