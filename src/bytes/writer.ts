@@ -13,6 +13,7 @@ import {
 } from './arguments.js';
 import { putArray } from './arrays.js';
 import { reported, unsuited, within } from './fault.js';
+import { spendOnBytes } from './meters.js';
 import { fitterOf } from './numbers.js';
 import type { BufferPool } from './pool.js';
 import type { ScalarType } from './scalars.js';
@@ -261,6 +262,8 @@ export class BufferWriter {
   #grow(needed: number): void {
     const old = this.#buffer;
     const size = Math.max(needed, this.#capacity, old.length * 2);
+    // A copy is quicker than other passes.
+    spendOnBytes(old.length / 2);
     this.#buffer = this.#pool ? this.#pool.acquire(size) : new Uint8Array(size);
     if (old === EMPTY) return;
     this.#buffer.set(old.subarray(0, this.length));
