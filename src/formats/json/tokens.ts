@@ -1,5 +1,6 @@
 import { Numeral } from '../../bytes/fault.js';
 import { Gather } from '../../bytes/gather.js';
+import { spendOnBytes } from '../../bytes/meters.js';
 import { readText } from '../../bytes/text.js';
 import { BytelaneError, quote } from '../../errors.js';
 import { badText, CR, LF, TextCursor, type TextPlace } from '../text-reader.js';
@@ -133,6 +134,7 @@ export class Tokens {
     this.#partialMark = this.mark;
     this.#partial.add(text.subarray(start, this.at));
     if (!found && !this.#isLast) return 'more';
+    spendOnBytes(this.#partial.length);
     const whole = this.#partial.take();
     return this.#read(whole, 0, whole.length);
   }
