@@ -9,6 +9,7 @@ import { addFeeds } from './feeds/index.js';
 import { acceptedFormat } from './http/accept.js';
 import { Body } from './http/body.js';
 import { Exchange } from './http/exchange.js';
+import { sendExplanation } from './http/explain.js';
 import { givenOptions, refuseOptionsInJson, withoutStream, withWhereOptionsGo } from './http/options.js';
 import { answerStreamed } from './http/streamed.js';
 import { answerWhole } from './http/whole.js';
@@ -72,11 +73,7 @@ export function addApi(app: FastifyInstance, service: Service): void {
     answer(request, reply, 'guess', GUESS_OPTIONS);
   });
 
-  app.get('/explain', UNLISTED, (request, reply) => {
-    const exchange = new Exchange(service, request, reply);
-    const order = { name: 'explain', options: request.query as GivenOptions } as const;
-    answerWhole(new Body(exchange), order).catch((error: unknown) => exchange.fail(error));
-  });
+  app.get('/explain', UNLISTED, (request, reply) => sendExplanation(service, request, reply));
 
   app.get('/protocols', UNLISTED, listProtocols);
   app.get<{ Params: { name: string } }>('/protocols/:name', UNLISTED, ({ params }) =>

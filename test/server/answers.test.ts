@@ -37,8 +37,8 @@ describe('a long explanation', () => {
     const { socket, write } = await openConnection(port);
     socket.pause();
     await write(requestHead(`GET /v1/explain?layout=${nested(15_000, 4000).layout}`));
-    await expect.poll(() => buffered(url), PATIENT).toBeGreaterThan(MiB / 2);
-    await expect.poll(async () => ((await buffered(url)) || Number.NaN) < 3 * MiB).toBe(true);
+    await expect.poll(() => buffered(url), PATIENT).toBeGreaterThan(MiB);
+    expect(await buffered(url)).toBeLessThan(3 * MiB);
     await expect.poll(() => faults(url, 'TIMEOUT'), PATIENT).toBe(1);
     await expect.poll(() => buffered(url)).toBe(0);
   });

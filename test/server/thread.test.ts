@@ -1,6 +1,8 @@
 // Runs with a step too long for the main thread. `npm run soak` measures the stalls; these hold the answers.
 import { once } from 'node:events';
+import Fastify from 'fastify';
 import { describe, expect, test } from 'vitest';
+import { bytelane } from '../../src/server/index.js';
 import { Runs } from '../../src/server/runs.js';
 import { readSettings } from '../../src/server/settings.js';
 import { openSocket, startServer } from '../support/server.js';
@@ -95,4 +97,13 @@ test('a value too long for one step is begun again in the worker, and counted on
   expect((await answer.text()) === `["é","${'ü'.repeat(10 * MiB)}"]\n`).toBe(true);
   expect(await metric(url, 'bytelane_items_total')).toBe(2);
   await expect.poll(() => buffered(url)).toBe(0);
+});
+
+test.each([1, 2000])("an explanation of %i fields passes a host's onSend hook", async (count) => {
+  const app = Fastify().addHook('onSend', async (_request, reply) => void reply.header('x-seen', 'yes'));
+  await app.register(bytelane);
+  const answer = await app.inject(`/v1/explain?layout=${layoutOf(count)}`);
+  expect([answer.json().size, answer.headers['x-seen']]).toEqual([count, 'yes']);
+  expect((await app.inject(`/v1/explain?layout=${layoutOf(count)},x:nothing`)).json().code).toBe('BAD_LAYOUT');
+  await app.close();
 });

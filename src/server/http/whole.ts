@@ -95,7 +95,7 @@ class Trial implements Sink {
  * Gives a whole 200 or an error status. The status cannot be sent before the last byte has proved good, and the output
  * may be many times the input, so a job with a long output runs twice: once for its faults, and once for the client.
  */
-export async function answerWhole(body: Body, order: Order, vet?: (chunks: Uint8Array[]) => void): Promise<void> {
+export async function answerWhole(body: Body, order: Order, vet: (chunks: Uint8Array[]) => void): Promise<void> {
   const { exchange } = body;
   const { runs } = exchange.service;
   let trial = new Trial(exchange, runs.start(order, true));
@@ -103,7 +103,7 @@ export async function answerWhole(body: Body, order: Order, vet?: (chunks: Uint8
   try {
     if (trial.run.setUp) await drive(trial.run.setUp(), trial);
     const chunks = await collectBody(body, (first) => !trial.run.setUp && startsLongItem(runs.start(order), first));
-    vet?.(chunks);
+    vet(chunks);
     try {
       await drive(runOver(trial.run, chunks), trial);
     } catch (thrown) {
