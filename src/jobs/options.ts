@@ -2,11 +2,11 @@ import { ABIS } from '../layout/index.js';
 import type { Declarations, OptionsOf } from './declare.js';
 
 const ORDERS = ['be', 'le', 'cdab', 'badc'] as const;
-const BYTE_FORMATS = ['raw', 'hex', 'base64', 'bits'] as const;
-const VALUE_FORMATS = ['json', 'ndjson', 'csv', 'list', 'arrow', 'feather', 'npy'] as const;
+const BYTE_FORMAT_NAMES = ['raw', 'hex', 'base64', 'bits'] as const;
+const VALUE_FORMAT_NAMES = ['json', 'ndjson', 'csv', 'list', 'arrow', 'feather', 'npy'] as const;
 
-export type ByteFormatName = (typeof BYTE_FORMATS)[number];
-export type ValueFormatName = (typeof VALUE_FORMATS)[number];
+export type ByteFormatName = (typeof BYTE_FORMAT_NAMES)[number];
+export type ValueFormatName = (typeof VALUE_FORMAT_NAMES)[number];
 
 /** The options that give a layout its meaning. */
 export const LAYOUT_OPTIONS = {
@@ -33,11 +33,11 @@ export const ITEM_OPTIONS = {
 } as const satisfies Declarations;
 
 export const BYTES_FROM = {
-  from: { type: BYTE_FORMATS, description: 'The format of the input bytes (default: raw)' },
+  from: { type: BYTE_FORMAT_NAMES, description: 'The format of the input bytes (default: raw)' },
 } as const satisfies Declarations;
 
 export const BYTES_TO = {
-  to: { type: BYTE_FORMATS, description: 'The format of the output bytes (default: raw)' },
+  to: { type: BYTE_FORMAT_NAMES, description: 'The format of the output bytes (default: raw)' },
 } as const satisfies Declarations;
 
 const FRAMING = {
@@ -75,13 +75,13 @@ export const JOB_OPTIONS = {
   decode: {
     ...ITEM_OPTIONS,
     ...READING_OPTIONS,
-    to: { type: [...VALUE_FORMATS, 'table'], description: 'The format of the values (default: json)' },
+    to: { type: [...VALUE_FORMAT_NAMES, 'table'], description: 'The format of the values (default: json)' },
   },
   encode: {
     ...ITEM_OPTIONS,
     ...FRAMING,
     ...OVERFLOW,
-    from: { type: VALUE_FORMATS, description: 'The format of the values (default: json)' },
+    from: { type: VALUE_FORMAT_NAMES, description: 'The format of the values (default: json)' },
     ...BYTES_TO,
   },
   convert: {

@@ -14,20 +14,20 @@ import { givenOptions, refuseOptionsInJson, withoutStream, withWhereOptionsGo } 
 import { answerStreamed } from './http/streamed.js';
 import { answerWhole } from './http/whole.js';
 import type { Service } from './service.js';
-import type { Order } from './thread/messages.js';
+import type { RunRequest } from './thread/messages.js';
 import { UNLISTED } from './unlisted.js';
 import { Session } from './websocket/session.js';
 import { webSocketUpgrader } from './websocket/upgrade.js';
 
-async function runBody(exchange: Exchange, name: Order['name'], known: Declarations): Promise<void> {
+async function runBody(exchange: Exchange, name: RunRequest['name'], known: Declarations): Promise<void> {
   const { request, reply } = exchange;
   const body = new Body(exchange);
   const fields = await body.fields();
   const [options, streams] = withoutStream(givenOptions(request, fields), known);
-  const order = { name, options: name === 'decode' ? withAccepted(options, reply) : options };
+  const asked = { name, options: name === 'decode' ? withAccepted(options, reply) : options };
   try {
-    if (streams) return await answerStreamed(body, order);
-    await answerWhole(body, order, (chunks) => {
+    if (streams) return await answerStreamed(body, asked);
+    await answerWhole(body, asked, (chunks) => {
       if (Object.keys(options).length === 0) refuseOptionsInJson(request, chunks, known);
     });
   } catch (error) {
@@ -43,7 +43,12 @@ function withAccepted(options: GivenOptions, reply: FastifyReply): GivenOptions 
 /** The routes under /v1. */
 export function addApi(app: FastifyInstance, service: Service): void {
   const upgrade = webSocketUpgrader(app, service);
-  const answer = (request: FastifyRequest, reply: FastifyReply, name: Order['name'], known: Declarations): void => {
+  const answer = (
+    request: FastifyRequest,
+    reply: FastifyReply,
+    name: RunRequest['name'],
+    known: Declarations,
+  ): void => {
     const exchange = new Exchange(service, request, reply);
     runBody(exchange, name, known).catch((error: unknown) => exchange.fail(error));
   };

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { briefly, NotBrief } from '../bytes/meters.js';
 import type { RunContext } from '../jobs/run.js';
 import type { Settings } from './settings.js';
-import { type Order, startOrder } from './thread/messages.js';
+import { type RunRequest, startRequested } from './thread/messages.js';
 import { ThreadRun } from './thread/run.js';
 import { Thread } from './thread/thread.js';
 import type { ServedRun } from './turns.js';
@@ -11,7 +11,7 @@ import type { ServedRun } from './turns.js';
 const WORKER = new URL('../../dist/server/thread/worker.js', import.meta.url);
 const LEAST_ALLOWANCE = 64 * 2 ** 20;
 /** Of `where` and `pick`, which are compiled with the layout. */
-const LONGEST_CHOICE = 4096;
+const LONGEST_BRIEF_CHOICE = 4096;
 
 /**
  * Some steps cannot pause: compiling a layout, or one pass over one value. Where the meters find such a step too long,
@@ -32,27 +32,27 @@ export class Runs {
    * Throws BAD_OPTION or BAD_LAYOUT, or leaves that to the run's `setUp`. With `canRepeat`, the caller keeps all input
    * and output, and a later step may throw NotBrief too.
    */
-  start(order: Order, canRepeat = false): ServedRun {
+  start(asked: RunRequest, canRepeat = false): ServedRun {
     const thread = this.#thread;
-    const { where = '', pick = '', protocol, into } = order.options;
+    const { where = '', pick = '', protocol, into } = asked.options;
     const isBrief = thread && (protocol === undefined || into !== undefined);
     try {
-      if (thread && `${where}${pick}`.length > LONGEST_CHOICE) throw new NotBrief();
+      if (thread && `${where}${pick}`.length > LONGEST_BRIEF_CHOICE) throw new NotBrief();
       // Spelled out: a spread with further keys takes V8 microseconds.
       const { pool, maxMessage, isRequest, namedLayout, includesOf } = this.#context;
-      const context = { pool, maxMessage, isRequest, namedLayout, includesOf, messages: order.messages, isBrief };
-      const run = startOrder(order, context);
+      const context = { pool, maxMessage, isRequest, namedLayout, includesOf, messages: asked.messages, isBrief };
+      const run = startRequested(asked, context);
       if (thread && canRepeat) run.meters.bounds = briefly(run.meters.bounds);
       return run;
     } catch (thrown) {
-      if (thread && thrown instanceof NotBrief) return new ThreadRun(thread, { order, hasLargeLayout: true });
+      if (thread && thrown instanceof NotBrief) return new ThreadRun(thread, { asked, hasLargeLayout: true });
       throw thrown;
     }
   }
 
   /** For a run that has thrown NotBrief. */
-  repeat(order: Order): ServedRun {
-    return new ThreadRun(this.#thread as Thread, { order, hasLargeLayout: false });
+  repeat(asked: RunRequest): ServedRun {
+    return new ThreadRun(this.#thread as Thread, { asked, hasLargeLayout: false });
   }
 
   close(): void {

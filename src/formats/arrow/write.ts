@@ -15,7 +15,7 @@ import { columnPrinter } from './printer.js';
 
 const END_MARKER = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0);
 
-function lengthOf(pieces: readonly Uint8Array[]): number {
+function bytesIn(pieces: readonly Uint8Array[]): number {
   return pieces.reduce((length, piece) => length + piece.length, 0);
 }
 
@@ -85,7 +85,7 @@ export class ArrowWriter implements ValueWriter {
     let index = 0;
     this.#builder.addColumns(() => columns[index++], kept);
     this.#rows += kept;
-    this.#size += kept + lengthOf(columns);
+    this.#size += kept + bytesIn(columns);
     if (this.#size >= STEP) Array.from(this.flush());
   }
 
@@ -97,7 +97,7 @@ export class ArrowWriter implements ValueWriter {
 
   protected *writeMessage(pieces: readonly Uint8Array[]): Steps {
     // Growing piece by piece would copy the message several times.
-    this.#output.writer.reserve(Math.min(lengthOf(pieces), 4 * STEP));
+    this.#output.writer.reserve(Math.min(bytesIn(pieces), 4 * STEP));
     for (const piece of pieces) yield* this.put(piece);
   }
 
@@ -150,7 +150,7 @@ export class FeatherWriter extends ArrowWriter {
   protected override writeMessage(pieces: readonly Uint8Array[]): Steps {
     // The first piece starts with the marker and the metadata's length.
     const metadata = 8 + viewOf(pieces[0]).getUint32(4, true);
-    this.#footer.add(metadata, lengthOf(pieces) - metadata);
+    this.#footer.add(metadata, bytesIn(pieces) - metadata);
     if (this.held <= this.#limit) return super.writeMessage(pieces);
     const what = `the list of this Feather file's record batches is longer than the limit of ${this.#limit} bytes`;
     throw new BytelaneError('TOO_LARGE', `${what}; use to=arrow`);

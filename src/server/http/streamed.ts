@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { Piece } from '../../jobs/run.js';
 import { Booking } from '../booking.js';
-import type { Order } from '../thread/messages.js';
+import type { RunRequest } from '../thread/messages.js';
 import { drive, type ServedRun, type Sink } from '../turns.js';
 import type { Body } from './body.js';
 import type { Exchange } from './exchange.js';
@@ -61,9 +61,9 @@ class LiveDelivery extends Delivery {
 const SATISFIED = new Error('the job needs no more input');
 
 /** `stream=true`: answers while a body of any length arrives. */
-export async function answerStreamed(body: Body, order: Order): Promise<void> {
+export async function answerStreamed(body: Body, asked: RunRequest): Promise<void> {
   const { exchange } = body;
-  const run = exchange.service.runs.start(order);
+  const run = exchange.service.runs.start(asked);
   const booking = new Booking(run, exchange.account, exchange.service.metrics.totals);
   const delivery = new LiveDelivery(exchange, run, booking);
   const afterChunk = (): undefined => {

@@ -3,7 +3,7 @@ import { NotBrief } from '../../bytes/meters.js';
 import type { Piece } from '../../jobs/run.js';
 import { Booking } from '../booking.js';
 import { costOf } from '../outbox.js';
-import type { Order } from '../thread/messages.js';
+import type { RunRequest } from '../thread/messages.js';
 import { drive, type ServedRun, type ServedWork, type Sink } from '../turns.js';
 import type { Body } from './body.js';
 import { collectBody } from './collect.js';
@@ -95,14 +95,14 @@ class Trial implements Sink {
  * Gives a whole 200 or an error status. The status cannot be sent before the last byte has proved good, and the output
  * may be many times the input, so a job with a long output runs twice: once for its faults, and once for the client.
  */
-export async function answerWhole(body: Body, order: Order, vet: (chunks: Uint8Array[]) => void): Promise<void> {
+export async function answerWhole(body: Body, asked: RunRequest, vet: (chunks: Uint8Array[]) => void): Promise<void> {
   const { exchange } = body;
   const { runs } = exchange.service;
-  let trial = new Trial(exchange, runs.start(order, true));
+  let trial = new Trial(exchange, runs.start(asked, true));
   let rerun: ServedRun | undefined;
   try {
     if (trial.run.setUp) await drive(trial.run.setUp(), trial);
-    const chunks = await collectBody(body, (first) => !trial.run.setUp && startsLongItem(runs.start(order), first));
+    const chunks = await collectBody(body, (first) => !trial.run.setUp && startsLongItem(runs.start(asked), first));
     vet(chunks);
     try {
       await drive(runOver(trial.run, chunks), trial);
@@ -110,7 +110,7 @@ export async function answerWhole(body: Body, order: Order, vet: (chunks: Uint8A
       if (!(thrown instanceof NotBrief)) throw thrown;
       trial.release();
       trial.booking.cancel();
-      trial = new Trial(exchange, runs.repeat(order));
+      trial = new Trial(exchange, runs.repeat(asked));
       await drive(runOver(trial.run, chunks), trial);
     }
     const { run, booking, complete } = trial;
@@ -122,7 +122,7 @@ export async function answerWhole(body: Body, order: Order, vet: (chunks: Uint8A
       // It cannot be refused half way, so it pays beforehand for what the first run needed.
       exchange.account.add(booking.peak);
       exchange.account.check();
-      rerun = run.setUp ? runs.repeat(order) : runs.start(order);
+      rerun = run.setUp ? runs.repeat(asked) : runs.start(asked);
     }
     exchange.begin(200, headers);
     await drive(rerun ? runOver(rerun, chunks) : trial.replay(), new Delivery(exchange));

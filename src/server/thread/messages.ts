@@ -9,13 +9,13 @@ import { startJob } from '../../jobs/start.js';
 import { startTool, type ToolName } from '../../jobs/tools/index.js';
 
 /** What a client asks for. */
-export interface Order {
+export interface RunRequest {
   readonly name: JobName | ToolName | 'explain' | 'guess';
   readonly options: GivenOptions;
   readonly messages?: boolean;
 }
 
-export function startOrder({ name, options }: Order, context: RunContext): Run {
+export function startRequested({ name, options }: RunRequest, context: RunContext): Run {
   if (name === 'explain') return startExplain(options, context);
   if (name === 'guess') return startGuess(options, context);
   return name in JOB_OPTIONS
@@ -32,7 +32,7 @@ export interface WorkerSettings {
 
 export interface Start {
   readonly method: 'start';
-  readonly order: Order;
+  readonly asked: RunRequest;
   readonly hasLargeLayout: boolean;
 }
 

@@ -6,7 +6,7 @@ import { BytelaneError } from '../../errors.js';
 import type { Run, Work } from '../../jobs/run.js';
 import { layoutFolder } from '../layouts.js';
 import { TURN } from '../turns.js';
-import { type Call, type Reply, type Start, startOrder, type WorkerSettings } from './messages.js';
+import { type Call, type Reply, type Start, startRequested, type WorkerSettings } from './messages.js';
 
 const MOST_OUTPUT = 4 * STEP;
 
@@ -20,12 +20,12 @@ function unbooked(): number {
   return [...runs.values()].reduce((left, { run }) => left - run.held, getHeapStatistics().used_heap_size);
 }
 
-function start({ order, hasLargeLayout }: Start): Run {
+function start({ asked, hasLargeLayout }: Start): Run {
   if (hasLargeLayout && runs.size > 0 && unbooked() > allowance) {
     const limit = `${allowance} bytes (a quarter of max-buffered, or 64 MiB)`;
     throw new BytelaneError('BUSY', `the large layouts that are in use take over ${limit}; retry shortly`);
   }
-  return startOrder(order, { ...context, messages: order.messages });
+  return startRequested(asked, { ...context, messages: asked.messages });
 }
 
 /** Says whether the work is done. */
